@@ -1,0 +1,213 @@
+//! Reading a file of either encoding.
+
+use std::path::Path;
+
+use super::section::{Contents, Section};
+use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
+use crate::Encoding;
+use crate::error::{Error, Result};
+use crate::io::Source;
+use crate::rows::{ColumnsMut, Fault, Number, Scalar, binary};
+use crate::text::{self, Scanner, TokenIndex};
+
+/// An open GMF file. Opening checks its structure; rows are read on demand, from any thread.
+#[derive(Debug)]
+pub struct Reader {
+    pub(super) source: Source,
+    pub(super) storage: Storage,
+    contents: Contents,
+}
+
+#[derive(Debug)]
+pub(super) enum Storage {
+    Binary { swapped: bool },
+    Text(TokenIndex),
+}
+
+/// All rows of a keyword.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Table<T> {
+    /// Values in a row, without its reference.
+    pub width: usize,
+    /// Coordinates, nodes or fields, row after row.
+    pub values: Vec<T>,
+    /// One for each row; empty if the keyword has none.
+    pub references: Vec<i64>,
+}
+
+impl Reader {
+    /// Opens a file. Its content, not its name, decides how it is read.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_source(Source::open(path.as_ref())?)
+    }
+
+    pub(crate) fn from_source(source: Source) -> Result<Self> {
+        if let Some(swapped) = binary_index::is_swapped(&source.head(4)?) {
+            let contents = binary_index::index(&source, swapped)?;
+            return Ok(Self { source, storage: Storage::Binary { swapped }, contents });
+        }
+        let source = source.into_text()?;
+        let (contents, index) = text_index::index(&source)?;
+        Ok(Self { source, storage: Storage::Text(index), contents })
+    }
+
+    /// The name that the file was opened by.
+    pub fn path(&self) -> &Path {
+        self.source.path()
+    }
+
+    /// The file's version.
+    pub fn version(&self) -> Version {
+        self.contents.version
+    }
+
+    /// 2 or 3. A one-dimensional file reads as two-dimensional, with y = 0.
+    pub fn dimension(&self) -> usize {
+        self.contents.dimension.max(2)
+    }
+
+    /// Whether the file is text or binary.
+    pub fn encoding(&self) -> Encoding {
+        match self.storage {
+            Storage::Binary { .. } => Encoding::Binary,
+            Storage::Text(_) => Encoding::Text,
+        }
+    }
+
+    /// The type of reals: the version's, unless `FloatingPointPrecision` says otherwise.
+    pub(crate) fn real(&self) -> Scalar {
+        self.contents.real()
+    }
+
+    /// The keywords in file order. Of one that occurs twice, the last counts.
+    pub fn sections(&self) -> &[Section] {
+        &self.contents.sections
+    }
+
+    /// The keyword's section, if the file has it.
+    pub fn section(&self, keyword: Keyword) -> Option<&Section> {
+        self.sections().iter().find(|section| section.header.keyword == keyword)
+    }
+
+    /// The keyword's count; 0 if the file does not have it.
+    pub fn count(&self, keyword: Keyword) -> u64 {
+        self.section(keyword).map_or(0, |section| section.header.rows)
+    }
+
+    /// What the file holds beyond [`Reader::sections`], such as unknown keywords, in words.
+    pub fn skipped(&self) -> &[String] {
+        &self.contents.skipped
+    }
+
+    pub(crate) fn require(&self, keyword: Keyword) -> Result<&Section> {
+        let absent =
+            || Error::absent(format_args!("the file has no {keyword}")).in_file(self.path());
+        self.section(keyword).ok_or_else(absent)
+    }
+
+    /// Reads all rows of a keyword into new arrays.
+    pub fn table<T: Number>(&self, keyword: Keyword) -> Result<Table<T>> {
+        let section = self.require(keyword)?;
+        self.check_range(section, 0, section.header.rows)?;
+        let (rows, references) =
+            (section.header.rows as usize, usize::from(keyword.has_reference()));
+        let width = section.width() - references;
+        let mut table = Table {
+            width,
+            values: vec![T::default(); rows * width],
+            references: vec![0; rows * references],
+        };
+        let mut columns = ColumnsMut::new().with(&mut table.values, width);
+        if references > 0 {
+            columns = columns.with(&mut table.references, 1);
+        }
+        self.read(keyword, 0, columns)?;
+        Ok(table)
+    }
+
+    /// Fills the caller's arrays with the rows from `first` on, counted from 0.
+    pub fn read(&self, keyword: Keyword, first: u64, mut target: ColumnsMut<'_>) -> Result<()> {
+        let section = self.require(keyword)?;
+        let misuse = |error: Error| error.within(keyword).in_file(self.path());
+        if keyword.has_string() {
+            return Err(misuse(Error::usage("rows with a string are read one at a time")));
+        }
+        target.check(section.width()).map_err(misuse)?;
+        self.check_range(section, first, target.rows() as u64)?;
+        let outcome = match &section.irregular {
+            _ if section.width() == 0 => Ok(()),
+            None => self.read_stored(section, first, target),
+            Some((_, places)) => {
+                target.clear();
+                self.read_stored(section, first, target.reordered(places))
+            }
+        };
+        outcome.map_err(|fault| {
+            let error = section.header.in_row(first + fault.row as u64, fault.error);
+            self.locate(fault.offset.unwrap_or(section.start.offset), error)
+        })
+    }
+
+    /// Reads the rows of `Comments`, `ReferenceStrings` or `IRefGroups`.
+    pub fn strings(&self, keyword: Keyword) -> Result<Vec<StringRow>> {
+        let section = self.require(keyword)?;
+        let rows = match self.storage {
+            _ if !keyword.has_string() => Err(Error::usage("the rows hold no string")),
+            Storage::Binary { swapped } => strings::read_binary(&self.source, swapped, section),
+            Storage::Text(_) => Ok(section.strings.clone()),
+        };
+        rows.map_err(|error| error.within(keyword).in_file(self.path()))
+    }
+
+    /// Fails unless the file holds these rows.
+    pub(crate) fn check_range(&self, section: &Section, first: u64, rows: u64) -> Result<()> {
+        let (header, stored) = (&section.header, section.stored_rows);
+        match first.saturating_add(rows) {
+            end if end <= stored => Ok(()),
+            _ if stored < header.rows => {
+                let error = header.in_row(stored, Error::damaged("the keyword's data ends here"));
+                Err(self.locate(section.start.offset, error))
+            }
+            end => Err(header
+                .in_row(end - 1, Error::usage("there is no such row"))
+                .in_file(self.path())),
+        }
+    }
+
+    /// How many bytes of a text file the first `rows` rows take up; 0 in a binary file.
+    pub(crate) fn text_length(&self, section: &Section, rows: u64) -> Result<u64> {
+        let values = rows * section.stored_layout().width() as u64;
+        let (Storage::Text(index), 1..) = (&self.storage, values) else { return Ok(0) };
+        let mut scanner = Scanner::default();
+        scanner.comments = true;
+        index.seek(&self.source, &mut scanner, section.start, values - 1)?;
+        scanner.token(&self.source)?;
+        Ok(scanner.offset() - section.start.offset)
+    }
+
+    pub(super) fn locate(&self, offset: u64, error: Error) -> Error {
+        match self.storage {
+            Storage::Binary { .. } => self.source.at_byte(offset, error),
+            Storage::Text(_) => self.source.at_line(offset, error),
+        }
+    }
+
+    fn read_stored(
+        &self,
+        section: &Section,
+        first: u64,
+        target: ColumnsMut<'_>,
+    ) -> Result<(), Fault> {
+        let (source, start) = (&self.source, section.start);
+        match self.storage {
+            Storage::Binary { swapped } => {
+                let layout = section.stored_layout();
+                binary::Stored { source, offset: start.offset, layout, swapped }.read(first, target)
+            }
+            Storage::Text(ref index) => {
+                text::rows::Stored { source, index, start, comments: true }.read(first, target)
+            }
+        }
+    }
+}

@@ -1,0 +1,242 @@
+//! Opening a text file: finding the keywords, and counting the values after each.
+
+use super::section::{Contents, Section};
+use super::{Header, Keyword, Version, strings};
+use crate::error::{Error, Result};
+use crate::io::Source;
+use crate::rows::Scalar;
+use crate::text::{self, Indexer, Mark, Scanner, TokenIndex, parse};
+
+/// How much may come before `MeshVersionFormatted`.
+const LONGEST_PREAMBLE: u64 = 1 << 20;
+
+pub(super) fn index(source: &Source) -> Result<(Contents, TokenIndex)> {
+    let mut scanner = Scanner::default();
+    scanner.comments = true;
+    let version = read_version(source, &mut scanner)?;
+    let indexer = Indexer::new(source, scanner);
+    let mut walk = Walk {
+        source,
+        indexer,
+        contents: Contents::new(version),
+        open: Open::Nothing,
+        ended: false,
+    };
+    while let Some(word) = walk.next_word()? {
+        walk.close(Some(&word))?;
+        walk.begin(word)?;
+    }
+    walk.close(None)?;
+    if walk.contents.dimension == 0 {
+        return Err(source.at_line(source.len(), Error::damaged("the file has no Dimension")));
+    }
+    Ok((walk.contents, walk.indexer.finish()))
+}
+
+fn read_version(source: &Source, scanner: &mut Scanner) -> Result<Version> {
+    let name = Keyword::VersionFormatted.name();
+    while scanner.offset() < LONGEST_PREAMBLE {
+        match scanner.token(source) {
+            Ok(token) if token.eq_ignore_ascii_case(name.as_bytes()) => {
+                let version = parse::integer(scanner.token(source)?).and_then(Version::from_file);
+                return version
+                    .map_err(|error| source.at_line(scanner.offset(), error.within(name)));
+            }
+            Ok([]) | Err(_) => break,
+            Ok(_) => {}
+        }
+    }
+    let error = match text::foreign_content(&source.head(256)?) {
+        Some(content) => Error::unsupported(format_args!("not a GMF file: it is {content}")),
+        None => Error::unsupported(format_args!("not a GMF file: it does not start with {name}")),
+    };
+    Err(error.in_file(source.path()))
+}
+
+/// A token that is not a number.
+struct Word {
+    text: Vec<u8>,
+    at: Mark,
+    keyword: Option<Keyword>,
+}
+
+/// What the numbers being counted belong to.
+enum Open {
+    Nothing,
+    Section(Section),
+    Unknown(Word),
+}
+
+struct Walk<'a> {
+    source: &'a Source,
+    indexer: Indexer<'a>,
+    contents: Contents,
+    open: Open,
+    /// After `End` anything may follow, so a keyword counts only if all of it is well formed.
+    ended: bool,
+}
+
+impl Walk<'_> {
+    fn next_word(&mut self) -> Result<Option<Word>> {
+        while self.indexer.next_word()?.is_some() {
+            let at = self.indexer.mark();
+            let scanner = &mut self.indexer.scanner;
+            let token = scanner.token(self.source)?;
+            if parse::is_number(token) {
+                self.indexer.count += 1;
+                continue;
+            }
+            let text = token.to_vec();
+            let opens_quote = text.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
+            if opens_quote
+                && scanner.skip_while(self.source, |byte| !b"\"\r\n".contains(&byte))?.is_some()
+            {
+                scanner.advance();
+            }
+            let keyword = std::str::from_utf8(&text).ok().and_then(Keyword::from_name);
+            return Ok(Some(Word { text, at, keyword }));
+        }
+        Ok(None)
+    }
+
+    /// Whether the text at `offset` is the first on its line, or follows `End`.
+    fn starts_line(&self, offset: u64) -> Result<bool> {
+        let mut before = vec![0; offset.min(256) as usize];
+        self.source.read_at(offset - before.len() as u64, &mut before)?;
+        let kept = before.iter().rposition(|byte| !b" \t".contains(byte)).map_or(0, |at| at + 1);
+        Ok(matches!(before[..kept], [] | [.., b'\n' | b'\r'] | [.., b'E', b'n', b'd']))
+    }
+
+    fn integer(&mut self) -> Result<i64> {
+        match self.indexer.scanner.token(self.source)? {
+            [] => Err(Error::damaged("the file ends here")),
+            token => parse::integer(token),
+        }
+    }
+
+    fn begin(&mut self, word: Word) -> Result<()> {
+        let (offset, after) = (word.at.offset, self.indexer.scanner.offset());
+        let Some(keyword) = word.keyword else {
+            self.open = Open::Unknown(word);
+            return Ok(());
+        };
+        // A title such as "a mesh of triangles" has the name, but neither the case nor a count.
+        let is_prose = if self.ended {
+            !self.starts_line(offset)?
+        } else if word.text == keyword.name().as_bytes() {
+            false
+        } else if keyword == Keyword::End {
+            !self.starts_line(offset)?
+        } else {
+            let has_number = parse::is_number(self.indexer.scanner.token(self.source)?);
+            self.indexer.scanner.seek(after);
+            !has_number
+        };
+        match (!is_prose).then(|| self.begin_keyword(keyword)) {
+            Some(Err(_)) if self.ended => self.indexer.scanner.seek(after),
+            Some(Err(error)) => return Err(self.source.at_line(offset, error.within(keyword))),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn begin_keyword(&mut self, keyword: Keyword) -> Result<()> {
+        if self.contents.dimension == 0 {
+            if keyword == Keyword::Dimension {
+                let dimension = self.integer()?;
+                return self.contents.set_dimension(dimension);
+            }
+            if keyword.is_strict() || keyword.letters().contains(&b'd') {
+                return Err(Error::damaged("Dimension must come first"));
+            }
+        }
+        let header = Header::parse(keyword, |_| self.integer())?;
+        let start = self.indexer.mark();
+        let dimension = if self.contents.dimension == 0 { 3 } else { self.contents.dimension };
+        let (integer, real) = (self.contents.version.integer(), self.contents.real());
+        let mut section = Section::new(header, start, dimension, integer, real)?;
+        let rows = section.header.rows;
+        if !keyword.is_strict() && keyword.has_count() && rows > self.source.len() - start.offset {
+            return Err(Error::damaged(format_args!(
+                "the rest of the file cannot hold {rows} rows"
+            )));
+        }
+        if keyword.has_string() {
+            section.strings =
+                strings::scan(self.source, &mut self.indexer.scanner, &section.header)?;
+            section.stored_rows = section.strings.len() as u64;
+            section.length = section.stored_rows;
+        } else if keyword == Keyword::FloatingPointPrecision {
+            let bits = self.integer()?;
+            self.contents.set_precision(bits);
+            self.indexer.scanner.seek(start.offset);
+        }
+        self.open = Open::Section(section);
+        Ok(())
+    }
+
+    /// Ends what is open at the next word, or at the end of the file.
+    fn close(&mut self, next: Option<&Word>) -> Result<()> {
+        let end = next.map_or(self.indexer.mark(), |word| word.at);
+        let mut section = match std::mem::replace(&mut self.open, Open::Nothing) {
+            Open::Section(section) => section,
+            Open::Unknown(word) if !self.ended && word.text[0].is_ascii_alphabetic() => {
+                if end.count > word.at.count || next.is_some_and(|next| next.text[0] == b'"') {
+                    self.contents.skip(format!("the unknown keyword {}", text::decode(&word.text)));
+                }
+                return Ok(());
+            }
+            _ => return Ok(()),
+        };
+        let Header { keyword, rows, .. } = section.header;
+        let width = section.stored_layout().width();
+        if !keyword.has_string() {
+            section.length = end.count - section.start.count;
+        }
+        if self.ended {
+            let stands_alone = next.map_or(Ok(true), |word| {
+                Ok::<_, Error>(word.keyword.is_some() || self.starts_line(word.at.offset)?)
+            })?;
+            let row_length = if keyword.has_string() { 1 } else { width };
+            let surplus = u64::from(keyword == Keyword::ByteFlow);
+            if !stands_alone
+                || rows.checked_mul(row_length as u64) != section.length.checked_sub(surplus)
+            {
+                return Ok(());
+            }
+        }
+        if !keyword.has_string() {
+            self.check_for_junk(&section, next)?;
+            let measured = section.measure(width, 1, "values");
+            measured.map_err(|error| {
+                self.source.at_line(section.start.offset, error.within(keyword))
+            })?;
+        }
+        let is_dialect = section.length_of_each_row().is_some() && rows > 1;
+        if next.is_none() && section.stored_rows < rows && !is_dialect {
+            let error =
+                section.header.in_row(section.stored_rows, Error::damaged("the file ends here"));
+            return Err(self.source.at_line(end.offset, error));
+        }
+        self.ended |= keyword == Keyword::End;
+        self.contents.add(section);
+        Ok(())
+    }
+
+    /// Fails if a stray word, and not a keyword, cuts the section's data short.
+    fn check_for_junk(&self, section: &Section, next: Option<&Word>) -> Result<()> {
+        let (header, layout) = (&section.header, section.stored_layout());
+        let Some(word) = next.filter(|word| word.keyword.is_none() && layout.width() > 0) else {
+            return Ok(());
+        };
+        let (row, column) =
+            (section.length / layout.width() as u64, section.length % layout.width() as u64);
+        let may_be_keyword = word.text[0].is_ascii_alphabetic() && !header.keyword.is_strict();
+        if row >= header.rows || may_be_keyword {
+            return Ok(());
+        }
+        let is_real = layout.columns().nth(column as usize).is_some_and(Scalar::is_real);
+        let error = parse::unexpected(if is_real { "a real" } else { "an integer" }, &word.text);
+        Err(self.source.at_line(word.at.offset, header.in_row(row, error)))
+    }
+}

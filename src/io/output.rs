@@ -1,0 +1,165 @@
+//! Buffered writing to a file that takes its name only when all went well.
+
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use super::platform;
+use super::target::Target;
+use crate::error::{Error, Result};
+
+/// Writes end on multiples of this, which lets the kernel use large pages for its cache.
+const BLOCK: u64 = 256 << 10;
+
+/// Disk space is reserved ahead by the size so far, up to this much at a time.
+const MOST_RESERVED: u64 = 64 << 20;
+
+/// A file being written. Dropping it before [`Output::commit`] leaves the previous file alone.
+#[derive(Debug)]
+pub(crate) struct Output {
+    path: PathBuf,
+    target: Target,
+    /// Takes the writes when the target needs them in order, until the commit copies them.
+    spool: Option<File>,
+    pending: Vec<u8>,
+    /// The offset of the first pending byte.
+    offset: u64,
+    /// The end of the furthest write to disk.
+    extent: u64,
+    /// The end of the space reserved on disk; `None` once the file system has declined.
+    reserved: Option<u64>,
+    /// The first failed write, which every later call repeats.
+    failure: Option<Error>,
+}
+
+impl Output {
+    pub(crate) fn create(path: &Path) -> Result<Self> {
+        let failed = |cause| Error::io(path, "create", &cause);
+        let target = Target::create(path).map_err(failed)?;
+        let spool = (!target.regular).then(tempfile::tempfile).transpose().map_err(failed)?;
+        Ok(Self {
+            path: path.to_owned(),
+            target,
+            spool,
+            pending: Vec::new(),
+            offset: 0,
+            extent: 0,
+            reserved: Some(0),
+            failure: None,
+        })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The offset at which the next write lands.
+    pub(crate) fn position(&self) -> u64 {
+        self.offset + self.pending.len() as u64
+    }
+
+    /// Fails if any write has.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.failure.clone().map_or(Ok(()), Err)
+    }
+
+    pub(crate) fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        let room = (self.position().next_multiple_of(BLOCK) - self.position()) as usize;
+        if bytes.len() >= room {
+            let (head, rest) = bytes.split_at(room);
+            self.pending.extend_from_slice(head);
+            self.flush()?;
+            let (blocks, tail) = rest.split_at(rest.len() - rest.len() % BLOCK as usize);
+            self.write_through(self.offset, blocks)?;
+            self.offset += blocks.len() as u64;
+            bytes = tail;
+        }
+        self.pending.extend_from_slice(bytes);
+        self.check()
+    }
+
+    /// Moves the position, also past the end.
+    pub(crate) fn seek(&mut self, position: u64) -> Result<()> {
+        if position != self.position() {
+            self.flush()?;
+            self.offset = position;
+        }
+        Ok(())
+    }
+
+    /// Overwrites bytes written earlier, and leaves the position alone.
+    pub(crate) fn patch(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
+        if offset >= self.offset && offset + bytes.len() as u64 <= self.position() {
+            self.pending[(offset - self.offset) as usize..][..bytes.len()].copy_from_slice(bytes);
+            return Ok(());
+        }
+        if offset + bytes.len() as u64 > self.offset {
+            self.flush()?;
+        }
+        self.write_through(offset, bytes)
+    }
+
+    /// Replaces the previous file with what was written.
+    pub(crate) fn commit(mut self) -> Result<()> {
+        self.complete()?;
+        self.target.commit().map_err(|cause| Error::io(&self.path, "write", &cause))
+    }
+
+    /// Keeps what was written beside the previous file, under its name plus `suffix`.
+    /// Returns false where the file was written in place.
+    pub(crate) fn commit_as(mut self, suffix: &str) -> Result<bool> {
+        self.complete()?;
+        self.target.commit_as(suffix).map_err(|cause| Error::io(&self.path, "write", &cause))
+    }
+
+    fn file(&self) -> &File {
+        self.spool.as_ref().unwrap_or(&self.target.file)
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let pending = std::mem::take(&mut self.pending);
+        let outcome = self.write_through(self.offset, &pending);
+        self.offset += pending.len() as u64;
+        self.pending = pending;
+        self.pending.clear();
+        outcome
+    }
+
+    fn write_through(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
+        if self.failure.is_none() && !bytes.is_empty() {
+            let end = offset + bytes.len() as u64;
+            self.reserve(offset, end);
+            self.extent = self.extent.max(end);
+            let outcome = platform::write_at(self.file(), offset, bytes);
+            self.failure = outcome.err().map(|cause| Error::io(&self.path, "write", &cause));
+        }
+        self.check()
+    }
+
+    /// Reserves space ahead of a write that continues a large file.
+    fn reserve(&mut self, offset: u64, end: u64) {
+        let Some(reserved) = self.reserved else { return };
+        if offset == self.extent && end > reserved && end > 4 * BLOCK {
+            let length = end - offset + end.min(MOST_RESERVED);
+            let granted = platform::reserve(self.file(), offset, length);
+            self.reserved = granted.then_some(offset + length);
+        }
+    }
+
+    fn complete(&mut self) -> Result<()> {
+        self.flush()?;
+        self.deliver().map_err(|cause| Error::io(&self.path, "write", &cause))
+    }
+
+    fn deliver(&mut self) -> io::Result<()> {
+        if self.reserved != Some(0) {
+            // Gives back the reserved space that was not used.
+            self.file().set_len(self.extent)?;
+        }
+        if let Some(spool) = &mut self.spool {
+            spool.rewind()?;
+            io::copy(spool, &mut self.target.file)?;
+        }
+        Ok(())
+    }
+}

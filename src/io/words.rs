@@ -1,0 +1,63 @@
+//! Reading the small fields of a binary file one after another.
+
+use super::Source;
+use crate::error::Result;
+
+/// How much is read ahead: headers are short, and the bulk between them is not wanted.
+const READ_AHEAD: u64 = 512;
+
+/// A position in a binary file of either byte order.
+pub(crate) struct Words<'a> {
+    source: &'a Source,
+    swapped: bool,
+    offset: u64,
+    buffer: Vec<u8>,
+    /// The file offset of the buffer's first byte.
+    base: u64,
+}
+
+impl<'a> Words<'a> {
+    /// `swapped` says that the file's byte order is not this machine's.
+    pub(crate) fn new(source: &'a Source, swapped: bool) -> Self {
+        Self { source, swapped, offset: 0, buffer: Vec::new(), base: 0 }
+    }
+
+    pub(crate) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    pub(crate) fn seek(&mut self, offset: u64) {
+        self.offset = offset;
+    }
+
+    /// The next bytes, as they are in the file.
+    pub(crate) fn bytes<const COUNT: usize>(&mut self) -> Result<[u8; COUNT]> {
+        let end = self.offset.saturating_add(COUNT as u64);
+        if self.offset < self.base || end > self.base + self.buffer.len() as u64 {
+            let available = self.source.len().saturating_sub(self.offset).min(READ_AHEAD);
+            let mut buffer = vec![0; COUNT.max(available as usize)];
+            self.source.read_at(self.offset, &mut buffer)?;
+            (self.buffer, self.base) = (buffer, self.offset);
+        }
+        let mut bytes = [0; COUNT];
+        bytes.copy_from_slice(&self.buffer[(self.offset - self.base) as usize..][..COUNT]);
+        self.offset = end;
+        Ok(bytes)
+    }
+
+    fn word<const SIZE: usize>(&mut self) -> Result<[u8; SIZE]> {
+        let mut bytes = self.bytes()?;
+        if self.swapped {
+            bytes.reverse();
+        }
+        Ok(bytes)
+    }
+
+    pub(crate) fn i32(&mut self) -> Result<i32> {
+        self.word().map(i32::from_ne_bytes)
+    }
+
+    pub(crate) fn i64(&mut self) -> Result<i64> {
+        self.word().map(i64::from_ne_bytes)
+    }
+}

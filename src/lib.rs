@@ -1,0 +1,20 @@
+//! Fast mesh input and output, and a drop-in replacement for libMeshb.
+//!
+//! Each format has a module with a reader and a writer. Bulk data moves straight between the
+//! file and the caller's arrays, which [`Columns`] and [`ColumnsMut`] describe. The same
+//! library is offered to C, C++ and Fortran through the headers in `include/`.
+
+mod capi;
+mod encoding;
+mod error;
+pub mod gmf;
+mod io;
+mod rows;
+mod shape;
+mod text;
+
+pub use encoding::Encoding;
+pub use error::{Error, ErrorKind, Place, Result};
+pub use io::parallel::{set_threads, threads};
+pub use rows::{Columns, ColumnsMut, Number};
+pub use shape::Shape;

@@ -1,0 +1,60 @@
+//! Moving rows between a binary file and the caller's arrays, in cache-sized chunks.
+
+use super::{Columns, ColumnsMut, Fault, Layout};
+use crate::io::{Output, Source, parallel};
+
+/// One read: small enough for the second-level cache, large enough to hide the system call.
+const READ_BYTES: usize = 256 << 10;
+
+/// What a thread takes at a time.
+const JOB_BYTES: usize = 1 << 20;
+
+/// Packed rows at a known place in a file.
+#[derive(Clone, Copy)]
+pub(crate) struct Stored<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) offset: u64,
+    pub(crate) layout: &'a Layout,
+    /// Whether the file's byte order is not this machine's.
+    pub(crate) swapped: bool,
+}
+
+impl Stored<'_> {
+    /// Fills `target` with the rows from `first` on.
+    pub(crate) fn read(&self, first: u64, target: ColumnsMut<'_>) -> Result<(), Fault> {
+        let jobs = target.chunks(self.layout.rows_in(JOB_BYTES));
+        parallel::for_each(jobs, |buffer: &mut Vec<u8>, (start, job)| {
+            job.chunks(self.layout.rows_in(READ_BYTES)).try_for_each(|(within, mut chunk)| {
+                let row = start + within;
+                let size = self.layout.size() as u64;
+                let offset = self.offset + (first + row as u64) * size;
+                let outcome = chunk.fill_packed(self.layout, buffer, |bytes| {
+                    self.source.read_at(offset, bytes)?;
+                    if self.swapped {
+                        self.layout.swap_bytes(bytes);
+                    }
+                    Ok(())
+                });
+                outcome.map_err(|fault| {
+                    Fault { offset: Some(offset + fault.row as u64 * size), ..fault }.after(row)
+                })
+            })
+        })
+    }
+}
+
+/// Writes `rows` packed as `layout` says, in this machine's byte order.
+pub(crate) fn write(output: &mut Output, layout: &Layout, rows: &Columns<'_>) -> Result<(), Fault> {
+    if let Some(bytes) = rows.as_packed(layout) {
+        return Ok(bytes.chunks(JOB_BYTES).try_for_each(|chunk| output.write(chunk))?);
+    }
+    parallel::in_order(
+        rows.chunks(layout.rows_in(JOB_BYTES)),
+        |(buffer, length): &mut (Vec<u8>, usize), (start, chunk)| {
+            *length = chunk.rows() * layout.size();
+            let bytes = super::sized(buffer, *length);
+            ColumnsMut::packed(layout, bytes).copy_from(&chunk).map_err(|fault| fault.after(start))
+        },
+        |(buffer, length)| Ok(output.write(&buffer[..*length])?),
+    )
+}

@@ -1,0 +1,53 @@
+//! Tables of numbers: the caller's arrays, packed rows, and moving values between them.
+//!
+//! Every format passes its bulk data through here. A [`Layout`] describes rows packed without
+//! padding, as binary files store them and as the text code produces and consumes them.
+
+pub(crate) mod binary;
+mod columns;
+mod kernels;
+mod layout;
+
+pub(crate) use columns::Group;
+pub use columns::{Columns, ColumnsMut};
+pub use layout::Number;
+pub(crate) use layout::{Layout, Scalar, Value};
+
+use crate::error::Error;
+
+/// A failure in one row, which the format then names in its own terms.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    /// Counted from 0 within the call.
+    pub(crate) row: usize,
+    /// Where in the file, if known.
+    pub(crate) offset: Option<u64>,
+    pub(crate) error: Error,
+}
+
+impl Fault {
+    pub(crate) fn new(row: usize, error: Error) -> Self {
+        Self { row, offset: None, error }
+    }
+
+    /// Recounts the row for a call that had `rows` rows before this part.
+    pub(crate) fn after(mut self, rows: usize) -> Self {
+        self.row += rows;
+        self
+    }
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::new(0, error)
+    }
+}
+
+/// Makes `buffer` at least `length` long, and returns that much of it.
+pub(crate) fn sized(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
+    if buffer.len() < length {
+        // A fresh zeroed allocation costs nothing for the pages that are never touched.
+        *buffer = vec![0; length];
+    }
+    &mut buffer[..length]
+}

@@ -1,0 +1,199 @@
+//! Numbers to text, byte for byte as C's `%d` and `%.17g` in the "C" locale.
+//!
+//! Each function writes at the start of `out`, may scribble on all [`ROOM`] bytes of it, and
+//! returns the length of the text.
+#![forbid(unsafe_code)]
+
+/// The space that printing one number needs.
+pub(crate) const ROOM: usize = 48;
+
+/// The longest text of one number, with a separator.
+pub(crate) const LONGEST: usize = 25;
+
+const ZEROS: u64 = 0x3030_3030_3030_3030;
+const HUNDRED_MILLION: u64 = 100_000_000;
+
+/// The eight decimal digits of a number below 10^8, one to a byte, the first in the lowest.
+#[inline(always)]
+fn eight_digits(value: u64) -> u64 {
+    // Each step halves every lane with one multiplication by a scaled reciprocal.
+    let fours = (value / 10_000) | (value % 10_000) << 32;
+    let high = ((fours * 10_486) >> 20) & 0x0000_007f_0000_007f;
+    let pairs = high | (fours - high * 100) << 16;
+    let high = ((pairs * 103) >> 10) & 0x000f_000f_000f_000f;
+    high | (pairs - high * 10) << 8
+}
+
+#[inline(always)]
+fn put(out: &mut [u8], digits: u64) {
+    out[..8].copy_from_slice(&(digits | ZEROS).to_le_bytes());
+}
+
+#[inline(always)]
+fn short_integer(out: &mut [u8], value: u64) -> usize {
+    let digits = eight_digits(value);
+    let leading_zeros = (digits | 1 << 56).trailing_zeros() / 8;
+    put(out, digits >> (8 * leading_zeros));
+    8 - leading_zeros as usize
+}
+
+#[inline(always)]
+pub(crate) fn integer(out: &mut [u8], value: i64) -> usize {
+    match value as u64 {
+        short @ ..HUNDRED_MILLION => short_integer(out, short),
+        _ => {
+            out[0] = b'-';
+            let sign = usize::from(value < 0);
+            sign + magnitude(&mut out[sign..], value.unsigned_abs())
+        }
+    }
+}
+
+fn magnitude(out: &mut [u8], value: u64) -> usize {
+    if value < HUNDRED_MILLION {
+        return short_integer(out, value);
+    }
+    let length = magnitude(out, value / HUNDRED_MILLION);
+    put(&mut out[length..], eight_digits(value % HUNDRED_MILLION));
+    length + 8
+}
+
+/// As `%.{PRECISION}g`, for a precision of 1 to 17.
+#[inline]
+pub(crate) fn real<const PRECISION: u32>(out: &mut [u8], value: f64) -> usize {
+    out[0] = b'-';
+    let sign = usize::from(value.is_sign_negative());
+    let out = &mut out[sign..];
+    let special: &[u8] = match value {
+        0.0 => b"0",
+        _ if value.is_nan() => b"nan",
+        _ if value.is_infinite() => b"inf",
+        _ => {
+            let (digits, exponent) = round_quickly::<PRECISION>(value.abs())
+                .unwrap_or_else(|| round_exactly(value.abs(), PRECISION));
+            let digits = digits * 10u64.pow(17 - PRECISION);
+            return sign + lay_out(out, digits, exponent, PRECISION as i32);
+        }
+    };
+    out[..special.len()].copy_from_slice(special);
+    sign + special.len()
+}
+
+/// Writes 17 digits, the first of which has the weight 10^`exponent`, without trailing zeros.
+#[inline(always)]
+fn lay_out(out: &mut [u8], digits: u64, exponent: i32, precision: i32) -> usize {
+    let first = b'0' + (digits / HUNDRED_MILLION.pow(2)) as u8;
+    let middle = eight_digits(digits / HUNDRED_MILLION % HUNDRED_MILLION);
+    let rest = u128::from(eight_digits(digits % HUNDRED_MILLION)) << 64 | u128::from(middle);
+    let count = 17 - rest.leading_zeros() as usize / 8;
+    let rest = rest | u128::from(ZEROS) << 64 | u128::from(ZEROS);
+    if (-4..0).contains(&exponent) {
+        let start = (1 - exponent) as usize;
+        out[..5].copy_from_slice(b"0.000");
+        out[start] = first;
+        out[start + 1..][..16].copy_from_slice(&rest.to_le_bytes());
+        return start + count;
+    }
+    let is_fixed = (0..precision).contains(&exponent);
+    let whole = if is_fixed { exponent as usize + 1 } else { 1 };
+    out[0] = first;
+    out[1..17].copy_from_slice(&rest.to_le_bytes());
+    out[whole] = b'.';
+    out[whole + 1..][..16]
+        .copy_from_slice(&rest.unbounded_shr(8 * (whole as u32 - 1)).to_le_bytes());
+    let length = if count > whole { count + 1 } else { whole };
+    if is_fixed {
+        return length;
+    }
+    out[length..][..3].copy_from_slice(if exponent < 0 { b"e-0" } else { b"e+0" });
+    let start = length + if exponent.abs() < 10 { 3 } else { 2 };
+    start + short_integer(&mut out[start..], exponent.unsigned_abs().into())
+}
+
+/// The first `PRECISION` digits of a positive value, and the first one's power of ten.
+/// `None` when the value lies too near a tie for 128 bits to decide.
+#[inline(always)]
+fn round_quickly<const PRECISION: u32>(value: f64) -> Option<(u64, i32)> {
+    let bits = value.to_bits();
+    if bits >> 52 == 0 {
+        return None;
+    }
+    // The value is `mantissa` / 2^63 × 2^`binary`.
+    let (mantissa, binary) = (u128::from(bits << 11 | 1 << 63), (bits >> 52) as i32 - 1023);
+    let scaled = |exponent: i32| {
+        let power = PRECISION as i32 - 1 - exponent;
+        let factor = POWERS_OF_TEN[(power - LOWEST_POWER) as usize];
+        let product = mantissa * (factor >> 64) + ((mantissa * u128::from(factor as u64)) >> 64);
+        // 1741647 / 2^19 is log2(10). What remains has 64 bits after the binary point.
+        let fixed = product >> (62 - binary - ((power * 1_741_647) >> 19));
+        let near_tie = (fixed as u64).wrapping_sub((1 << 63) - 16) < 32;
+        (!near_tie).then_some(((fixed + (1 << 63)) >> 64) as u64)
+    };
+    // 315653 / 2^20 is log10(2); the estimate is right or one too low.
+    let exponent = (binary * 315_653) >> 20;
+    match scaled(exponent)? {
+        digits if digits < 10u64.pow(PRECISION) => Some((digits, exponent)),
+        _ => Some((scaled(exponent + 1)?, exponent + 1)),
+    }
+}
+
+#[cold]
+fn round_exactly(value: f64, precision: u32) -> (u64, i32) {
+    let text = format!("{value:.*e}", precision as usize - 1);
+    let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
+    let digits = mantissa.bytes().filter(u8::is_ascii_digit);
+    let digits = digits.fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0'));
+    (digits, exponent.parse().expect("the exponent is an integer"))
+}
+
+const LOWEST_POWER: i32 = -310;
+const HIGHEST_POWER: i32 = 325;
+const POWER_COUNT: usize = (HIGHEST_POWER - LOWEST_POWER + 1) as usize;
+
+/// The leading 128 bits of each power of ten.
+static POWERS_OF_TEN: [u128; POWER_COUNT] = {
+    // Five limbs, the most significant first, with room above to multiply by ten.
+    const ONE: [u64; 5] = [1, 0, 0, 0, 0];
+
+    const fn times(mut limbs: [u64; 5], factor: u64) -> [u64; 5] {
+        let (mut at, mut carry) = (5, 0);
+        while at > 0 {
+            at -= 1;
+            let product = limbs[at] as u128 * factor as u128 + carry;
+            (limbs[at], carry) = (product as u64, product >> 64);
+        }
+        limbs
+    }
+
+    const fn over(mut limbs: [u64; 5], divisor: u64) -> [u64; 5] {
+        let (mut at, mut remainder) = (0, 0);
+        while at < 5 {
+            let dividend = remainder << 64 | limbs[at] as u128;
+            (limbs[at], remainder) =
+                ((dividend / divisor as u128) as u64, dividend % divisor as u128);
+            at += 1;
+        }
+        limbs
+    }
+
+    /// Scales by a power of two into [1, 2).
+    const fn normal(limbs: [u64; 5]) -> [u64; 5] {
+        over(limbs, 1 << limbs[0].ilog2())
+    }
+
+    const fn leading(limbs: [u64; 5]) -> u128 {
+        1 << 127 | (limbs[1] as u128) << 63 | limbs[2] as u128 >> 1
+    }
+
+    let mut table = [0; POWER_COUNT];
+    let (mut up, mut down, mut power) = (ONE, ONE, 0);
+    while power <= HIGHEST_POWER {
+        table[(power - LOWEST_POWER) as usize] = leading(up);
+        if -power >= LOWEST_POWER {
+            table[(-power - LOWEST_POWER) as usize] = leading(down);
+        }
+        (up, down) = (normal(times(up, 10)), normal(over(times(down, 16), 10)));
+        power += 1;
+    }
+    table
+};

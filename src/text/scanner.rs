@@ -1,0 +1,277 @@
+//! Reading a text file in order, by token, by line or by whole rows of numbers.
+#![forbid(unsafe_code)]
+
+use super::vector::{self, STARTS_SLACK, portable::fill};
+use super::{is_blank, parse};
+use crate::error::{Error, Result};
+use crate::io::Source;
+use crate::rows::{Fault, Layout, Scalar};
+
+/// The longest token, and the longest line that is read as a string.
+const LONGEST: usize = 1 << 20;
+
+/// Reads start at the first size after a jump, and double up to the second.
+const FIRST_READ: usize = 4 << 10;
+const LARGEST_READ: usize = 128 << 10;
+
+/// The most text whose tokens are located at once; it stays in the first-level cache.
+const WINDOW: usize = 8 << 10;
+
+/// A position in a text file, with a buffer. It holds no borrow of its [`Source`], so that one
+/// scanner can serve a thread for many jobs.
+#[derive(Debug, Default)]
+pub(crate) struct Scanner {
+    buffer: Vec<u8>,
+    /// The file offset of the buffer's first byte.
+    base: u64,
+    position: usize,
+    filled: usize,
+    /// The end of the last token that the buffer is known to hold whole.
+    whole: usize,
+    read_size: usize,
+    starts: Vec<u32>,
+    /// Whether `#` starts a comment that runs to the end of the line.
+    pub(crate) comments: bool,
+}
+
+impl Scanner {
+    pub(crate) fn offset(&self) -> u64 {
+        self.base + self.position as u64
+    }
+
+    pub(crate) fn seek(&mut self, offset: u64) {
+        match offset.checked_sub(self.base) {
+            Some(position) if position <= self.filled as u64 => self.position = position as usize,
+            _ => {
+                (self.base, self.position, self.filled, self.whole, self.read_size) =
+                    (offset, 0, 0, 0, 0)
+            }
+        }
+    }
+
+    fn unread(&self) -> &[u8] {
+        &self.buffer[self.position..self.filled]
+    }
+
+    /// Reads on, keeping what is unread. False at the end of the file.
+    fn refill(&mut self, source: &Source) -> Result<bool> {
+        let next = self.base + self.filled as u64;
+        let remaining = source.len().saturating_sub(next);
+        if remaining == 0 {
+            self.whole = self.filled;
+            return Ok(false);
+        }
+        let kept = self.filled - self.position;
+        if kept > LONGEST {
+            let error = Error::limit(format_args!("a word or name is longer than {LONGEST} bytes"));
+            return Err(source.at_line(self.offset(), error));
+        }
+        self.read_size = (2 * self.read_size).clamp(FIRST_READ, LARGEST_READ);
+        let count = remaining.min(self.read_size as u64) as usize;
+        self.buffer.copy_within(self.position..self.filled, 0);
+        (self.base, self.position, self.filled, self.whole) = (self.offset(), 0, kept, 0);
+        self.buffer.resize(self.buffer.len().max(kept + count), 0);
+        source.read_at(next, &mut self.buffer[kept..kept + count])?;
+        self.filled += count;
+        self.whole = self.unread().iter().rposition(|&byte| is_blank(byte)).unwrap_or(0);
+        Ok(true)
+    }
+
+    /// The number of bytes before the first that `stops`, or before the end of the file.
+    fn length_until(&mut self, source: &Source, stops: impl Fn(u8) -> bool) -> Result<usize> {
+        let mut seen = 0;
+        loop {
+            if let Some(more) = self.unread()[seen..].iter().position(|&byte| stops(byte)) {
+                return Ok(seen + more);
+            }
+            seen = self.unread().len();
+            if !self.refill(source)? {
+                return Ok(seen);
+            }
+        }
+    }
+
+    fn take(&mut self, length: usize) -> &[u8] {
+        self.position += length;
+        &self.buffer[self.position - length..self.position]
+    }
+
+    /// The next byte, which stays unread.
+    #[inline]
+    pub(crate) fn peek(&mut self, source: &Source) -> Result<Option<u8>> {
+        if self.position == self.filled {
+            self.refill(source)?;
+        }
+        Ok(self.unread().first().copied())
+    }
+
+    /// Moves over the byte that [`Scanner::peek`] has just returned.
+    #[inline]
+    pub(crate) fn advance(&mut self) {
+        self.position += 1;
+    }
+
+    /// Moves over the bytes that `skips`, however many, and returns the one after them.
+    pub(crate) fn skip_while(
+        &mut self,
+        source: &Source,
+        skips: impl Fn(u8) -> bool,
+    ) -> Result<Option<u8>> {
+        loop {
+            match self.peek(source)? {
+                Some(byte) if skips(byte) => self.advance(),
+                other => return Ok(other),
+            }
+        }
+    }
+
+    /// Moves to the end of this line.
+    pub(crate) fn skip_line(&mut self, source: &Source) -> Result<()> {
+        self.skip_while(source, |byte| !ends_line(byte)).map(drop)
+    }
+
+    /// Moves to the next token, and returns its first byte.
+    pub(crate) fn next_byte(&mut self, source: &Source) -> Result<Option<u8>> {
+        loop {
+            match self.skip_while(source, is_blank)? {
+                Some(b'#') if self.comments => self.skip_line(source)?,
+                other => return Ok(other),
+            }
+        }
+    }
+
+    /// The next token; empty at the end of the file.
+    pub(crate) fn token(&mut self, source: &Source) -> Result<&[u8]> {
+        self.next_byte(source)?;
+        let comments = self.comments;
+        let length =
+            self.length_until(source, |byte| is_blank(byte) || (comments && byte == b'#'))?;
+        Ok(self.take(length))
+    }
+
+    /// The rest of this line, moving over its end; `None` at the end of the file.
+    pub(crate) fn line(&mut self, source: &Source) -> Result<Option<&[u8]>> {
+        if self.peek(source)?.is_none() {
+            return Ok(None);
+        }
+        let length = self.length_until(source, ends_line)?;
+        if self.unread().len() < length + 2 {
+            self.refill(source)?;
+        }
+        let ending = match self.unread()[length..] {
+            [b'\r', b'\n', ..] => 2,
+            [_, ..] => 1,
+            [] => 0,
+        };
+        Ok(Some(&self.take(length + ending)[..length]))
+    }
+
+    /// Moves over `count` tokens.
+    pub(crate) fn skip(&mut self, source: &Source, mut count: u64) -> Result<()> {
+        while count > 0 {
+            let (found, length) = self.locate(source, count.min(WINDOW as u64) as usize)?;
+            let taken = count.min(found as u64) as usize;
+            self.position += if taken < found { self.starts[taken] as usize } else { length };
+            count -= taken as u64;
+        }
+        Ok(())
+    }
+
+    /// Parses whole rows into `out`, packed as `layout` says.
+    pub(crate) fn parse_rows(
+        &mut self,
+        source: &Source,
+        layout: &Layout,
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
+        let total = out.len() / layout.size().max(1) * layout.width();
+        // Rows of one type are one long run, whatever their width.
+        let single = layout.runs().first().map(|&(scalar, _)| [(scalar, total)]);
+        let runs =
+            single.as_ref().filter(|_| layout.runs().len() == 1).map_or(layout.runs(), |run| run);
+        let (mut run, mut left_in_run) = (0, runs.first().map_or(0, |run| run.1));
+        let (mut done, mut written) = (0, 0);
+        while done < total {
+            let fault = |at: usize, offset, error| Fault {
+                row: at / layout.width(),
+                offset: Some(offset),
+                error,
+            };
+            let (found, length) = self
+                .locate(source, total - done)
+                .map_err(|error| fault(done, self.offset(), error))?;
+            let text = &self.buffer[self.position..self.filled];
+            let (mut at, end) = (0, found.min(total - done));
+            while at < end {
+                let scalar = runs[run].0;
+                let starts = &self.starts[at..end.min(at + left_in_run)];
+                let mut taken = parse_plain(text, starts, scalar, &mut out[written..]);
+                if taken == 0 {
+                    let start = starts[0] as usize;
+                    parse_any(&text[start..length], scalar, &mut out[written..])
+                        .map_err(|error| fault(done + at, self.offset() + start as u64, error))?;
+                    taken = 1;
+                }
+                (at, written, left_in_run) =
+                    (at + taken, written + taken * scalar.size(), left_in_run - taken);
+                if left_in_run == 0 {
+                    run = if run + 1 == runs.len() { 0 } else { run + 1 };
+                    left_in_run = runs[run].1;
+                }
+            }
+            // Stopping right after the last token leaves its line end to the caller.
+            let last = self.starts[end - 1] as usize;
+            self.position += last + first_token(&text[last..length]).len();
+            done += end;
+        }
+        Ok(())
+    }
+
+    /// Finds the starts of at least one token and perhaps `wanted`. Returns their number and the
+    /// length of the text that holds them whole.
+    fn locate(&mut self, source: &Source, wanted: usize) -> Result<(usize, usize)> {
+        if self.next_byte(source)?.is_none() {
+            return Err(Error::damaged("the file ends here"));
+        }
+        while self.whole <= self.position && self.refill(source)? {}
+        let text = &self.buffer[self.position..self.whole];
+        let aim = text.len().min(WINDOW).min(wanted.saturating_mul(12));
+        let mut length = aim + first_token(&text[aim..]).len();
+        if self.comments {
+            length = memchr::memchr(b'#', &text[..length]).unwrap_or(length);
+        }
+        if self.starts.len() < aim / 2 + 2 + STARTS_SLACK {
+            self.starts.resize(aim / 2 + 2 + STARTS_SLACK, 0);
+        }
+        Ok((vector::token_starts(&text[..length], &mut self.starts), length))
+    }
+}
+
+fn ends_line(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
+}
+
+fn first_token(text: &[u8]) -> &[u8] {
+    &text[..text.iter().position(|&byte| is_blank(byte)).unwrap_or(text.len())]
+}
+
+/// Parses tokens of the usual spelling, up to the first of another. Returns how many it took.
+#[inline(always)]
+fn parse_plain(text: &[u8], starts: &[u32], scalar: Scalar, out: &mut [u8]) -> usize {
+    let from = |start: u32| &text[start as usize..];
+    match scalar {
+        Scalar::F32 => {
+            fill(starts, out, |start| parse::plain_real(from(start)).map(f32::to_ne_bytes))
+        }
+        Scalar::F64 => {
+            fill(starts, out, |start| parse::plain_real(from(start)).map(f64::to_ne_bytes))
+        }
+        _ if starts.len() < 8 => vector::portable::parse_integers(text, starts, scalar, out),
+        _ => vector::parse_integers(text, starts, scalar, out),
+    }
+}
+
+#[inline(never)]
+fn parse_any(text: &[u8], scalar: Scalar, out: &mut [u8]) -> Result<()> {
+    scalar.put(parse::value(first_token(text), scalar)?, out)
+}

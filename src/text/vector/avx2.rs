@@ -1,0 +1,127 @@
+//! The byte loops with AVX2, 32 bytes or eight integers at a time.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{for_each_block, portable, starts_mask};
+use crate::rows::Scalar;
+
+#[inline]
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn at_most(bytes: __m256i, bound: u8) -> __m256i {
+    _mm256_cmpeq_epi8(_mm256_min_epu8(bytes, _mm256_set1_epi8(bound as i8)), bytes)
+}
+
+/// One bit for each byte of `block` that `test` marks.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn mask_of(block: &[u8; 64], test: impl Fn(__m256i) -> __m256i) -> u64 {
+    let [low, high] = cast::<_, [__m256i; 2]>(*block);
+    let bits = |half| u64::from(_mm256_movemask_epi8(test(half)) as u32);
+    bits(low) | bits(high) << 32
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn count_numbers(text: &[u8]) -> Option<usize> {
+    // A byte may occur in a number if the entries for its two halves share a bit. The bits
+    // stand for tabs and line ends (1), space and signs (2), digits (4) and exponents (8).
+    const BY_LOW: [u8; 16] = [6, 4, 4, 4, 12, 12, 4, 4, 4, 5, 1, 2, 0, 3, 2, 0];
+    const BY_HIGH: [u8; 16] = [1, 0, 2, 4, 8, 0, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    let foreign = |bytes| {
+        let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15));
+        let low = _mm256_shuffle_epi8(cast([BY_LOW; 2]), bytes);
+        let shared = _mm256_and_si256(low, _mm256_shuffle_epi8(cast([BY_HIGH; 2]), high));
+        _mm256_cmpeq_epi8(shared, _mm256_setzero_si256())
+    };
+    let (mut count, mut odd, mut previous) = (0, 0, u64::MAX);
+    for_each_block(text, |block| {
+        let blanks = mask_of(block, |bytes| at_most(bytes, b' '));
+        let letters = mask_of(block, |bytes| _mm256_slli_epi16::<1>(bytes));
+        let starts = starts_mask(blanks, previous);
+        odd |= mask_of(block, foreign) | (starts & letters);
+        count += starts.count_ones() as usize;
+        previous = blanks;
+    });
+    (odd == 0).then_some(count)
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn token_starts(text: &[u8], starts: &mut [u32]) -> usize {
+    super::collect_starts(text, starts, |block| mask_of(block, |bytes| at_most(bytes, b' ')))
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn parse_integers(text: &[u8], starts: &[u32], scalar: Scalar, out: &mut [u8]) -> usize {
+    let size = scalar.size();
+    let mut done = 0;
+    for eight in starts.as_chunks::<8>().0 {
+        let out = &mut out[done * size..][..8 * size];
+        let taken = match eight_integers(text, eight) {
+            Some(values) if scalar == Scalar::I32 => {
+                out.copy_from_slice(&cast::<_, [u8; 32]>(values));
+                8
+            }
+            Some(values) => {
+                let halves = cast::<_, [__m128i; 2]>(values);
+                let wide = [_mm256_cvtepu32_epi64(halves[0]), _mm256_cvtepu32_epi64(halves[1])];
+                out.copy_from_slice(&cast::<_, [u8; 64]>(wide));
+                8
+            }
+            None => portable::parse_integers(text, eight, scalar, out),
+        };
+        done += taken;
+        if taken < 8 {
+            return done;
+        }
+    }
+    done + portable::parse_integers(text, &starts[done..], scalar, &mut out[done * size..])
+}
+
+/// Eight tokens as 32-bit integers, if each is one to seven digits.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn eight_integers(text: &[u8], starts: &[u32; 8]) -> Option<__m256i> {
+    let last_start = text.len().checked_sub(8)?;
+    let mut words = [0i64; 8];
+    for (word, &start) in words.iter_mut().zip(starts) {
+        let start = start as usize;
+        if start > last_start {
+            return None;
+        }
+        *word = i64::from_le_bytes(*text[start..].first_chunk()?);
+    }
+    // Packing works within 128-bit halves; this order makes the result come out in sequence.
+    let (first, first_faults) =
+        four_integers(_mm256_setr_epi64x(words[0], words[1], words[4], words[5]));
+    let (second, second_faults) =
+        four_integers(_mm256_setr_epi64x(words[2], words[3], words[6], words[7]));
+    let faults = _mm256_or_si256(first_faults, second_faults);
+    let values =
+        _mm256_madd_epi16(_mm256_packus_epi32(first, second), _mm256_set1_epi32(1 << 16 | 10_000));
+    (_mm256_testz_si256(faults, faults) == 1).then_some(values)
+}
+
+/// Turns the token at the start of each 64-bit lane into two numbers of four digits. The second
+/// result is non-zero if a token fills its lane or holds anything but digits.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn four_integers(words: __m256i) -> (__m256i, __m256i) {
+    let zero = _mm256_setzero_si256();
+    let blanks = at_most(words, b' ');
+    let in_token = _mm256_andnot_si256(blanks, _mm256_add_epi64(blanks, _mm256_set1_epi64x(-1)));
+    let spare_bits = _mm256_sad_epu8(_mm256_andnot_si256(in_token, _mm256_set1_epi8(8)), zero);
+    let digits = _mm256_sllv_epi64(_mm256_xor_si256(words, _mm256_set1_epi8(0x30)), spare_bits);
+    let too_long = _mm256_cmpeq_epi64(blanks, zero);
+    let faults = _mm256_or_si256(too_long, _mm256_subs_epu8(digits, _mm256_set1_epi8(9)));
+    let pairs = _mm256_maddubs_epi16(digits, _mm256_set1_epi16(1 << 8 | 10));
+    (_mm256_madd_epi16(pairs, _mm256_set1_epi32(1 << 16 | 100)), faults)
+}

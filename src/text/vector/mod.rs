@@ -1,0 +1,83 @@
+//! The loops that look at every byte of a text file. Vector code is chosen at run time; the
+//! portable code gives the same results.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+pub(super) mod portable;
+
+use crate::rows::Scalar;
+
+/// Entries past the last token that [`token_starts`] may overwrite.
+pub(super) const STARTS_SLACK: usize = 16;
+
+/// Calls the vector version of a function where the processor has it.
+macro_rules! dispatch {
+    ($function:ident($($argument:expr),*)) => {{
+        #[cfg(target_arch = "x86_64")]
+        if avx2::is_available() {
+            // SAFETY: the processor has the features that the function is compiled for.
+            return unsafe { avx2::$function($($argument),*) };
+        }
+        portable::$function($($argument),*)
+    }};
+}
+
+/// Counts the tokens of `text`, if all look like numbers: they hold only digits, signs, points
+/// and exponent letters, and do not start with a letter.
+pub(super) fn count_numbers(text: &[u8]) -> Option<usize> {
+    dispatch!(count_numbers(text))
+}
+
+/// Notes where each token of `text` starts, and returns their number. `starts` must have room
+/// for them and for [`STARTS_SLACK`] more.
+pub(super) fn token_starts(text: &[u8], starts: &mut [u32]) -> usize {
+    dispatch!(token_starts(text, starts))
+}
+
+/// Parses tokens into packed integers, up to the first that is not plain or does not fit.
+/// Returns how many it took.
+pub(super) fn parse_integers(text: &[u8], starts: &[u32], scalar: Scalar, out: &mut [u8]) -> usize {
+    dispatch!(parse_integers(text, starts, scalar, out))
+}
+
+/// Bit `i` is set where a token starts, given the blanks of 64 bytes and of the 64 before.
+#[inline(always)]
+fn starts_mask(blanks: u64, previous_blanks: u64) -> u64 {
+    !blanks & (blanks << 1 | previous_blanks >> 63)
+}
+
+/// Calls `visit` on each 64 bytes of `text`, the last padded with blanks.
+#[inline(always)]
+fn for_each_block(text: &[u8], mut visit: impl FnMut(&[u8; 64])) {
+    let (blocks, tail) = text.as_chunks::<64>();
+    let mut last = [b' '; 64];
+    last[..tail.len()].copy_from_slice(tail);
+    for index in 0..text.len().div_ceil(64) {
+        visit(blocks.get(index).unwrap_or(&last));
+    }
+}
+
+/// [`token_starts`], given a way to find a block's blanks.
+#[inline(always)]
+fn collect_starts(text: &[u8], starts: &mut [u32], blanks_of: impl Fn(&[u8; 64]) -> u64) -> usize {
+    let (mut count, mut base, mut previous) = (0, 0, u64::MAX);
+    for_each_block(
+        text,
+        #[inline(always)]
+        |block| {
+            let blanks = blanks_of(block);
+            let mut mask = starts_mask(blanks, previous);
+            let end = count + mask.count_ones() as usize;
+            // Writing a fixed number at a time, needed or not, avoids a mispredicted branch.
+            while count < end {
+                for start in &mut starts[count..][..STARTS_SLACK] {
+                    *start = base + mask.trailing_zeros();
+                    mask &= mask.wrapping_sub(1);
+                }
+                count += STARTS_SLACK;
+            }
+            (count, base, previous) = (end, base + 64, blanks);
+        },
+    );
+    count
+}
