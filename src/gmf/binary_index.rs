@@ -99,21 +99,27 @@ impl Chain<'_> {
             self.integer(if is_count { integer } else { Scalar::I32 })
         })?;
         let start = Mark { offset: self.words.offset(), count: 0 };
-        let end = next.map_or_else(|| self.end_of_data(), Ok)?;
-        let length = end
-            .checked_sub(start.offset)
-            .ok_or_else(|| Error::damaged("the next keyword starts in the header"))?;
-        let stored_as =
-            |real| Ok(Section { length, ..self.contents.section(header.clone(), start, real)? });
+        let ends = [next.map_or_else(|| self.end_of_data(), Ok)?, next.unwrap_or(self.size)];
+        if ends[0] < start.offset {
+            return Err(Error::damaged("the next keyword starts in the header"));
+        }
         let row_size = |section: &Section| {
             section.stored_layout().size() + usize::from(keyword.has_string()) * STRING_BYTES
         };
-
-        let mut section = stored_as(self.contents.real())?;
-        if !section.is_exact(row_size(&section)) && self.contents.precision.is_some() {
-            // A program can write FloatingPointPrecision as plain data, which changes no real.
-            section = stored_as(self.contents.version.real())?;
+        let stored_as = |real, end: u64| {
+            let section = self.contents.section(header.clone(), start, real)?;
+            Ok::<_, Error>(Section { length: end - start.offset, ..section })
+        };
+        // A program can write FloatingPointPrecision as plain data, which changes no real; and
+        // the last row of a file without End can look like End. The reading that fits counts.
+        let reals = [self.contents.real(), self.contents.version.real()];
+        let mut section = stored_as(reals[0], ends[0])?;
+        for (real, end) in [(reals[0], ends[1]), (reals[1], ends[1]), (reals[1], ends[0])] {
+            if !section.is_exact(row_size(&section)) {
+                section = stored_as(real, end)?;
+            }
         }
+        let length = section.length;
         if keyword == Keyword::ByteFlow {
             section.stored_rows = length / integer.size() as u64;
         } else {

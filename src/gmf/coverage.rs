@@ -18,6 +18,10 @@ impl Coverage {
         self.0.insert(start, end);
     }
 
+    pub(super) fn ranges(&self) -> impl Iterator<Item = Range<u64>> {
+        self.0.iter().map(|(&start, &end)| start..end)
+    }
+
     /// The first row that has not been written.
     pub(super) fn first_gap(&self) -> u64 {
         self.0.get(&0).copied().unwrap_or(0)

@@ -190,7 +190,7 @@ impl Header {
         }
     }
 
-    fn solution_width(&self, dimension: usize) -> usize {
+    pub(crate) fn solution_width(&self, dimension: usize) -> usize {
         let at_one_node: usize = self.fields.iter().map(|field| field.width(dimension)).sum();
         at_one_node.saturating_mul(self.repeats())
     }

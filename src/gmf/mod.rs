@@ -32,6 +32,7 @@ mod coverage;
 mod elements;
 mod header;
 mod keyword;
+mod parallel;
 mod reader;
 mod section;
 mod strings;
@@ -40,6 +41,7 @@ mod text_index;
 mod writer;
 
 pub use header::{Field, Header, HighOrder, Version};
+pub use parallel::Role;
 pub use reader::{Reader, Table};
 pub use section::Section;
 pub use strings::StringRow;

@@ -180,10 +180,10 @@ impl Contents {
     /// Adds a section, in place of an earlier one with its keyword.
     pub(super) fn add(&mut self, section: Section) {
         let keyword = section.header.keyword;
-        if let Some(at) = self.sections.iter().position(|other| other.header.keyword == keyword) {
-            if self.sections.remove(at).length > 0 {
-                self.skip(format!("an earlier {keyword}, which a later one replaces"));
-            }
+        if let Some(at) = self.sections.iter().position(|other| other.header.keyword == keyword)
+            && self.sections.remove(at).length > 0
+        {
+            self.skip(format!("an earlier {keyword}, which a later one replaces"));
         }
         if section.stored_layout().width() > section.width() {
             self.skip(format!("the columns of {keyword} after the first {}", section.width()));

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::coverage::Coverage;
 use super::section::real_of;
-use super::{Header, Keyword, STRING_BYTES, StringRow, Version};
+use super::{Header, Keyword, Role, STRING_BYTES, StringRow, Version};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
@@ -26,7 +26,9 @@ pub struct Writer {
     /// Where the last keyword keeps the offset of the next, in a binary file.
     pub(super) link: Option<u64>,
     /// The first reason why the file is not what the caller meant.
-    spoiled: Option<Error>,
+    pub(super) spoiled: Option<Error>,
+    /// This writer's part in a file that several write, if it has resumed one.
+    pub(super) role: Option<Role>,
 }
 
 /// The keyword whose rows are being written.
@@ -35,7 +37,7 @@ pub(super) struct Current {
     pub(super) header: Header,
     layout: Layout,
     /// The offset of the first row.
-    start: u64,
+    pub(super) start: u64,
     /// Bytes in a row of a binary file.
     pub(super) row_size: u64,
     /// The row after the one written last.
@@ -97,6 +99,7 @@ impl Writer {
             current: None,
             link: None,
             spoiled: None,
+            role: None,
         }
     }
 
@@ -140,6 +143,26 @@ impl Writer {
         self.current.as_ref().map(|current| &current.header)
     }
 
+    /// The row of the current keyword that [`Writer::append`] writes next.
+    pub(crate) fn next_row(&self) -> u64 {
+        self.current.as_ref().map_or(0, |current| current.next)
+    }
+
+    /// Fails if the disk has.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.output.check()
+    }
+
+    /// Gives the rows of an open-ended keyword two columns, as libMeshb's block calls do.
+    pub(crate) fn pair_open_ended_columns(&mut self) {
+        let is_unwritten =
+            |current: &&mut Current| current.header.keyword.is_open_ended() && current.next == 0;
+        if let Some(current) = self.current.as_mut().filter(is_unwritten) {
+            current.layout = Layout::of([(self.version.integer(), 2)]);
+            current.row_size = current.layout.size() as u64;
+        }
+    }
+
     /// Bytes of text written so far; 0 in a binary file.
     pub(crate) fn text_length(&self) -> u64 {
         if self.encoding == Encoding::Text { self.output.position() } else { 0 }
@@ -153,6 +176,10 @@ impl Writer {
 
     /// Starts a keyword. Its rows follow through [`Writer::append`] or [`Writer::write_at`].
     pub fn begin(&mut self, mut header: Header) -> Result<()> {
+        if self.role == Some(Role::Worker) {
+            let error = Error::usage("a parallel worker only writes rows of the last keyword");
+            return Err(self.spoil(error.within(header.keyword)));
+        }
         self.end_keyword()?;
         header.rows = Header::new(header.keyword, header.rows).rows;
         let keyword = header.keyword;
@@ -209,7 +236,10 @@ impl Writer {
     /// If rows are missing or a call has failed, the previous file stays and this one is kept as
     /// `NAME.partial`. If the disk failed, nothing is kept.
     pub fn finish(self) -> Result<()> {
-        self.into_output()?.commit()
+        match self.role {
+            None => self.into_output()?.commit(),
+            Some(role) => self.finish_shared(role),
+        }
     }
 
     /// Completes the file, and leaves it to the caller to commit.
@@ -352,7 +382,7 @@ fn packed(scalar: Scalar, value: u64) -> Result<Vec<u8>> {
 }
 
 /// The numbers after a solution's count, line by line.
-fn solution_header(header: &Header) -> Vec<Vec<i32>> {
+pub(super) fn solution_header(header: &Header) -> Vec<Vec<i32>> {
     let mut lines = Vec::new();
     if header.keyword.is_solution() {
         let fields = header.fields.iter().map(|&field| field as i32);

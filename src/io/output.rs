@@ -4,6 +4,9 @@ use std::fs::File;
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
 use super::platform;
 use super::target::Target;
 use crate::error::{Error, Result};
@@ -19,7 +22,7 @@ const MOST_RESERVED: u64 = 64 << 20;
 pub(crate) struct Output {
     path: PathBuf,
     target: Target,
-    /// Takes the writes when the target needs them in order, until the commit copies them.
+    /// Takes the writes when the target needs them in order or compressed, until the commit copies them.
     spool: Option<File>,
     pending: Vec<u8>,
     /// The offset of the first pending byte.
@@ -28,25 +31,72 @@ pub(crate) struct Output {
     extent: u64,
     /// The end of the space reserved on disk; `None` once the file system has declined.
     reserved: Option<u64>,
+    has_reserved: bool,
     /// The first failed write, which every later call repeats.
     failure: Option<Error>,
+    /// Whether the commit compresses the spool.
+    compressed: bool,
 }
 
 impl Output {
+    /// Starts a file, which is compressed if its name ends in `.gz`.
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let failed = |cause| Error::io(path, "create", &cause);
         let target = Target::create(path).map_err(failed)?;
-        let spool = (!target.regular).then(tempfile::tempfile).transpose().map_err(failed)?;
+        let compressed = path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz"));
+        let spool = (compressed || !target.regular).then(|| target.scratch_file());
         Ok(Self {
+            spool: spool.transpose().map_err(failed)?,
+            compressed,
+            ..Self::new(path, target)
+        })
+    }
+
+    /// Opens what [`Output::commit_as`] kept under `suffix`, to write more of it. Others may do
+    /// so too, so dropping the result leaves the file alone.
+    pub(crate) fn resume(path: &Path, suffix: &str) -> Result<Self> {
+        let target = Target::resume(path, suffix).map_err(|cause| {
+            Error::io(path, &format!("open {}{suffix}", path.display()), &cause)
+        })?;
+        Ok(Self { reserved: None, ..Self::new(path, target) })
+    }
+
+    fn new(path: &Path, target: Target) -> Self {
+        Self {
             path: path.to_owned(),
             target,
-            spool,
+            spool: None,
             pending: Vec::new(),
             offset: 0,
             extent: 0,
             reserved: Some(0),
+            has_reserved: false,
             failure: None,
-        })
+            compressed: false,
+        }
+    }
+
+    /// Whether the file can be kept under another name and resumed.
+    pub(crate) fn is_resumable(&self) -> bool {
+        self.spool.is_none() && self.target.is_beside()
+    }
+
+    /// The absolute name of the file, with links followed, plus `suffix`.
+    pub(crate) fn name_with(&self, suffix: &str) -> PathBuf {
+        self.target.name_with(suffix)
+    }
+
+    /// Sets the file's length, leaving a hole for what is not written yet.
+    pub(crate) fn set_length(&mut self, length: u64) -> Result<()> {
+        self.flush()?;
+        self.extent = length;
+        self.file().set_len(length).map_err(|cause| Error::io(&self.path, "write", &cause))
+    }
+
+    /// Completes the writes to a resumed file, and leaves it under its temporary name.
+    pub(crate) fn leave(mut self) -> Result<()> {
+        self.complete()?;
+        self.target.settle().map_err(|cause| Error::io(&self.path, "write", &cause))
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -100,9 +150,8 @@ impl Output {
     }
 
     /// Replaces the previous file with what was written.
-    pub(crate) fn commit(mut self) -> Result<()> {
-        self.complete()?;
-        self.target.commit().map_err(|cause| Error::io(&self.path, "write", &cause))
+    pub(crate) fn commit(self) -> Result<()> {
+        self.commit_as("").map(drop)
     }
 
     /// Keeps what was written beside the previous file, under its name plus `suffix`.
@@ -142,7 +191,7 @@ impl Output {
         if offset == self.extent && end > reserved && end > 4 * BLOCK {
             let length = end - offset + end.min(MOST_RESERVED);
             let granted = platform::reserve(self.file(), offset, length);
-            self.reserved = granted.then_some(offset + length);
+            (self.reserved, self.has_reserved) = (granted.then_some(offset + length), true);
         }
     }
 
@@ -152,14 +201,18 @@ impl Output {
     }
 
     fn deliver(&mut self) -> io::Result<()> {
-        if self.reserved != Some(0) {
+        if self.has_reserved {
             // Gives back the reserved space that was not used.
             self.file().set_len(self.extent)?;
         }
-        if let Some(spool) = &mut self.spool {
-            spool.rewind()?;
-            io::copy(spool, &mut self.target.file)?;
+        let Some(spool) = &mut self.spool else { return Ok(()) };
+        spool.rewind()?;
+        if !self.compressed {
+            return io::copy(spool, &mut self.target.file).map(drop);
         }
-        Ok(())
+        // Higher levels take several times as long on numbers, for a few percent.
+        let mut encoder = GzEncoder::new(&self.target.file, Compression::new(3));
+        io::copy(&mut io::BufReader::with_capacity(BLOCK as usize, spool), &mut encoder)?;
+        encoder.finish().map(drop)
     }
 }

@@ -17,6 +17,8 @@ pub(super) struct Target {
     temporary: Option<PathBuf>,
     /// False for a pipe or a device, which takes its bytes in order only.
     pub(super) regular: bool,
+    /// Whether others are writing the file too, so that dropping this must not remove it.
+    shared: bool,
 }
 
 impl Target {
@@ -29,39 +31,69 @@ impl Target {
         };
         let previous = match previous {
             Some((metadata, file)) if !metadata.is_file() => {
-                return Ok(Self { file, path: path.to_owned(), temporary: None, regular: false });
+                return Ok(Self {
+                    file,
+                    path: path.to_owned(),
+                    temporary: None,
+                    regular: false,
+                    shared: false,
+                });
             }
             regular => regular,
         };
         let path = resolve(path)?;
         match (create_beside(&path, previous.as_ref().map(|(metadata, _)| metadata)), previous) {
-            (Ok((file, name)), _) => Ok(Self { file, path, temporary: Some(name), regular: true }),
+            (Ok((file, name)), _) => {
+                Ok(Self { file, path, temporary: Some(name), regular: true, shared: false })
+            }
             (Err(cause), Some((_, file))) if is_read_only(&cause) => {
                 file.set_len(0)?;
-                Ok(Self { file, path, temporary: None, regular: true })
+                Ok(Self { file, path, temporary: None, regular: true, shared: false })
             }
             (Err(cause), _) => Err(cause),
         }
     }
 
-    /// Gives the file its name.
-    pub(super) fn commit(&mut self) -> io::Result<()> {
-        self.commit_as("").map(drop)
+    pub(super) fn resume(path: &Path, suffix: &str) -> io::Result<Self> {
+        let path = resolve(path)?;
+        let temporary = with_suffix(&path, suffix);
+        let file = OpenOptions::new().write(true).open(&temporary)?;
+        Ok(Self { file, path, temporary: Some(temporary), regular: true, shared: true })
+    }
+
+    /// Whether the file is written under another name until the commit.
+    pub(super) fn is_beside(&self) -> bool {
+        self.temporary.is_some()
+    }
+
+    pub(super) fn name_with(&self, suffix: &str) -> PathBuf {
+        with_suffix(&self.path, suffix)
+    }
+
+    /// A file without a name. It is beside the target if it can be, since a cluster's temporary
+    /// folder is often small.
+    pub(super) fn scratch_file(&self) -> io::Result<File> {
+        let folder = self.path.parent().filter(|_| self.is_beside());
+        folder.map_or_else(tempfile::tempfile, tempfile::tempfile_in)
+    }
+
+    /// Makes sure that every write has succeeded.
+    pub(super) fn settle(&self) -> io::Result<()> {
+        if self.regular && is_durable() {
+            self.file.sync_all()?;
+        }
+        platform::check_close(&self.file)
     }
 
     /// Gives the file its name plus `suffix`; false if it was written in place.
     pub(super) fn commit_as(&mut self, suffix: &str) -> io::Result<bool> {
-        let durable = self.regular && std::env::var_os("MESHPORT_SYNC").is_some_and(|on| on == "1");
-        if durable {
-            self.file.sync_all()?;
-        }
-        platform::check_close(&self.file)?;
+        self.settle()?;
         let Some(temporary) = &self.temporary else {
             return Ok(false);
         };
-        fs::rename(temporary, with_suffix(&self.path, suffix))?;
+        fs::rename(temporary, self.name_with(suffix))?;
         self.temporary = None;
-        if let Some(folder) = self.path.parent().filter(|_| durable && cfg!(unix)) {
+        if let Some(folder) = self.path.parent().filter(|_| cfg!(unix) && is_durable()) {
             File::open(folder)?.sync_all()?;
         }
         Ok(true)
@@ -70,10 +102,15 @@ impl Target {
 
 impl Drop for Target {
     fn drop(&mut self) {
-        if let Some(temporary) = &self.temporary {
+        if let Some(temporary) = self.temporary.as_ref().filter(|_| !self.shared) {
             let _ = fs::remove_file(temporary);
         }
     }
+}
+
+/// Whether the user wants files on the disk before a close returns, to survive a power cut.
+fn is_durable() -> bool {
+    std::env::var_os("MESHPORT_SYNC").is_some_and(|on| on == "1")
 }
 
 fn is_read_only(cause: &io::Error) -> bool {

@@ -38,8 +38,12 @@ impl Group {
         self.width * self.scalar.size()
     }
 
-    fn starting_at(self, row: usize) -> Self {
+    pub(crate) fn starting_at(self, row: usize) -> Self {
         Self { first: self.row(row), ..self }
+    }
+
+    pub(crate) fn single_columns(&self) -> impl Iterator<Item = Self> {
+        (0..self.width).map(|at| self.columns(at..at + 1))
     }
 
     fn columns(self, range: Range<usize>) -> Self {
@@ -112,11 +116,6 @@ impl View {
         assert!(rows.start <= rows.end && rows.end <= self.rows());
         let groups = self.groups.iter().map(|group| group.starting_at(rows.start)).collect();
         Self { groups, rows: Some(rows.len()), ragged: self.ragged }
-    }
-
-    fn single_columns(&self) -> Vec<Group> {
-        let split = |&group: &Group| (0..group.width).map(move |at| group.columns(at..at + 1));
-        self.groups.iter().flat_map(split).collect()
     }
 
     /// Packed rows, seen as groups.
@@ -296,7 +295,7 @@ impl<'a> ColumnsMut<'a> {
     /// The same arrays in another order: new column `i` is old column `order[i]`, or is thrown
     /// away for `None`.
     pub(crate) fn reordered(&mut self, order: &[Option<usize>]) -> ColumnsMut<'_> {
-        let columns = self.0.single_columns();
+        let columns: Vec<_> = self.0.groups.iter().flat_map(Group::single_columns).collect();
         let pick =
             |at: &Option<usize>| at.map_or(Group::discarded(Scalar::F64, 1), |at| columns[at]);
         ColumnsMut(View::new(order.iter().map(pick), self.rows()), PhantomData)

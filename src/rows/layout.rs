@@ -30,6 +30,7 @@ impl Scalar {
     }
 
     /// The value at the start of `bytes`, in this machine's byte order.
+    #[inline]
     pub(crate) fn get(self, bytes: &[u8]) -> Value {
         use bytemuck::pod_read_unaligned as read;
         match self {
@@ -41,6 +42,7 @@ impl Scalar {
     }
 
     /// Stores `value` at the start of `bytes`, if it fits this type.
+    #[inline]
     pub(crate) fn put(self, value: Value, bytes: &mut [u8]) -> Result<()> {
         fn put<T: Number>(value: Value, bytes: &mut [u8]) -> Result<()> {
             let number = T::from_value(value).ok_or_else(|| value.misfit(T::SCALAR))?;

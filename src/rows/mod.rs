@@ -11,7 +11,7 @@ mod layout;
 pub(crate) use columns::Group;
 pub use columns::{Columns, ColumnsMut};
 pub use layout::Number;
-pub(crate) use layout::{Layout, Scalar, Value};
+pub(crate) use layout::{Convert, Layout, Scalar, Value};
 
 use crate::error::Error;
 

@@ -68,7 +68,7 @@ proptest! {
 
     #[test]
     fn integers_print_and_parse(bits: i64, shift in 0..64) {
-        let value = bits >> shift;
+        let value: i64 = bits >> shift;
         let text = value.to_string();
         prop_assert_eq!(&printed(|out| print::integer(out, value)), &text);
         prop_assert_eq!(parse::integer(text.as_bytes()).unwrap(), value);

@@ -1,0 +1,180 @@
+//! The path of a line call that takes no lock.
+//!
+//! Lines are staged in batches. Each handle has a window onto its batch, from which a call takes
+//! the next row with a few loads. Only a call that finds the window shut or used up goes on to
+//! the handle's file.
+
+use std::ptr::null_mut;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicPtr, AtomicU64};
+
+use crate::capi::handles;
+use crate::gmf::Keyword;
+use crate::rows::{Layout, Scalar};
+
+/// A staged row: integers, then reals, then integers. `variadic.c` has the same structure.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Shape {
+    pub(super) size: u32,
+    pub(super) leading: u32,
+    pub(super) reals: u32,
+    pub(super) trailing: u32,
+    pub(super) integer_size: u8,
+    pub(super) real_size: u8,
+    /// Whether the caller passes the whole row as one array.
+    pub(super) is_array: bool,
+    /// Whether the file's reals have 32 bits, whatever the staged ones have.
+    pub(super) is_short: bool,
+    pub(super) has_reference: bool,
+}
+
+impl Shape {
+    pub(super) fn new(keyword: Keyword, layout: &Layout, is_short: bool) -> Self {
+        let (is_array, has_reference) = (keyword.is_solution(), keyword.has_reference());
+        let mut shape = Self {
+            size: layout.size() as u32,
+            is_array,
+            is_short,
+            has_reference,
+            ..Self::default()
+        };
+        for &(scalar, count) in layout.runs() {
+            let (columns, size) = match (scalar.is_real(), shape.reals) {
+                (true, _) => (&mut shape.reals, &mut shape.real_size),
+                (false, 0) => (&mut shape.leading, &mut shape.integer_size),
+                (false, _) => (&mut shape.trailing, &mut shape.integer_size),
+            };
+            (*columns, *size) = (count as u32, scalar.size() as u8);
+        }
+        shape
+    }
+
+    pub(super) fn width(&self) -> usize {
+        (self.leading + self.reals + self.trailing) as usize
+    }
+
+    /// The type of a column, and its offset in the row.
+    #[inline]
+    pub(super) fn column(&self, column: usize) -> (Scalar, usize) {
+        let reals = column.saturating_sub(self.leading as usize).min(self.reals as usize);
+        let offset =
+            (column - reals) * usize::from(self.integer_size) + reals * usize::from(self.real_size);
+        let is_real = column >= self.leading as usize && reals < self.reals as usize;
+        let scalar = match (is_real, if is_real { self.real_size } else { self.integer_size }) {
+            (true, 4) => Scalar::F32,
+            (true, _) => Scalar::F64,
+            (false, 4) => Scalar::I32,
+            (false, _) => Scalar::I64,
+        };
+        (scalar, offset)
+    }
+}
+
+/// One staged row. It stays valid until the next call on its handle.
+#[repr(C)]
+#[derive(Clone, Copy, Default)]
+pub(super) struct Line {
+    pub(super) bytes: *mut u8,
+    pub(super) shape: *const Shape,
+}
+
+/// Whether a call reads or writes. The values are `GmfRead` and `GmfWrite`.
+#[repr(C)]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Read = 1,
+    Write = 2,
+}
+
+#[inline(always)]
+fn key(direction: Direction, keyword: i32) -> u64 {
+    (direction as u64) << 32 | u64::from(keyword as u32)
+}
+
+/// The fields are atomic only so that the table can be a `static`: one handle serves one thread
+/// at a time. The alignment keeps the handles of different threads in different cache lines.
+#[repr(align(128))]
+struct Window {
+    key: AtomicU64,
+    next: AtomicPtr<u8>,
+    end: AtomicPtr<u8>,
+    shape: AtomicPtr<Shape>,
+}
+
+static WINDOWS: [Window; handles::CAPACITY] = [const {
+    Window {
+        key: AtomicU64::new(0),
+        next: AtomicPtr::new(null_mut()),
+        end: AtomicPtr::new(null_mut()),
+        shape: AtomicPtr::new(null_mut()),
+    }
+}; handles::CAPACITY];
+
+/// The next staged row, if the handle's window is open for this call.
+#[inline(always)]
+pub(super) fn take(handle: i64, direction: Direction, keyword: i32) -> Option<Line> {
+    let window = WINDOWS.get(handles::index(handle))?;
+    let bytes = window.next.load(Relaxed);
+    if window.key.load(Relaxed) != key(direction, keyword) || bytes == window.end.load(Relaxed) {
+        return None;
+    }
+    let shape = window.shape.load(Relaxed).cast_const();
+    // SAFETY: the key matches, so a `Batch` holds the window open and keeps its shape alive.
+    window.next.store(bytes.wrapping_add(unsafe { (*shape).size } as usize), Relaxed);
+    Some(Line { bytes, shape })
+}
+
+/// Staged rows, and the window onto them while that is open.
+#[derive(Default)]
+pub(super) struct Batch {
+    bytes: Vec<u8>,
+    /// A `Vec` of one, since moving a `Box` would invalidate the window's pointer into it.
+    shape: Vec<Shape>,
+    window: Option<&'static Window>,
+}
+
+impl Batch {
+    /// Shuts the window, and returns how many rows calls took from it.
+    pub(super) fn shut(&mut self) -> usize {
+        let Some(window) = self.window.take() else { return 0 };
+        window.key.store(0, Relaxed);
+        (window.next.load(Relaxed).addr() - self.bytes.as_ptr().addr())
+            / self.shape[0].size as usize
+    }
+
+    /// The first `length` bytes, while the window is shut.
+    pub(super) fn bytes(&mut self, length: usize) -> &mut [u8] {
+        assert!(self.window.is_none());
+        crate::rows::sized(&mut self.bytes, length)
+    }
+
+    /// Opens the window onto the first `rows` rows, and takes the first.
+    pub(super) fn open(
+        &mut self,
+        handle: i64,
+        direction: Direction,
+        keyword: Keyword,
+        shape: Shape,
+        rows: usize,
+    ) -> Line {
+        let length = self.bytes(rows * shape.size as usize).len();
+        self.shape.clear();
+        self.shape.push(shape);
+        let line = Line { bytes: self.bytes.as_mut_ptr(), shape: self.shape.as_ptr() };
+        if length > 0 {
+            let window = self.window.insert(&WINDOWS[handles::index(handle)]);
+            window.next.store(line.bytes.wrapping_add(shape.size as usize), Relaxed);
+            window.end.store(line.bytes.wrapping_add(length), Relaxed);
+            window.shape.store(line.shape.cast_mut(), Relaxed);
+            window.key.store(key(direction, keyword as i32), Relaxed);
+        }
+        line
+    }
+}
+
+impl Drop for Batch {
+    fn drop(&mut self) {
+        self.shut();
+    }
+}
