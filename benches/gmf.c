@@ -1,4 +1,5 @@
 /* The libMeshb calls, against meshport and libMeshb in turn, each loaded as a shared library.
+ * Each has a process of its own, since the first thread would make libMeshb's stdio take locks.
  * Usage: gmf LIBMESHPORT LIBMESHB SIDE [FILTER]. Files go to the working folder. */
 
 #include "measure.h"
@@ -6,8 +7,9 @@
 #include <dlfcn.h>
 #include <libmeshb8.h>
 #include <meshport.h>
+#include <sys/socket.h>
 
-enum { OURS, THEIRS, MOST_RUNS = 15 };
+enum { MOST_RUNS = 15 };
 
 static struct library {
     __typeof__(GmfOpenMesh) *open;
@@ -16,13 +18,14 @@ static struct library {
     __typeof__(GmfGotoKwd) *go_to;
     __typeof__(GmfGetLin) *get_line, *set_line;
     __typeof__(GmfGetBlock) *get_block, *set_block;
-} libraries[2], gmf;
+} gmf;
 
 static struct mesh original, mesh;
 static int64_t (*wide_nodes)[4], *wide_references;
 static double (*solution)[6];
 static const char *path, *filter;
-static int writes;
+static int writes, is_ours, channel, repeats;
+static job current;
 
 static void *load(const char *name, struct library *library) {
     void *module = dlopen(name, RTLD_NOW | RTLD_LOCAL);
@@ -118,35 +121,46 @@ static void write_by_line(void) {
     REQUIRE(gmf.close(file));
 }
 
-/* Times a job with both libraries in turn. A file to be written is removed beforehand. */
+/* Lets libMeshb's process measure, then ours, and gives ours both figures. */
+static void in_turn(double (*measure)(void), double *ours, double *theirs) {
+    if (is_ours) REQUIRE(write(channel, theirs, sizeof *theirs) > 0);
+    REQUIRE(read(channel, theirs, sizeof *theirs) > 0);
+    *ours = measure();
+    if (!is_ours) REQUIRE(write(channel, ours, sizeof *ours) > 0);
+}
+
+/* A file to be written is removed beforehand. */
+static double time_current(void) {
+    double total = 0;
+    for (int repeat = 0; repeat < repeats; repeat++) {
+        if (writes) unlink(path);
+        total += seconds(current);
+    }
+    return total / repeats;
+}
+
 static void compare(const char *title, const char *file, int is_write, job run, int with_bare) {
     char name[128];
     int is_text = file[strlen(file) - 1] != 'b', is_small = mesh.vertices < 100;
-    int runs = is_text && !is_small ? 5 : MOST_RUNS, repeats = is_small ? 200 : 1;
-    double times[3][MOST_RUNS] = {{0}};
+    int runs = is_text && !is_small ? 5 : MOST_RUNS;
+    double ours[MOST_RUNS], theirs[MOST_RUNS] = {0}, bare[MOST_RUNS];
     snprintf(name, sizeof name, "GMF %s %s", is_text ? "text" : "binary", title);
-    path = file, writes = is_write;
+    path = file, writes = is_write, current = run, repeats = is_small ? 200 : 1;
     if (filter && !strstr(name, filter)) {
-        gmf = libraries[OURS];
-        if (writes) run();
+        if (writes && is_ours) run();
         return;
     }
+    with_bare &= is_ours;
     size_t size = with_bare ? size_of(path) : 0;
     char *bytes = touched(size + 1);
     for (int round = 0; round < runs; round++) {
-        for (int library = THEIRS; library >= OURS; library--) {
-            gmf = libraries[library];
-            for (int repeat = 0; repeat < repeats; repeat++) {
-                if (writes) unlink(path);
-                times[library][round] += seconds(run) / repeats;
-            }
-        }
-        if (with_bare) times[2][round] = bare_seconds(writes ? "bare" : path, writes, bytes, size);
+        in_turn(time_current, &ours[round], &theirs[round]);
+        if (with_bare) bare[round] = bare_seconds(writes ? "bare" : path, writes, bytes, size);
+        if (with_bare) unlink("bare");
     }
     free(bytes);
-    unlink("bare");
-    report(name, "s", median(times[OURS], runs), "libMeshb", median(times[THEIRS], runs));
-    if (with_bare) report(name, "s", median(times[OURS], runs), "bare I/O", median(times[2], runs));
+    if (is_ours) report(name, "s", median(ours, runs), "libMeshb", median(theirs, runs));
+    if (with_bare) report(name, "s", median(ours, runs), "bare I/O", median(bare, runs));
     /* What was read must be the mesh, and what was written is read by the next job. */
     REQUIRE(!memcmp(mesh.points, original.points, mesh.vertices * sizeof *mesh.points));
     REQUIRE(!memcmp(mesh.nodes, original.nodes, mesh.tetrahedra * sizeof *mesh.nodes));
@@ -171,9 +185,12 @@ static double most_memory(void) {
 
 int main(int count, char **arguments) {
     REQUIRE(count >= 4);
+    int ends[2];
+    REQUIRE(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0);
+    is_ours = fork() > 0, channel = ends[is_ours];
+    close(ends[!is_ours]);
     __typeof__(MeshportSetThreads) *set_threads =
-        dlsym(load(arguments[1], &libraries[OURS]), "MeshportSetThreads");
-    load(arguments[2], &libraries[THEIRS]);
+        dlsym(load(arguments[is_ours ? 1 : 2], &gmf), "MeshportSetThreads");
     filter = arguments[4];
     original = cube(atoi(arguments[3])), mesh = cube(atoi(arguments[3]));
     wide_nodes = touched(mesh.tetrahedra * sizeof *wide_nodes);
@@ -194,16 +211,15 @@ int main(int count, char **arguments) {
         for (int64_t at = 0; at < 6 * mesh.vertices; at++) solution[at / 6][at % 6] = drand48();
         compare("write, six-component solution", solution_file, 1, solution_by_block, 0);
         compare("read, six-component solution", solution_file, 0, solution_by_block, 0);
-        set_threads(1);
+        if (is_ours) set_threads(1);
         compare("block write, one thread", file, 1, by_block, 0);
         compare("block read, one thread", file, 0, by_block, 0);
-        set_threads(0);
+        if (is_ours) set_threads(0);
     }
     if (!filter) {
-        gmf = libraries[OURS];
-        double ours = most_memory();
-        gmf = libraries[THEIRS];
-        report("GMF memory beyond the arrays", "MB", ours, "libMeshb", most_memory());
+        double ours, theirs = 0;
+        in_turn(most_memory, &ours, &theirs);
+        if (is_ours) report("GMF memory beyond the arrays", "MB", ours, "libMeshb", theirs);
     }
     original = cube(2), mesh = cube(2);
     for (int is_text = 0; is_text < 2; is_text++) {

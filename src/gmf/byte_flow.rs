@@ -12,8 +12,6 @@ use crate::text::rows::Style;
 /// Integers handled at a time.
 const CHUNK: usize = 1 << 18;
 
-const LINE_STYLE: Style = Style { trailing_blank: true, short_reals: false };
-
 impl Reader {
     /// Whether this is a `ByteFlow` in refine's form.
     pub(super) fn has_bare_bytes(&self, section: &Section) -> bool {
@@ -58,10 +56,20 @@ impl Reader {
 }
 
 impl Writer {
+    /// Writes `ByteFlow` in refine's form, where the encoding has it.
+    pub(super) fn write_bare_bytes(&mut self, bytes: &[u8]) -> Result<()> {
+        if self.encoding() == crate::Encoding::Text {
+            return self.write_byte_flow(bytes);
+        }
+        self.begin(Header::new(Keyword::ByteFlow, bytes.len() as u64))?;
+        self.current = None;
+        self.output.write(bytes)
+    }
+
     /// Writes `ByteFlow` with these bytes.
     pub fn write_byte_flow(&mut self, bytes: &[u8]) -> Result<()> {
         self.begin(Header::new(Keyword::ByteFlow, bytes.len().div_ceil(4) as u64))?;
-        self.append_styled(&Columns::new().with(&[bytes.len() as i64], 1), LINE_STYLE)?;
+        self.append_styled(&Columns::new().with(&[bytes.len() as i64], 1), Style::LINES)?;
         let is_wide = self.version().integer() == Scalar::I64;
         let is_native = self.encoding() == crate::Encoding::Binary;
         let pack = |part: &[u8]| {
@@ -72,7 +80,7 @@ impl Writer {
         };
         bytes.chunks(4 * CHUNK).try_for_each(|chunk| {
             let words: Vec<i64> = chunk.chunks(4).map(pack).collect();
-            self.append_styled(&Columns::new().with(&words, 1), LINE_STYLE)
+            self.append_styled(&Columns::new().with(&words, 1), Style::LINES)
         })
     }
 }

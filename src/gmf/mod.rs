@@ -28,6 +28,8 @@
 
 mod binary_index;
 mod byte_flow;
+mod check;
+mod copy;
 mod coverage;
 mod elements;
 mod header;

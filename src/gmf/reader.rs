@@ -179,11 +179,27 @@ impl Reader {
     pub(crate) fn text_length(&self, section: &Section, rows: u64) -> Result<u64> {
         let values = rows * section.stored_layout().width() as u64;
         let (Storage::Text(index), 1..) = (&self.storage, values) else { return Ok(0) };
+        Ok(self.end_of_value(index, section, values - 1)? - section.start.offset)
+    }
+
+    fn end_of_value(&self, index: &TokenIndex, section: &Section, value: u64) -> Result<u64> {
         let mut scanner = Scanner::default();
         scanner.comments = true;
-        index.seek(&self.source, &mut scanner, section.start, values - 1)?;
+        index.seek(&self.source, &mut scanner, section.start, value)?;
         scanner.token(&self.source)?;
-        Ok(scanner.offset() - section.start.offset)
+        Ok(scanner.offset())
+    }
+
+    /// Places `error` at a row of numbers.
+    pub(super) fn locate_row(&self, section: &Section, row: u64, error: Error) -> Error {
+        let (layout, start) = (section.stored_layout(), section.start.offset);
+        let offset = match &self.storage {
+            Storage::Binary { .. } => start + row * layout.size() as u64,
+            Storage::Text(index) => {
+                self.end_of_value(index, section, row * layout.width() as u64).unwrap_or(start)
+            }
+        };
+        self.locate(offset, error)
     }
 
     pub(super) fn locate(&self, offset: u64, error: Error) -> Error {

@@ -207,6 +207,11 @@ impl Writer {
         self.append_styled(&rows, Style::default())
     }
 
+    /// As [`Writer::append`], with the blank that libMeshb's line calls leave after each row.
+    pub fn append_lines(&mut self, rows: Columns<'_>) -> Result<()> {
+        self.append_styled(&rows, Style::LINES)
+    }
+
     pub(crate) fn append_styled(&mut self, rows: &Columns<'_>, style: Style) -> Result<()> {
         self.put_rows(None, rows, style).map_err(|error| self.spoil(error))
     }
@@ -227,8 +232,7 @@ impl Writer {
         let unknown = || Error::usage(format_args!("reals have 32 or 64 bits, not {bits}"));
         self.real = real_of(bits.into()).ok_or_else(|| unknown().in_file(self.path()))?;
         self.begin(Header::new(Keyword::FloatingPointPrecision, 1))?;
-        let style = Style { trailing_blank: true, ..Style::default() };
-        self.append_styled(&Columns::new().with(&[bits as i32], 1), style)
+        self.append_styled(&Columns::new().with(&[bits as i32], 1), Style::LINES)
     }
 
     /// Completes the file and gives it its name.

@@ -3,6 +3,7 @@
 //! No thread outlives a call, so `fork` and `dlclose` stay safe. When several jobs fail, the
 //! earliest one's error is returned, so that results never depend on the number of threads.
 
+use std::collections::BTreeMap;
 use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -55,10 +56,7 @@ pub(crate) fn for_each<Job, Scratch: Default, Fault: Send>(
     jobs: impl ExactSizeIterator<Item = Job> + Send,
     work: impl Fn(&mut Scratch, Job) -> Result<(), Fault> + Sync,
 ) -> Result<(), Fault> {
-    let count = match jobs.len() / JOBS_PER_THREAD {
-        0 | 1 => 1,
-        useful => useful.min(threads()),
-    };
+    let count = thread_count(jobs.len());
     let queue = Mutex::new((jobs.enumerate(), None::<(usize, Fault)>));
     run_on(count, || {
         let mut scratch = Scratch::default();
@@ -81,52 +79,85 @@ pub(crate) fn for_each<Job, Scratch: Default, Fault: Send>(
 }
 
 /// Runs `produce` on the jobs in parallel, and `consume` on each one's scratch in job order.
-pub(crate) fn in_order<Job, Scratch: Default, Fault: Send>(
+///
+/// A thread that finishes early leaves its scratch for whichever finishes the job before, and
+/// goes on: sleeping until its turn would cost more than the job.
+pub(crate) fn in_order<Job, Scratch: Default + Send, Fault: Send>(
     jobs: impl ExactSizeIterator<Item = Job> + Send,
     produce: impl Fn(&mut Scratch, Job) -> Result<(), Fault> + Sync,
     consume: impl FnMut(&mut Scratch) -> Result<(), Fault> + Send,
 ) -> Result<(), Fault> {
-    let turns = Turns::default();
+    let most_ahead = thread_count(jobs.len()) + 2;
+    let line = Line { state: Mutex::new(State::default()), moved: Condvar::new() };
     let consume = Mutex::new(consume);
-    for_each(jobs.enumerate(), |scratch, (index, job)| {
-        let mut turn = Turn { turns: &turns, index, succeeded: false };
-        produce(scratch, job)?;
-        if turn.wait() {
-            lock(&consume)(scratch)?;
-            turn.succeeded = true;
+    let _ = for_each(jobs.enumerate(), |(): &mut (), (index, job)| {
+        let _stop = StopOnPanic(&line);
+        let is_early = |state: &mut State<_, _>| index >= state.next + most_ahead && !state.stopped;
+        let state = line.moved.wait_while(lock(&line.state), is_early);
+        let mut scratch =
+            state.unwrap_or_else(PoisonError::into_inner).spare.pop().unwrap_or_default();
+        let produced = produce(&mut scratch, job).map(|()| scratch);
+        let mut state = lock(&line.state);
+        state.ready.insert(index, produced);
+        while let Some(produced) = state.take_next() {
+            drop(state);
+            let consumed =
+                produced.and_then(|mut scratch| lock(&consume)(&mut scratch).map(|()| scratch));
+            state = lock(&line.state);
+            match consumed {
+                Ok(scratch) => state.spare.push(scratch),
+                Err(fault) => (state.fault, state.stopped) = (Some(fault), true),
+            }
+            state.next += 1;
+            line.moved.notify_all();
         }
-        Ok(())
-    })
+        if state.stopped { Err(()) } else { Ok(()) }
+    });
+    lock(&line.state).fault.take().map_or(Ok(()), Err)
 }
 
-#[derive(Default)]
-struct Turns {
-    /// The job whose turn it is, and whether an earlier one has failed.
-    state: Mutex<(usize, bool)>,
-    changed: Condvar,
+struct Line<Scratch, Fault> {
+    state: Mutex<State<Scratch, Fault>>,
+    moved: Condvar,
 }
 
-/// Passes the turn on when dropped, so that neither an error nor a panic leaves others waiting.
-struct Turn<'a> {
-    turns: &'a Turns,
-    index: usize,
-    succeeded: bool,
+struct State<Scratch, Fault> {
+    /// The job to consume next. It is missing from `ready` while a thread consumes it.
+    next: usize,
+    ready: BTreeMap<usize, Result<Scratch, Fault>>,
+    spare: Vec<Scratch>,
+    fault: Option<Fault>,
+    stopped: bool,
 }
 
-impl Turn<'_> {
-    /// Waits for this job's turn, and says whether all earlier jobs succeeded.
-    fn wait(&self) -> bool {
-        let state = lock(&self.turns.state);
-        let state = self.turns.changed.wait_while(state, |(next, _)| *next != self.index);
-        !state.unwrap_or_else(PoisonError::into_inner).1
+impl<Scratch, Fault> Default for State<Scratch, Fault> {
+    fn default() -> Self {
+        Self { next: 0, ready: BTreeMap::new(), spare: Vec::new(), fault: None, stopped: false }
     }
 }
 
-impl Drop for Turn<'_> {
+impl<Scratch, Fault> State<Scratch, Fault> {
+    fn take_next(&mut self) -> Option<Result<Scratch, Fault>> {
+        self.ready.remove(&self.next).filter(|_| !self.stopped)
+    }
+}
+
+/// Keeps a panic from leaving other threads waiting.
+struct StopOnPanic<'a, Scratch, Fault>(&'a Line<Scratch, Fault>);
+
+impl<Scratch, Fault> Drop for StopOnPanic<'_, Scratch, Fault> {
     fn drop(&mut self) {
-        self.wait();
-        *lock(&self.turns.state) = (self.index + 1, !self.succeeded);
-        self.turns.changed.notify_all();
+        if thread::panicking() {
+            lock(&self.0.state).stopped = true;
+            self.0.moved.notify_all();
+        }
+    }
+}
+
+fn thread_count(jobs: usize) -> usize {
+    match jobs / JOBS_PER_THREAD {
+        0 | 1 => 1,
+        useful => useful.min(threads()),
     }
 }
 

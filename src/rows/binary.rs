@@ -6,6 +6,9 @@ use crate::io::{Output, Source, parallel};
 /// One read: small enough for the second-level cache, large enough to hide the system call.
 const READ_BYTES: usize = 256 << 10;
 
+/// What is packed at a time, on its way into the output's own buffer.
+const PACK_BYTES: usize = 32 << 10;
+
 /// What a thread takes at a time.
 const JOB_BYTES: usize = 1 << 20;
 
@@ -48,13 +51,10 @@ pub(crate) fn write(output: &mut Output, layout: &Layout, rows: &Columns<'_>) ->
     if let Some(bytes) = rows.as_packed(layout) {
         return Ok(bytes.chunks(JOB_BYTES).try_for_each(|chunk| output.write(chunk))?);
     }
-    parallel::in_order(
-        rows.chunks(layout.rows_in(JOB_BYTES)),
-        |(buffer, length): &mut (Vec<u8>, usize), (start, chunk)| {
-            *length = chunk.rows() * layout.size();
-            let bytes = super::sized(buffer, *length);
-            ColumnsMut::packed(layout, bytes).copy_from(&chunk).map_err(|fault| fault.after(start))
-        },
-        |(buffer, length)| Ok(output.write(&buffer[..*length])?),
-    )
+    // The kernel takes a file's writes one at a time, and packing is cheaper than handing a
+    // buffer to another core, so threads would only slow this down.
+    let mut buffer = Vec::new();
+    rows.chunks(layout.rows_in(PACK_BYTES)).try_for_each(|(start, chunk)| {
+        Ok(output.write(chunk.pack(layout, &mut buffer).map_err(|fault| fault.after(start))?)?)
+    })
 }

@@ -61,6 +61,11 @@ pub(crate) struct Style {
     pub(crate) short_reals: bool,
 }
 
+impl Style {
+    /// As libMeshb's line calls print.
+    pub(crate) const LINES: Self = Self { trailing_blank: true, short_reals: false };
+}
+
 /// Writes one row to a line. Each value is first converted to its type in `layout`.
 pub(crate) fn write(
     output: &mut Output,

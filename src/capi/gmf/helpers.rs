@@ -49,8 +49,8 @@ impl<T: Integer> Lists<T> {
             T::from_value(count).ok_or_else(|| count.misfit(T::SCALAR))
         };
         (self.header_count, self.entry_count) = (narrow(counts[0])?, narrow(counts[1])?);
-        // SAFETY: `calloc` has no conditions.
         let table = |count: u64, width: usize| {
+            // SAFETY: `calloc` has no conditions.
             unsafe { libc::calloc(count as usize + 1, width * size_of::<T>()) }.cast()
         };
         (self.headers, self.entries) = (table(counts[0], 2), table(counts[1], 1));

@@ -106,7 +106,7 @@ impl LineWriter {
         let left = header.rows.checked_sub(writer.next_row()).filter(|&left| left > 0);
         let rows = left.unwrap_or(SURPLUS_ROWS).min(layout.rows_in(bytes) as u64) as usize;
         let shape = Shape::new(keyword, &layout, is_short);
-        self.staged = (layout, Style { trailing_blank: true, short_reals: is_short });
+        self.staged = (layout, Style { short_reals: is_short, ..Style::LINES });
         Ok(self.batch.open(handle, Direction::Write, keyword, shape, rows))
     }
 }

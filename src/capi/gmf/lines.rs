@@ -172,8 +172,8 @@ pub(super) unsafe fn string_row(
     let mut row = StringRow::default();
     for column in Header::new(keyword, 1).columns(2) {
         match (column, integer) {
-            // SAFETY: the caller vouches for the string.
             (Column::String, _) => {
+                // SAFETY: the caller vouches for the string.
                 row.bytes = unsafe { pointers::bytes(arguments.pointer::<c_char>(), "the string") }?
                     .to_vec()
             }

@@ -13,6 +13,7 @@ struct shape {
     uint32_t size, leading, reals, trailing;
     uint8_t integer_size, real_size;
     bool is_array, is_short, has_reference;
+    uint8_t outline;
 };
 
 struct line {
@@ -59,9 +60,7 @@ void *meshport_next_pointer(va_list *list) { return va_arg(*list, void *); }
     }
 
 static inline __attribute__((always_inline)) int
-scatter(int64_t handle, int keyword, struct line line, va_list list) {
-    const struct shape shape = *line.shape;
-    const unsigned char *row = line.bytes;
+scatter(int64_t handle, int keyword, struct shape shape, const unsigned char *row, va_list list) {
     if (shape.is_array) {
         SCATTER(1, shape.size)
         return 1;
@@ -74,9 +73,7 @@ scatter(int64_t handle, int keyword, struct line line, va_list list) {
 }
 
 static inline __attribute__((always_inline)) int
-gather(int64_t handle, int keyword, struct line line, va_list list) {
-    const struct shape shape = *line.shape;
-    unsigned char *row = line.bytes;
+gather(int64_t handle, int keyword, struct shape shape, unsigned char *row, va_list list) {
     if (shape.is_array) {
         const void *values = va_arg(list, const void *);
         if (!values) return meshport_null_in_line(handle, keyword);
@@ -89,6 +86,13 @@ gather(int64_t handle, int keyword, struct line line, va_list list) {
     if (shape.integer_size == 4) GATHER(shape.trailing, int) else GATHER(shape.trailing, int64_t)
     return 1;
 }
+
+/* Unpacks a row of `int`s and `double`s whose counts the compiler knows, without a loop. */
+#define FIXED(unpack, first, second, third)                                                        \
+    unpack(handle, keyword,                                                                        \
+           (struct shape){.leading = first, .reals = second, .trailing = third, .integer_size = 4, \
+                          .real_size = 8},                                                         \
+           line.bytes, list)
 
 /* The body of a line call. Only the slow path's list has its address taken, so that the
  * compiler can keep the fast path's in registers. */
@@ -106,7 +110,13 @@ gather(int64_t handle, int keyword, struct line line, va_list list) {
     if (line.bytes) {                                                                              \
         va_list list;                                                                              \
         va_start(list, keyword);                                                                   \
-        status = unpack(handle, keyword, line, list);                                              \
+        uint8_t outline = line.shape->outline;                                                     \
+        status = outline == 0x05   ? FIXED(unpack, 5, 0, 0)                                        \
+                 : outline == 0x31 ? FIXED(unpack, 0, 3, 1)                                        \
+                 : outline == 0x04 ? FIXED(unpack, 4, 0, 0)                                        \
+                 : outline == 0x21 ? FIXED(unpack, 0, 2, 1)                                        \
+                 : outline == 0x09 ? FIXED(unpack, 9, 0, 0)                                        \
+                                   : unpack(handle, keyword, *line.shape, line.bytes, list);       \
         va_end(list);                                                                              \
     }                                                                                              \
     return status

@@ -27,6 +27,8 @@ pub(super) struct Shape {
     /// Whether the file's reals have 32 bits, whatever the staged ones have.
     pub(super) is_short: bool,
     pub(super) has_reference: bool,
+    /// For a short row of `double`s and then `int`s, 16 times the first count plus the second.
+    outline: u8,
 }
 
 impl Shape {
@@ -47,6 +49,13 @@ impl Shape {
             };
             (*columns, *size) = (count as u32, scalar.size() as u8);
         }
+        shape.outline = match *layout.runs() {
+            [(Scalar::I32, integers @ ..16)] => integers as u8,
+            [(Scalar::F64, reals @ ..16), (Scalar::I32, integers @ ..16)] => {
+                (16 * reals + integers) as u8
+            }
+            _ => 0,
+        };
         shape
     }
 

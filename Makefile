@@ -1,0 +1,43 @@
+MESH ?= examples/cube.mesh
+VENV := target/venv
+
+.PHONY: build demo test lint bench headers archive tools
+
+build:
+	cargo build --release --locked
+
+demo: build
+	$(CC) -Wall -Wextra -Werror -Iinclude examples/demo.c target/release/libmeshport.a \
+		-lm -lpthread -ldl -o target/demo
+	target/demo "$(MESH)" target/demo.sol
+
+test: lint build
+	cargo test --locked
+	$(VENV)/bin/pytest -n 2
+
+lint: tools
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	$(VENV)/bin/ruff check --no-cache .
+	$(VENV)/bin/ruff format --no-cache --check tests benches
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches
+
+bench: tools build
+	$(VENV)/bin/python benches/run.py $(ONLY)
+
+headers:
+	MESHPORT_UPDATE_HEADERS=1 cargo test --test generated
+
+# A prefix for machines without Rust, as build/meshport-VERSION-SYSTEM.tar.gz.
+archive:
+	cmake -S . -B build
+	cmake --build build --target package
+
+tools:
+	@tests/install-tools.sh
+	@$(MAKE) --silent $(VENV)/installed
+
+$(VENV)/installed: tests/requirements.txt
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --requirement $<
+	touch $@

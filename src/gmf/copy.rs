@@ -1,0 +1,106 @@
+//! Copying keywords from one file to another, in bounded memory.
+
+use super::{Keyword, Reader, Section, Writer};
+use crate::error::Result;
+use crate::rows::{Columns, ColumnsMut, Scalar, sized};
+use crate::text::rows::Style;
+
+const CHUNK_BYTES: usize = 4 << 20;
+
+impl Reader {
+    /// The bits that `FloatingPointPrecision` gives the reals, if it holds for all of them.
+    pub fn precision(&self) -> Option<u32> {
+        self.section(Keyword::FloatingPointPrecision)?;
+        let mut columns = self.sections().iter().flat_map(|section| section.layout().runs());
+        let is_uniform = columns.all(|&(scalar, _)| !scalar.is_real() || scalar == self.real());
+        is_uniform.then_some(8 * self.real().size() as u32)
+    }
+}
+
+impl Writer {
+    /// Copies a keyword with all its rows, to the bytes that libMeshb's line calls would write.
+    pub fn copy(&mut self, reader: &Reader, keyword: Keyword) -> Result<()> {
+        self.copy_as(reader, reader.require(keyword)?, reader.real(), &mut |_| {})
+    }
+
+    /// Copies a whole file in its order, and returns what had to be left out. Reals in text keep
+    /// as many digits as this file can hold. `progress` gets the fraction that is done.
+    pub(crate) fn copy_all(
+        &mut self,
+        reader: &Reader,
+        progress: &dyn Fn(f64),
+    ) -> Result<Vec<String>> {
+        let mut dropped = reader.skipped().to_vec();
+        match reader.precision() {
+            Some(bits) => self.set_precision(bits)?,
+            None if reader.section(Keyword::FloatingPointPrecision).is_some() => {
+                dropped
+                    .push("FloatingPointPrecision, which does not hold for all reals".to_owned());
+            }
+            None => {}
+        }
+        let values = |section: &Section, rows: u64| rows as f64 * section.width() as f64;
+        let total: f64 =
+            reader.sections().iter().map(|section| values(section, section.stored_rows)).sum();
+        let mut done = 0.0;
+        for section in reader.sections() {
+            let (keyword, announced) = (section.header.keyword, section.header.rows);
+            if matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision) {
+                continue;
+            }
+            if section.stored_rows < announced && keyword != Keyword::ByteFlow {
+                dropped.push(format!("{keyword}, which holds less than its {announced} rows"));
+                continue;
+            }
+            self.copy_as(reader, section, self.real, &mut |rows| {
+                done += values(section, rows);
+                progress(done / total.max(1.0));
+            })?;
+        }
+        Ok(dropped)
+    }
+
+    /// `parsed` is the type that reals in text are read as.
+    fn copy_as(
+        &mut self,
+        reader: &Reader,
+        section: &Section,
+        parsed: Scalar,
+        progress: &mut dyn FnMut(u64),
+    ) -> Result<()> {
+        let (header, dimension) = (section.header(), reader.dimension());
+        if header.keyword == Keyword::ByteFlow && header.rows > 0 {
+            let bytes = reader.byte_flow()?;
+            return if reader.has_bare_bytes(section) {
+                self.write_bare_bytes(&bytes)
+            } else {
+                self.write_byte_flow(&bytes)
+            };
+        }
+        reader.check_range(section, 0, header.rows)?;
+        self.begin(header.clone())?;
+        if header.keyword.has_string() {
+            return reader
+                .strings(header.keyword)?
+                .iter()
+                .try_for_each(|row| self.append_string(row));
+        }
+        let parsed = if reader.encoding() == crate::Encoding::Text { parsed } else { Scalar::F64 };
+        let read = header.layout(dimension, reader.version().integer(), parsed);
+        let written = header.layout(dimension, reader.version().integer(), self.real);
+        let (mut buffer, mut converted, step) = (Vec::new(), Vec::new(), read.rows_in(CHUNK_BYTES));
+        for first in (0..section.stored_rows).step_by(step).filter(|_| read.size() > 0) {
+            let rows = (section.stored_rows - first).min(step as u64);
+            let bytes = sized(&mut buffer, rows as usize * read.size());
+            reader.read(header.keyword, first, ColumnsMut::packed(&read, bytes))?;
+            let columns = Columns::packed(&read, bytes);
+            let bytes = columns.pack(&written, &mut converted);
+            let bytes = bytes.map_err(|fault| {
+                self.spoil(header.in_row(first + fault.row as u64, fault.error))
+            })?;
+            self.append_styled(&Columns::packed(&written, bytes), Style::LINES)?;
+            progress(rows);
+        }
+        Ok(())
+    }
+}
