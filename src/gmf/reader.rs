@@ -8,7 +8,7 @@ use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
 use crate::rows::{ColumnsMut, Fault, Number, Scalar, binary};
-use crate::text::{self, Scanner, TokenIndex};
+use crate::text::{self, TokenIndex};
 
 /// An open GMF file. Opening checks its structure; rows are read on demand, from any thread.
 #[derive(Debug)]
@@ -179,15 +179,17 @@ impl Reader {
     pub(crate) fn text_length(&self, section: &Section, rows: u64) -> Result<u64> {
         let values = rows * section.stored_layout().width() as u64;
         let (Storage::Text(index), 1..) = (&self.storage, values) else { return Ok(0) };
-        Ok(self.end_of_value(index, section, values - 1)? - section.start.offset)
+        Ok(self.text_of(index, section).end_of_value(values - 1)? - section.start.offset)
     }
 
-    fn end_of_value(&self, index: &TokenIndex, section: &Section, value: u64) -> Result<u64> {
-        let mut scanner = Scanner::default();
-        scanner.comments = true;
-        index.seek(&self.source, &mut scanner, section.start, value)?;
-        scanner.token(&self.source)?;
-        Ok(scanner.offset())
+    fn text_of<'a>(&'a self, index: &'a TokenIndex, section: &Section) -> text::rows::Stored<'a> {
+        text::rows::Stored {
+            source: &self.source,
+            index,
+            start: section.start,
+            skipped: 0,
+            comments: true,
+        }
     }
 
     /// Places `error` at a row of numbers.
@@ -195,9 +197,10 @@ impl Reader {
         let (layout, start) = (section.stored_layout(), section.start.offset);
         let offset = match &self.storage {
             Storage::Binary { .. } => start + row * layout.size() as u64,
-            Storage::Text(index) => {
-                self.end_of_value(index, section, row * layout.width() as u64).unwrap_or(start)
-            }
+            Storage::Text(index) => self
+                .text_of(index, section)
+                .end_of_value(row * layout.width() as u64)
+                .unwrap_or(start),
         };
         self.locate(offset, error)
     }
@@ -221,9 +224,7 @@ impl Reader {
                 let layout = section.stored_layout();
                 binary::Stored { source, offset: start.offset, layout, swapped }.read(first, target)
             }
-            Storage::Text(ref index) => {
-                text::rows::Stored { source, index, start, comments: true }.read(first, target)
-            }
+            Storage::Text(ref index) => self.text_of(index, section).read(first, target),
         }
     }
 }

@@ -2,13 +2,14 @@
 
 use std::fs::File;
 use std::io::{self, Seek};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::platform;
 use super::target::Target;
+use super::{Source, platform};
 use crate::error::{Error, Result};
 
 /// Writes end on multiples of this, which lets the kernel use large pages for its cache.
@@ -126,6 +127,16 @@ impl Output {
         }
         self.pending.extend_from_slice(bytes);
         self.check()
+    }
+
+    /// Writes a part of another file.
+    pub(crate) fn copy(&mut self, source: &Source, range: Range<u64>) -> Result<()> {
+        let mut buffer = vec![0; BLOCK.min(range.end - range.start) as usize];
+        range.clone().step_by(BLOCK as usize).try_for_each(|offset| {
+            let bytes = &mut buffer[..BLOCK.min(range.end - offset) as usize];
+            source.read_at(offset, bytes)?;
+            self.write(bytes)
+        })
     }
 
     /// Moves the position, also past the end.

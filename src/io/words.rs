@@ -3,8 +3,10 @@
 use super::Source;
 use crate::error::Result;
 
-/// How much is read ahead: headers are short, and the bulk between them is not wanted.
-const READ_AHEAD: u64 = 512;
+/// How much is read ahead. It starts small after a jump, since headers are short and the bulk
+/// between them is not wanted, and grows while the reading goes on in sequence.
+const FIRST_READ: u64 = 512;
+const LARGEST_READ: u64 = 64 << 10;
 
 /// A position in a binary file of either byte order.
 pub(crate) struct Words<'a> {
@@ -34,7 +36,11 @@ impl<'a> Words<'a> {
     pub(crate) fn bytes<const COUNT: usize>(&mut self) -> Result<[u8; COUNT]> {
         let end = self.offset.saturating_add(COUNT as u64);
         if self.offset < self.base || end > self.base + self.buffer.len() as u64 {
-            let available = self.source.len().saturating_sub(self.offset).min(READ_AHEAD);
+            let last = self.buffer.len() as u64;
+            let goes_on = (self.base..self.base + last + FIRST_READ).contains(&self.offset);
+            let ahead =
+                if goes_on { (2 * last).clamp(FIRST_READ, LARGEST_READ) } else { FIRST_READ };
+            let available = self.source.len().saturating_sub(self.offset).min(ahead);
             let mut buffer = vec![0; COUNT.max(available as usize)];
             self.source.read_at(self.offset, &mut buffer)?;
             (self.buffer, self.base) = (buffer, self.offset);
@@ -55,6 +61,10 @@ impl<'a> Words<'a> {
 
     pub(crate) fn i32(&mut self) -> Result<i32> {
         self.word().map(i32::from_ne_bytes)
+    }
+
+    pub(crate) fn f64(&mut self) -> Result<f64> {
+        self.word().map(f64::from_ne_bytes)
     }
 
     pub(crate) fn i64(&mut self) -> Result<i64> {

@@ -26,21 +26,30 @@ impl Stored<'_> {
     /// Fills `target` with the rows from `first` on.
     pub(crate) fn read(&self, first: u64, target: ColumnsMut<'_>) -> Result<(), Fault> {
         let jobs = target.chunks(self.layout.rows_in(JOB_BYTES));
-        parallel::for_each(jobs, |buffer: &mut Vec<u8>, (start, job)| {
-            job.chunks(self.layout.rows_in(READ_BYTES)).try_for_each(|(within, mut chunk)| {
-                let row = start + within;
-                let size = self.layout.size() as u64;
-                let offset = self.offset + (first + row as u64) * size;
-                let outcome = chunk.fill_packed(self.layout, buffer, |bytes| {
-                    self.source.read_at(offset, bytes)?;
-                    if self.swapped {
-                        self.layout.swap_bytes(bytes);
-                    }
-                    Ok(())
-                });
-                outcome.map_err(|fault| {
-                    Fault { offset: Some(offset + fault.row as u64 * size), ..fault }.after(row)
-                })
+        parallel::for_each(jobs, |buffer, (start, job)| {
+            self.read_here(first + start as u64, job, buffer).map_err(|fault| fault.after(start))
+        })
+    }
+
+    /// As [`Stored::read`], on this thread.
+    pub(crate) fn read_here(
+        &self,
+        first: u64,
+        target: ColumnsMut<'_>,
+        buffer: &mut Vec<u8>,
+    ) -> Result<(), Fault> {
+        let size = self.layout.size() as u64;
+        target.chunks(self.layout.rows_in(READ_BYTES)).try_for_each(|(row, mut chunk)| {
+            let offset = self.offset + (first + row as u64) * size;
+            let outcome = chunk.fill_packed(self.layout, buffer, |bytes| {
+                self.source.read_at(offset, bytes)?;
+                if self.swapped {
+                    self.layout.swap_bytes(bytes);
+                }
+                Ok(())
+            });
+            outcome.map_err(|fault| {
+                Fault { offset: Some(offset + fault.row as u64 * size), ..fault }.after(row)
             })
         })
     }

@@ -179,9 +179,48 @@ impl<'a> Columns<'a> {
         self
     }
 
+    /// Adds columns that have these values in every row.
+    #[must_use]
+    pub fn repeating<T: Number>(mut self, values: &'a [T]) -> Self {
+        let group = Group::dense(values.as_ptr().cast_mut().cast(), T::SCALAR, values.len());
+        self.0.push(Group { stride: 0, ..group });
+        self
+    }
+
     /// How many rows the arrays hold.
     pub fn rows(&self) -> usize {
         self.0.rows()
+    }
+
+    /// Says how many rows there are, where all columns are [`Columns::repeating`].
+    pub(crate) fn with_rows(mut self, rows: usize) -> Self {
+        assert!(self.0.groups.iter().all(|group| group.stride == 0));
+        self.0.rows = Some(rows);
+        self
+    }
+
+    /// Adds all columns of `other`.
+    pub(crate) fn beside(mut self, other: Self) -> Self {
+        self.0.ragged |= other.0.ragged
+            || self.0.rows.zip(other.0.rows).is_some_and(|(own, other)| own != other);
+        self.0.rows = self.0.rows.into_iter().chain(other.0.rows).min();
+        other.0.groups.into_iter().for_each(|group| self.0.push(group));
+        self
+    }
+
+    /// Some of the columns.
+    pub(crate) fn select(&self, columns: Range<usize>) -> Self {
+        let singles = self.0.groups.iter().flat_map(Group::single_columns);
+        Self(View::new(singles.take(columns.end).skip(columns.start), self.rows()), PhantomData)
+    }
+
+    /// The values, row after row, in a new array.
+    pub(crate) fn to_vec<T: Number>(&self) -> Result<Vec<T>> {
+        let width = self.layout().width();
+        let mut values = super::zeroed(self.rows() * width)?;
+        let copied = ColumnsMut::new().with(&mut values, width).copy_from(self);
+        copied.map_err(|fault| fault.error.within(format_args!("row {}", fault.row)))?;
+        Ok(values)
     }
 
     /// # Safety
@@ -290,6 +329,43 @@ impl<'a> ColumnsMut<'a> {
             let whole = &self;
             (at, Self(whole.0.range(at..total.min(at + rows)), PhantomData))
         })
+    }
+
+    /// Takes up to `rows` rows off the front.
+    pub(crate) fn split_front(&mut self, rows: usize) -> Self {
+        let (rows, total) = (rows.min(self.rows()), self.rows());
+        let front = Self(self.0.range(0..rows), PhantomData);
+        self.0 = self.0.range(rows..total);
+        front
+    }
+
+    /// Some of the columns.
+    pub(crate) fn select(&mut self, columns: Range<usize>) -> ColumnsMut<'_> {
+        self.reordered(&columns.map(Some).collect::<Vec<_>>())
+    }
+
+    /// The same arrays between columns that are thrown away.
+    pub(crate) fn padded(self, before: usize, after: usize) -> Self {
+        let [before, after] = [before, after].map(|width| [Group::discarded(Scalar::I32, width)]);
+        Self(View::new([&before[..], &self.0.groups, &after].concat(), self.rows()), PhantomData)
+    }
+
+    /// The columns that are kept and, unless all are, which those are.
+    pub(crate) fn without_discarded(mut self) -> (Self, Vec<bool>) {
+        let is_kept = |group: &Group| !group.first.is_null();
+        if self.0.groups.iter().all(is_kept) {
+            return (self, Vec::new());
+        }
+        let kept =
+            self.0.groups.iter().flat_map(|group| vec![is_kept(group); group.width]).collect();
+        self.0.groups.retain(is_kept);
+        (self, kept)
+    }
+
+    /// Fills every row from `values`, which has as many columns.
+    pub(crate) fn fill<T: Number>(&mut self, values: &[T]) -> Result<()> {
+        let copied = self.copy_from(&Columns::new().with(values, self.layout().width()));
+        copied.map_err(|fault| fault.error.within(format_args!("row {}", fault.row)))
     }
 
     /// The same arrays in another order: new column `i` is old column `order[i]`, or is thrown

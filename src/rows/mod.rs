@@ -5,15 +5,17 @@
 
 pub(crate) mod binary;
 mod columns;
+mod gather;
 mod kernels;
 mod layout;
 
 pub(crate) use columns::Group;
 pub use columns::{Columns, ColumnsMut};
+pub(crate) use gather::gather;
 pub use layout::Number;
 pub(crate) use layout::{Convert, Layout, Scalar, Value};
 
-use crate::error::Error;
+use crate::error::{Error, Result};
 
 /// A failure in one row, which the format then names in its own terms.
 #[derive(Debug)]
@@ -50,4 +52,10 @@ pub(crate) fn sized(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
         *buffer = vec![0; length];
     }
     &mut buffer[..length]
+}
+
+/// A new array of zeros, or an error where an allocation would abort the process.
+pub(crate) fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Result<Vec<T>> {
+    let refused = |()| Error::limit(format_args!("there is not enough memory for {length} values"));
+    bytemuck::try_zeroed_vec(length).map_err(refused)
 }

@@ -63,6 +63,10 @@ impl TokenIndex {
         skipped: u64,
     ) -> Result<()> {
         let wanted = start.count + skipped;
+        if skipped == 0 {
+            scanner.seek(start.offset);
+            return Ok(());
+        }
         let before = &self.marks[..self.marks.partition_point(|mark| mark.count <= wanted)];
         let mark = before.last().filter(|mark| mark.offset > start.offset).unwrap_or(&start);
         scanner.seek(mark.offset);
@@ -96,6 +100,11 @@ impl<'a> Indexer<'a> {
 
     pub(crate) fn mark(&self) -> Mark {
         Mark { offset: self.scanner.offset(), count: self.count }
+    }
+
+    /// The marks so far.
+    pub(crate) fn index(&self) -> &TokenIndex {
+        &self.index
     }
 
     pub(crate) fn finish(self) -> TokenIndex {

@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 use super::{Mark, Scanner, TokenIndex, print};
+use crate::error::Result;
 use crate::io::{Output, Source, parallel};
 use crate::rows::{Columns, ColumnsMut, Fault, Layout, Scalar, sized};
 
@@ -18,38 +19,56 @@ pub(crate) struct Stored<'a> {
     pub(crate) source: &'a Source,
     pub(crate) index: &'a TokenIndex,
     pub(crate) start: Mark,
+    /// How many numbers lie between `start` and the first row.
+    pub(crate) skipped: u64,
     /// Whether `#` starts a comment.
     pub(crate) comments: bool,
 }
 
-impl Stored<'_> {
-    /// Fills `target` with the rows from `first` on. Each number is parsed as its column's type.
-    pub(crate) fn read(&self, first: u64, target: ColumnsMut<'_>) -> Result<(), Fault> {
-        let layout = target.layout();
-        let jobs = target.chunks(layout.rows_in(READ_JOB_BYTES));
-        parallel::for_each(jobs, |(scanner, buffer): &mut (Scanner, Vec<u8>), (start, job)| {
-            scanner.comments = self.comments;
-            let skipped = (first + start as u64) * layout.width() as u64;
-            self.index
-                .seek(self.source, scanner, self.start, skipped)
-                .map_err(|error| Fault::new(start, error))?;
-            read_next(self.source, scanner, job, buffer).map_err(|fault| fault.after(start))
-        })
-    }
+/// What a thread reuses from one read to the next.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    scanner: Scanner,
+    buffer: Vec<u8>,
 }
 
-/// Fills `target` with the rows that `scanner` stands before, on this thread.
-pub(crate) fn read_next(
-    source: &Source,
-    scanner: &mut Scanner,
-    target: ColumnsMut<'_>,
-    buffer: &mut Vec<u8>,
-) -> Result<(), Fault> {
-    let layout = target.layout();
-    target.chunks(layout.rows_in(PARSE_BYTES)).try_for_each(|(start, mut chunk)| {
-        let parse = |bytes: &mut [u8]| scanner.parse_rows(source, &layout, bytes);
-        chunk.fill_packed(&layout, buffer, parse).map_err(|fault| fault.after(start))
-    })
+impl Stored<'_> {
+    /// Fills `target` with the rows from `first` on. Each number is parsed as its column's type,
+    /// and those of discarded columns not at all.
+    pub(crate) fn read(&self, first: u64, target: ColumnsMut<'_>) -> Result<(), Fault> {
+        let rows = target.layout().rows_in(READ_JOB_BYTES);
+        parallel::for_each(target.chunks(rows), |scratch, (start, job)| {
+            self.read_here(first + start as u64, job, scratch).map_err(|fault| fault.after(start))
+        })
+    }
+
+    /// As [`Stored::read`], on this thread.
+    pub(crate) fn read_here(
+        &self,
+        first: u64,
+        target: ColumnsMut<'_>,
+        scratch: &mut Scratch,
+    ) -> Result<(), Fault> {
+        let Scratch { scanner, buffer } = scratch;
+        let skipped = self.skipped + first * target.layout().width() as u64;
+        scanner.comments = self.comments;
+        self.index.seek(self.source, scanner, self.start, skipped)?;
+        let (target, kept) = target.without_discarded();
+        let layout = target.layout();
+        target.chunks(layout.rows_in(PARSE_BYTES)).try_for_each(|(start, mut chunk)| {
+            let parse = |bytes: &mut [u8]| scanner.parse_rows(self.source, &layout, &kept, bytes);
+            chunk.fill_packed(&layout, buffer, parse).map_err(|fault| fault.after(start))
+        })
+    }
+
+    /// The offset just after the number that comes `skipped` numbers after the first.
+    pub(crate) fn end_of_value(&self, skipped: u64) -> Result<u64> {
+        let mut scanner = Scanner::default();
+        scanner.comments = self.comments;
+        self.index.seek(self.source, &mut scanner, self.start, self.skipped + skipped)?;
+        scanner.token(self.source)?;
+        Ok(scanner.offset())
+    }
 }
 
 /// How rows are printed. A 32-bit real always gets 9 digits, which read back as the same value.
@@ -74,14 +93,14 @@ pub(crate) fn write(
     rows: &Columns<'_>,
 ) -> Result<(), Fault> {
     #[derive(Default)]
-    struct Scratch {
+    struct Printed {
         packed: Vec<u8>,
         text: Vec<u8>,
         length: usize,
     }
     parallel::in_order(
         rows.chunks(layout.rows_in(WRITE_JOB_BYTES)),
-        |scratch: &mut Scratch, (start, chunk)| {
+        |scratch: &mut Printed, (start, chunk)| {
             let packed =
                 chunk.pack(layout, &mut scratch.packed).map_err(|fault| fault.after(start))?;
             let room = chunk.rows() * (layout.width() * print::LONGEST + 1) + print::ROOM;

@@ -166,6 +166,23 @@ impl Scanner {
         Ok(Some(&self.take(length + ending)[..length]))
     }
 
+    /// Moves to just before the next `needle`, and hands the bytes before it to `passed`. False
+    /// if there is none.
+    pub(crate) fn pass_until(
+        &mut self,
+        source: &Source,
+        needle: &[u8],
+        mut passed: impl FnMut(&[u8]),
+    ) -> Result<bool> {
+        loop {
+            let found = memchr::memmem::find(self.unread(), needle);
+            passed(self.take(found.unwrap_or(self.unread().len().saturating_sub(needle.len()))));
+            if found.is_some() || !self.refill(source)? {
+                return Ok(found.is_some());
+            }
+        }
+    }
+
     /// Moves over `count` tokens.
     pub(crate) fn skip(&mut self, source: &Source, mut count: u64) -> Result<()> {
         while count > 0 {
@@ -177,31 +194,38 @@ impl Scanner {
         Ok(())
     }
 
-    /// Parses whole rows into `out`, packed as `layout` says.
+    /// Parses whole rows into `out`, packed as `layout` says. If `kept` is not empty, it has an
+    /// entry for each column of the text, and `layout` has those that are true.
     pub(crate) fn parse_rows(
         &mut self,
         source: &Source,
         layout: &Layout,
+        kept: &[bool],
         out: &mut [u8],
     ) -> Result<(), Fault> {
-        let total = out.len() / layout.size().max(1) * layout.width();
+        let rows = out.len() / layout.size().max(1);
         // Rows of one type are one long run, whatever their width.
-        let single = layout.runs().first().map(|&(scalar, _)| [(scalar, total)]);
+        let single = layout.runs().first().map(|&(scalar, _)| [(scalar, rows * layout.width())]);
         let runs =
             single.as_ref().filter(|_| layout.runs().len() == 1).map_or(layout.runs(), |run| run);
         let (mut run, mut left_in_run) = (0, runs.first().map_or(0, |run| run.1));
+        let (mut left, mut column) = (rows * kept.len().max(layout.width()), 0);
         let (mut done, mut written) = (0, 0);
-        while done < total {
+        while left > 0 {
             let fault = |at: usize, offset, error| Fault {
                 row: at / layout.width(),
                 offset: Some(offset),
                 error,
             };
-            let (found, length) = self
-                .locate(source, total - done)
-                .map_err(|error| fault(done, self.offset(), error))?;
+            let (found, length) =
+                self.locate(source, left).map_err(|error| fault(done, self.offset(), error))?;
             let text = &self.buffer[self.position..self.filled];
-            let (mut at, end) = (0, found.min(total - done));
+            let (mut at, mut end) = (0, found.min(left));
+            let last = self.starts[end - 1] as usize;
+            left -= end;
+            if !kept.is_empty() {
+                end = keep(&mut self.starts[..end], kept, &mut column);
+            }
             while at < end {
                 let scalar = runs[run].0;
                 let starts = &self.starts[at..end.min(at + left_in_run)];
@@ -220,7 +244,6 @@ impl Scanner {
                 }
             }
             // Stopping right after the last token leaves its line end to the caller.
-            let last = self.starts[end - 1] as usize;
             self.position += last + first_token(&text[last..length]).len();
             done += end;
         }
@@ -245,6 +268,17 @@ impl Scanner {
         }
         Ok((vector::token_starts(&text[..length], &mut self.starts), length))
     }
+}
+
+/// Moves the starts of the kept columns to the front, and counts them.
+fn keep(starts: &mut [u32], kept: &[bool], column: &mut usize) -> usize {
+    let mut count = 0;
+    for at in 0..starts.len() {
+        starts[count] = starts[at];
+        count += usize::from(kept[*column]);
+        *column = if *column + 1 == kept.len() { 0 } else { *column + 1 };
+    }
+    count
 }
 
 fn ends_line(byte: u8) -> bool {

@@ -1,1 +1,2 @@
+//! The tool.
 fn main() {}

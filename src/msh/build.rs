@@ -1,0 +1,167 @@
+//! Building a mesh from a solver's arrays. Nodes and elements are tagged from 1 in the order
+//! given, and each reference becomes an entity and a physical group of that tag.
+
+use std::collections::BTreeMap;
+
+use super::{
+    Data, DataHeader, DataKind, ElementBlock, ElementHeader, ElementType, Mesh, NodeBlock, Reader,
+};
+use crate::error::{Error, Result};
+use crate::rows::{Columns, ColumnsMut, zeroed};
+
+/// Elements whose references change more often than this are sorted by reference, since each
+/// change starts a block.
+const MOST_RUNS: usize = 10_000;
+
+impl Mesh {
+    /// Adds nodes, each a row of two or three coordinates.
+    pub fn add_nodes(&mut self, coordinates: Columns<'_>) -> Result<()> {
+        let (rows, width) = (coordinates.rows(), coordinates.layout().width());
+        coordinates.check(width.clamp(2, 3))?;
+        let first = 1 + self.nodes.iter().flat_map(|block| &block.tags).max().unwrap_or(&0);
+        let mut values = zeroed(3 * rows)?;
+        ColumnsMut::new()
+            .with(&mut values, 3)
+            .copy_from(&coordinates)
+            .map_err(|fault| fault.error)?;
+        self.nodes.push(NodeBlock {
+            tags: (first..).take(rows).collect(),
+            values,
+            ..NodeBlock::default()
+        });
+        Ok(())
+    }
+
+    /// Adds elements of a type. Their nodes count from `base` in the order of
+    /// [`Mesh::add_nodes`]. `references` has one for each element, or is empty for all 0; an
+    /// element with the reference 0 is in no group.
+    pub fn add_elements(
+        &mut self,
+        kind: ElementType,
+        base: i64,
+        nodes: Columns<'_>,
+        references: &[i32],
+    ) -> Result<()> {
+        let (rows, width) = (nodes.rows(), kind.fixed_nodes()?);
+        nodes.check(width)?;
+        if ![0, rows].contains(&references.len()) {
+            return Err(Error::usage(format_args!(
+                "{rows} elements have {} references",
+                references.len()
+            )));
+        }
+        let known: usize = self.nodes.iter().map(|block| block.tags.len()).sum();
+        let first_tag = 1 + self.elements.iter().flat_map(|block| &block.tags).max().unwrap_or(&0);
+        let mut runs: Vec<(i32, usize)> =
+            references.chunk_by(i32::eq).map(|run| (run[0], run.len())).collect();
+        runs.extend((references.is_empty() && rows > 0).then_some((0, rows)));
+        if let Some((reference, _)) = runs.iter().find(|run| run.0 < 0) {
+            return Err(Error::usage(format_args!(
+                "reference {reference} is negative, and a group's tag cannot be"
+            )));
+        }
+        let is_scattered = runs.len() > MOST_RUNS;
+        if is_scattered {
+            runs = vec![(0, rows)];
+        }
+        let (mut blocks, mut start) = (Vec::new(), 0);
+        for (reference, length) in runs {
+            let mut tags: Vec<i64> = nodes.range(start..start + length).to_vec()?;
+            if let Some(at) =
+                tags.iter().position(|node| node.wrapping_sub(base) as u64 >= known as u64)
+            {
+                return Err(Error::usage(format_args!(
+                    "element {} names node {}, of {known} counted from {base}",
+                    start + at / width,
+                    tags[at]
+                )));
+            }
+            tags.iter_mut().for_each(|node| *node += 1 - base);
+            blocks.push(ElementBlock::new(
+                header(kind, reference),
+                (first_tag + start as i64..).take(length).collect(),
+                tags,
+            ));
+            start += length;
+        }
+        self.elements.extend(if is_scattered {
+            by_reference(&blocks[0], references)
+        } else {
+            blocks
+        });
+        Ok(())
+    }
+
+    /// The tags that a solver's field has a row for: all nodes, or the elements of a type.
+    pub fn tags_of(&self, kind: Option<ElementType>) -> Vec<i64> {
+        let mut tags: Vec<i64> = match kind {
+            None => self.nodes.iter().flat_map(|block| &block.tags).copied().collect(),
+            Some(kind) => self
+                .elements
+                .iter()
+                .filter(|block| block.header.kind == kind)
+                .flat_map(|block| &block.tags)
+                .copied()
+                .collect(),
+        };
+        tags.sort_unstable();
+        tags
+    }
+}
+
+impl Reader {
+    /// As [`Mesh::tags_of`], for appending a field to this file.
+    pub fn tags_of(&self, kind: Option<ElementType>) -> Result<Vec<i64>> {
+        let elements = kind.map(|kind| self.elements(kind, None));
+        let mut tags = zeroed(
+            elements.as_ref().map_or(self.node_count(), |elements| elements.count()) as usize,
+        )?;
+        let target = ColumnsMut::new().with(&mut tags, 1);
+        match elements {
+            None => self.read_sorted_node_tags(0, target)?,
+            Some(elements) => elements.read_tags(0, target)?,
+        }
+        tags.sort_unstable();
+        Ok(tags)
+    }
+}
+
+impl Data {
+    /// A section with a row for each tag. The rows of [`DataKind::ElementNode`] all cover the
+    /// same number of nodes.
+    pub fn new(header: DataHeader, tags: Vec<i64>, values: Vec<f64>) -> Result<Self> {
+        let per_row = values.len().checked_div(tags.len() * header.components).unwrap_or(1);
+        let nodes = if header.kind == DataKind::ElementNode { per_row.max(1) } else { 1 };
+        if header.components == 0 || values.len() != tags.len() * nodes * header.components {
+            let (given, rows, components) = (values.len(), tags.len(), header.components);
+            return Err(Error::usage(format_args!(
+                "field {:?} has {given} values for {rows} rows of {components} components",
+                header.name()
+            )));
+        }
+        let node_counts =
+            vec![nodes as i32; tags.len() * usize::from(header.kind == DataKind::ElementNode)];
+        Ok(Self { header, tags, node_counts, values })
+    }
+}
+
+fn header(kind: ElementType, reference: i32) -> ElementHeader {
+    ElementHeader {
+        physicals: (reference != 0).then_some(reference).into_iter().collect(),
+        ..ElementHeader::new(kind, reference)
+    }
+}
+
+fn by_reference(all: &ElementBlock, references: &[i32]) -> Vec<ElementBlock> {
+    let mut blocks = BTreeMap::new();
+    for ((&tag, nodes), &reference) in
+        all.tags.iter().zip(all.nodes.chunks(all.header.nodes)).zip(references)
+    {
+        let block = blocks.entry(reference).or_insert_with(|| {
+            ElementBlock::new(header(all.header.kind, reference), Vec::new(), Vec::new())
+        });
+        block.tags.push(tag);
+        block.nodes.extend_from_slice(nodes);
+    }
+    blocks.into_values().collect()
+}

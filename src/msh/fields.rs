@@ -1,0 +1,161 @@
+//! A field by name and step, put together from its data sections.
+
+use super::numbering::Numbering;
+use super::{Data, DataHeader, DataKind, Elements, Reader};
+use crate::error::{Error, Result};
+use crate::rows::zeroed;
+
+/// Values read at a time.
+const CHUNK_VALUES: usize = 1 << 20;
+
+/// One time step of a field. Its values may be spread over several sections.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Field {
+    /// The header of its first section.
+    pub header: DataHeader,
+    sections: Vec<usize>,
+}
+
+impl Reader {
+    /// Every field at a time step, or each at its last, in order of appearance.
+    pub fn fields(&self, step: Option<i32>) -> Vec<Field> {
+        let (mut fields, mut places) = (Vec::<Field>::new(), std::collections::BTreeMap::new());
+        let at_step = self
+            .data_sections()
+            .enumerate()
+            .filter(|(_, (header, _))| step.is_none_or(|step| header.step == step));
+        for (section, (header, _)) in at_step {
+            let new = || Field { header: header.clone(), sections: vec![section] };
+            let place = *places
+                .entry((header.name(), header.kind, header.components))
+                .or_insert(fields.len());
+            match fields.get_mut(place) {
+                None => fields.push(new()),
+                Some(field) if field.header.step < header.step => *field = new(),
+                Some(field) if field.header.step == header.step => field.sections.push(section),
+                Some(_) => {}
+            }
+        }
+        fields
+    }
+
+    /// The field with this name at a time step, or at its last.
+    pub fn field(&self, name: &str, step: Option<i32>) -> Result<Field> {
+        self.fields(step).into_iter().find(|field| field.header.name() == name).ok_or_else(|| {
+            let when = step.map_or(String::new(), |step| format!(" at step {step}"));
+            Error::absent(format_args!("there is no field {name:?}{when}")).in_file(self.path())
+        })
+    }
+
+    /// A node field's values, node by node in order of tag. A node that it does not cover gets
+    /// NaN. In a file without nodes, the tags that the field names stand for them.
+    pub fn node_values(&self, field: &Field) -> Result<Vec<f64>> {
+        if field.header.kind != DataKind::Node {
+            return Err(self.about(field, Error::usage("it is not given on nodes")));
+        }
+        let own;
+        let numbering = if self.node_count() > 0 {
+            self.numbering()?
+        } else {
+            let mut tags = Vec::new();
+            self.each_chunk(field, |data| {
+                tags.extend(&data.tags);
+                Ok(())
+            })?;
+            tags.sort_unstable();
+            tags.dedup();
+            own = Numbering::new(tags, "node")?;
+            &own
+        };
+        // Gmsh saves the data of nodes that it leaves out for being in no group.
+        self.collect(field, numbering.len(), 1, |tag| numbering.index(tag))
+    }
+
+    fn about(&self, field: &Field, error: Error) -> Error {
+        error
+            .within(format_args!("${} {:?}", field.header.kind.name(), field.header.name()))
+            .in_file(self.path())
+    }
+
+    fn each_chunk(&self, field: &Field, mut visit: impl FnMut(&Data) -> Result<()>) -> Result<()> {
+        let step = (CHUNK_VALUES / field.header.components).max(1);
+        for &section in &field.sections {
+            for first in (0..self.data_section(section)?.1).step_by(step) {
+                visit(&self.read_data(section, first, step as u64)?)
+                    .map_err(|error| self.about(field, error))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The values of `rows` rows that cover `nodes` nodes each. `place` gives a tag's row.
+    fn collect(
+        &self,
+        field: &Field,
+        rows: usize,
+        nodes: usize,
+        place: impl Fn(i64) -> Option<usize>,
+    ) -> Result<Vec<f64>> {
+        let components = field.header.components;
+        let width = nodes * components;
+        let mut all =
+            zeroed(rows.saturating_mul(width)).map_err(|error| self.about(field, error))?;
+        all.fill(f64::NAN);
+        self.each_chunk(field, |data| {
+            let mut rest = &data.values[..];
+            for (row, &tag) in data.tags.iter().enumerate() {
+                let (given, values) =
+                    (data.node_counts.get(row).map_or(1, |&count| count as usize), rest);
+                rest = &rest[given * components..];
+                match place(tag) {
+                    Some(place) if given == nodes => {
+                        all[place * width..][..width].copy_from_slice(&values[..width])
+                    }
+                    Some(_) => {
+                        return Err(Error::unsupported(format_args!(
+                            "element {tag} has {nodes} nodes but values at {given}"
+                        )));
+                    }
+                    None => {}
+                }
+            }
+            Ok(())
+        })?;
+        Ok(all)
+    }
+}
+
+impl Elements<'_> {
+    /// The values of a field on elements, or on their nodes, element by element. One that the
+    /// field does not cover gets NaN.
+    pub fn values(&self, field: &Field) -> Result<Vec<f64>> {
+        let reader = self.reader;
+        let nodes = match field.header.kind {
+            DataKind::Node => return Err(reader.about(field, Error::usage("it is given on nodes"))),
+            DataKind::Element => 1,
+            DataKind::ElementNode => self.blocks.first().map_or(1, |block| block.header.nodes),
+        };
+        // Data may name a repeated element by any of its tags.
+        let (mut tags, mut rows, mut start) = (Vec::new(), Vec::new(), 0);
+        for block in &self.blocks {
+            let count = block.table.rows as usize;
+            for repeat in 0..block.tag_columns.len() {
+                tags.extend(reader.to_vec::<i64>(
+                    "$Elements",
+                    [block.tags(repeat)],
+                    0,
+                    count,
+                    1,
+                )?);
+                rows.extend(start..start + count);
+            }
+            start += count;
+        }
+        let numbering = Numbering::new(tags, "element")
+            .map_err(|error| error.within("$Elements").in_file(reader.path()))?;
+        reader.collect(field, start, nodes, |tag| {
+            numbering.index(tag).map(|index| rows[numbering.row(index)])
+        })
+    }
+}

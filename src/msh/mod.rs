@@ -1,0 +1,59 @@
+//! Gmsh's MSH format. Versions 1 to 4.1 are read; 2.2 and 4.1 are written.
+//!
+//! A [`Reader`] knows a file's blocks and sections, and reads their rows on demand. It also gives
+//! what a solver wants: coordinates, elements by type or group with dense node indices, and
+//! fields. A [`Mesh`] is a whole file in memory, to be changed or written.
+//!
+//! ```
+//! use meshport::msh::{ElementType, Format, Mesh, Reader};
+//! use meshport::{Columns, ColumnsMut};
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("triangle.msh");
+//! let triangle = ElementType::from_code(2).unwrap();
+//! let mut mesh = Mesh::default();
+//! mesh.add_nodes(Columns::new().with(&[0.0, 0.0, 1.0, 0.0, 0.0, 1.0], 2))?;
+//! mesh.add_elements(triangle, 0, Columns::new().with(&[0, 1, 2], 3), &[7])?;
+//! mesh.write(&path, Format::default())?;
+//!
+//! let reader = Reader::open(&path)?;
+//! let mut nodes = [0; 3];
+//! reader.elements(triangle, Some(7)).read_nodes(0, 1, ColumnsMut::new().with(&mut nodes, 3))?;
+//! assert_eq!(nodes, [1, 2, 3]);
+//! # Ok::<(), meshport::Error>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod blocks;
+mod build;
+mod cursor;
+mod element_type;
+mod fields;
+mod index;
+mod lattice;
+mod legacy;
+mod legacy_rows;
+mod model;
+mod numbering;
+mod reader;
+mod sections;
+mod sink;
+mod solver;
+mod table;
+mod validate;
+mod write;
+mod write_22;
+mod write_41;
+
+pub use element_type::ElementType;
+pub use fields::Field;
+pub use model::{
+    Data, DataHeader, DataKind, ElementBlock, ElementHeader, Entity, Format, GhostElement, Id,
+    Matrix, Mesh, Model, NodeBlock, NodeHeader, OtherSection, Parametrization, Parent,
+    PeriodicLink, Scheme, Version,
+};
+pub use reader::Reader;
+pub use solver::Elements;
+
+pub(crate) use index::looks_like_msh;
+pub(crate) use lattice::{Point, lattice};

@@ -1,0 +1,261 @@
+//! What a solver wants: all coordinates, and elements by type or group with dense node indices.
+//!
+//! Nodes are numbered in order of tag. Elements keep the file's order.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::blocks::{StoredElements, StoredNodes};
+use super::numbering::Numbering;
+use super::{ElementHeader, ElementType, Id, Reader};
+use crate::error::{Error, Result};
+use crate::rows::{Columns, ColumnsMut, gather};
+
+/// Rows converted at a time, on their way from memory to the caller.
+const CHUNK: usize = 1 << 12;
+
+impl Reader {
+    /// How many nodes the file has.
+    pub fn node_count(&self) -> u64 {
+        self.node_blocks().map(|(_, rows)| rows).sum()
+    }
+
+    pub(super) fn numbering(&self) -> Result<&Numbering> {
+        let number = || {
+            let tags = self.to_vec(
+                "$Nodes",
+                self.contents.nodes.iter().map(StoredNodes::tags),
+                0,
+                self.node_count() as usize,
+                1,
+            )?;
+            Numbering::new(tags, "node")
+                .map_err(|error| error.within("$Nodes").in_file(self.path()))
+        };
+        self.numbering.get_or_init(number).as_ref().map_err(Error::clone)
+    }
+
+    /// The dense index of the node with this tag, from 0.
+    pub fn node_index(&self, tag: i64) -> Result<Option<u64>> {
+        Ok(self.numbering()?.index(tag).map(|index| index as u64))
+    }
+
+    /// Reads x, y and z of the nodes from index `first` on.
+    pub fn read_coordinates(&self, first: u64, target: ColumnsMut<'_>) -> Result<()> {
+        let (numbering, parts) =
+            (self.numbering()?, self.contents.nodes.iter().map(|block| block.values(3)));
+        if numbering.is_sorted() {
+            return self.read("$Nodes", parts, first, target, None);
+        }
+        let all =
+            self.coordinates.get_or_init(|| self.to_vec("$Nodes", parts, 0, numbering.len(), 3));
+        let points = all.as_ref().map_err(Error::clone)?.as_chunks::<3>().0;
+        self.by_node(first, target, |index| points[numbering.row(index)])
+    }
+
+    /// Reads the tags of the nodes from index `first` on.
+    pub fn read_sorted_node_tags(&self, first: u64, target: ColumnsMut<'_>) -> Result<()> {
+        let numbering = self.numbering()?;
+        self.by_node(first, target, |index| [numbering.tag(index)])
+    }
+
+    fn by_node<T: crate::Number, const WIDTH: usize>(
+        &self,
+        first: u64,
+        target: ColumnsMut<'_>,
+        row: impl Fn(usize) -> [T; WIDTH],
+    ) -> Result<()> {
+        let fill = || {
+            target.check(WIDTH)?;
+            if first.saturating_add(target.rows() as u64) > self.node_count() {
+                return Err(Error::usage(format_args!(
+                    "there are only {} nodes",
+                    self.node_count()
+                )));
+            }
+            target.chunks(CHUNK).try_for_each(|(start, mut chunk)| {
+                let rows: Vec<_> =
+                    (first as usize + start..).take(chunk.rows()).map(&row).collect();
+                chunk.fill(rows.as_flattened())
+            })
+        };
+        fill().map_err(|error| error.within("$Nodes").in_file(self.path()))
+    }
+
+    /// Reads x, y and z of the nodes with these tags. Where each block's tags are consecutive, as
+    /// Gmsh writes them, only those nodes and their near neighbours are read.
+    pub fn read_listed_nodes(&self, tags: &[i64], target: ColumnsMut<'_>) -> Result<()> {
+        let blocks = || self.contents.nodes.iter();
+        if target.rows() != tags.len() || target.check(3).is_err() {
+            return Err(Error::usage("the arrays must have three columns and a row for each tag")
+                .in_file(self.path()));
+        }
+        let (mut starts, mut row) = (BTreeMap::new(), 0);
+        for block in blocks().filter(|block| block.table.rows > 0) {
+            starts.insert(self.to_vec::<i64>("$Nodes", [block.tags()], 0, 1, 1)?[0], row);
+            row += block.table.rows;
+        }
+        let guess = |&tag: &i64| {
+            let (&first, start) = starts.range(..=tag).next_back()?;
+            Some(tag.abs_diff(first).saturating_add(*start)).filter(|&guessed| guessed < row)
+        };
+        let (guessed, mut found) =
+            (tags.iter().map(guess).collect::<Option<Vec<u64>>>(), vec![0; tags.len()]);
+        if let Some(rows) = &guessed {
+            let read = |first, part: ColumnsMut<'_>| {
+                self.read("$Nodes", blocks().map(StoredNodes::tags), first, part, None)
+            };
+            gather(rows, ColumnsMut::new().with(&mut found, 1), read)?;
+        }
+        let rows = guessed.filter(|_| found == tags).map_or_else(|| self.rows_of(tags), Ok)?;
+        let read = |first, part: ColumnsMut<'_>| {
+            self.read("$Nodes", blocks().map(|block| block.values(3)), first, part, None)
+        };
+        gather(&rows, target, read).map_err(|error| error.in_file(self.path()))
+    }
+
+    fn rows_of(&self, tags: &[i64]) -> Result<Vec<u64>> {
+        let numbering = self.numbering()?;
+        let missing =
+            |tag| Error::absent(format_args!("node {tag} does not exist")).in_file(self.path());
+        tags.iter()
+            .map(|&tag| {
+                numbering
+                    .index(tag)
+                    .map(|index| numbering.row(index) as u64)
+                    .ok_or_else(|| missing(tag))
+            })
+            .collect()
+    }
+
+    /// Every physical group that is named or used, with its name or "".
+    pub fn groups(&self) -> BTreeMap<Id, &str> {
+        let of_entities = self.model().entities.iter().flat_map(|entity| {
+            entity
+                .physicals
+                .iter()
+                .map(|tag| Id { dimension: entity.id.dimension, tag: tag.saturating_abs() })
+        });
+        let used = of_entities.chain(self.element_blocks().flat_map(|(header, _)| header.groups()));
+        used.map(|id| (id, ""))
+            .chain(self.model().names.iter().map(|(&id, name)| (id, name.as_str())))
+            .collect()
+    }
+
+    /// The group with this name; of several, the one of the highest dimension.
+    pub fn group_named(&self, name: &str) -> Result<Id> {
+        let found = self.model().names.iter().rfind(|(_, other)| *other == name).map(|(&id, _)| id);
+        found.ok_or_else(|| {
+            Error::absent(format_args!("no group is named {name:?}")).in_file(self.path())
+        })
+    }
+
+    /// The types of the file's elements.
+    pub fn element_types(&self) -> BTreeSet<ElementType> {
+        self.element_blocks()
+            .filter(|(header, rows)| *rows > 0 && !header.is_ghost())
+            .map(|(header, _)| header.kind)
+            .collect()
+    }
+
+    /// The elements of a type: all, or those of a group. A split file's ghosts are left out.
+    pub fn elements(&self, kind: ElementType, group: Option<i32>) -> Elements<'_> {
+        self.elements_where(|header| {
+            header.kind == kind
+                && !header.is_ghost()
+                && group.is_none_or(|group| header.is_in(group))
+        })
+    }
+
+    /// The elements of the blocks that `is_wanted`.
+    pub fn elements_where(&self, is_wanted: impl Fn(&ElementHeader) -> bool) -> Elements<'_> {
+        Elements {
+            reader: self,
+            blocks: self
+                .contents
+                .elements
+                .iter()
+                .filter(|block| is_wanted(&block.header))
+                .collect(),
+        }
+    }
+}
+
+/// Some of a file's elements, in its order.
+#[derive(Clone, Debug)]
+pub struct Elements<'a> {
+    pub(super) reader: &'a Reader,
+    pub(super) blocks: Vec<&'a StoredElements>,
+}
+
+impl Elements<'_> {
+    /// How many they are.
+    pub fn count(&self) -> u64 {
+        self.blocks.iter().map(|block| block.table.rows).sum()
+    }
+
+    /// Reads the nodes of the elements from `first` on, as dense indices counted from `base`.
+    pub fn read_nodes(&self, first: u64, base: i64, target: ColumnsMut<'_>) -> Result<()> {
+        let numbering = self.reader.numbering()?;
+        let parts = self.blocks.iter().map(|block| block.nodes());
+        self.reader.read("$Elements", parts, first, target, Some(&|tags| numbering.map(tags, base)))
+    }
+
+    /// Reads the nodes of the elements from `first` on, as tags.
+    pub fn read_node_tags(&self, first: u64, target: ColumnsMut<'_>) -> Result<()> {
+        self.reader.read(
+            "$Elements",
+            self.blocks.iter().map(|block| block.nodes()),
+            first,
+            target,
+            None,
+        )
+    }
+
+    /// Reads the tags of the elements from `first` on.
+    pub fn read_tags(&self, first: u64, target: ColumnsMut<'_>) -> Result<()> {
+        self.reader.read(
+            "$Elements",
+            self.blocks.iter().map(|block| block.tags(0)),
+            first,
+            target,
+            None,
+        )
+    }
+
+    /// Gives each element from `first` on its reference: its first group, or 0 if it has none.
+    /// In a file without any group it is the entity's tag.
+    pub fn read_references(&self, mut first: u64, mut target: ColumnsMut<'_>) -> Result<()> {
+        let (reader, model) = (self.reader, self.reader.model());
+        let has_groups = !model.names.is_empty()
+            || model.entities.iter().any(|entity| !entity.physicals.is_empty())
+            || reader.element_blocks().any(|(header, _)| !header.physicals.is_empty());
+        // A partitioned entity stands for the one that it was cut from.
+        let parents = model
+            .entities
+            .iter()
+            .filter(|_| !has_groups)
+            .filter_map(|entity| Some((entity.id, entity.parent.as_ref()?.id)));
+        let parents: BTreeMap<Id, Id> =
+            parents.filter(|(part, whole)| part.dimension == whole.dimension).collect();
+        let misuse = |error: Error| error.within("$Elements").in_file(reader.path());
+        target.check(1).map_err(misuse)?;
+        for StoredElements { header, table, .. } in &self.blocks {
+            let group = header.groups().next().map_or(0, |group| group.tag);
+            let reference = [if has_groups {
+                group
+            } else {
+                parents.get(&header.entity).unwrap_or(&header.entity).tag
+            }];
+            let mut part = target.split_front(table.rows.saturating_sub(first) as usize);
+            let constant = Columns::new().repeating(&reference).with_rows(part.rows());
+            part.copy_from(&constant).map_err(|fault| misuse(fault.error))?;
+            first = first.saturating_sub(table.rows);
+        }
+        match target.rows() {
+            0 => Ok(()),
+            _ => {
+                Err(misuse(Error::usage(format_args!("there are only {} elements", self.count()))))
+            }
+        }
+    }
+}
