@@ -4,15 +4,19 @@
 //! file and the caller's arrays, which [`Columns`] and [`ColumnsMut`] describe. The same
 //! library is offered to C, C++ and Fortran through the headers in `include/`.
 
+mod bernstein;
 mod capi;
 mod encoding;
 mod error;
 pub mod gmf;
+pub mod hybmesh;
+pub mod iga;
 mod io;
 mod loss;
 pub mod msh;
 mod rows;
 mod shape;
+pub mod sth;
 mod text;
 
 pub use encoding::Encoding;

@@ -30,7 +30,6 @@ mod binary_index;
 mod byte_flow;
 mod check;
 mod copy;
-mod coverage;
 mod elements;
 mod header;
 mod keyword;

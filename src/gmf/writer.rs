@@ -3,13 +3,12 @@
 use std::fmt::Write as _;
 use std::path::Path;
 
-use super::coverage::Coverage;
 use super::section::real_of;
 use super::{Header, Keyword, Role, STRING_BYTES, StringRow, Version};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
-use crate::rows::{Columns, Layout, Scalar, Value, binary};
+use crate::rows::{Columns, Coverage, Layout, Scalar, Value, binary};
 use crate::text::{self, rows::Style};
 
 /// A GMF file being written. The previous file of that name stays whole until

@@ -1,9 +1,10 @@
-//! Undoing gzip and UTF-16, into memory or an unnamed temporary file.
+//! Undoing gzip, zlib and UTF-16, into memory or an unnamed temporary file.
 
 use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::Compression;
+use flate2::bufread::{MultiGzDecoder, ZlibDecoder, ZlibEncoder};
 
 use super::source::{Source, Store};
 use crate::error::{Error, Result};
@@ -14,6 +15,9 @@ const SPOOL_IN_MEMORY: usize = 8 << 20;
 /// Compressed data may expand to this many bytes, plus `EXPANSION_RATIO` times its own size.
 const EXPANSION_ALLOWANCE: u64 = 256 << 20;
 const EXPANSION_RATIO: u64 = 200;
+
+/// The allowance for data that is expanded in memory.
+const INFLATION_ALLOWANCE: u64 = 16 << 20;
 
 /// Collects a stream so that it can be read at any offset.
 #[derive(Default)]
@@ -78,6 +82,27 @@ pub(super) fn gunzip(source: &Source) -> Result<Store> {
         }
         spool.add(source, &chunk[..count])?;
     }
+}
+
+/// Expands a zlib stream. It is measured first, so that refusing it takes no memory.
+pub(crate) fn inflate(bytes: &[u8]) -> Result<Vec<u8>> {
+    let broken = |cause| Error::damaged(format_args!("broken zlib data: {cause}"));
+    let most = INFLATION_ALLOWANCE + bytes.len() as u64 * EXPANSION_RATIO;
+    let length =
+        io::copy(&mut ZlibDecoder::new(bytes).take(most), &mut io::sink()).map_err(broken)?;
+    let mut expanded = Vec::new();
+    if length == most || expanded.try_reserve_exact(length as usize).is_err() {
+        return Err(Error::limit(format_args!(
+            "it expands to {length} bytes or more, which is too many"
+        )));
+    }
+    ZlibDecoder::new(bytes).read_to_end(&mut expanded).map(|_| expanded).map_err(broken)
+}
+
+pub(crate) fn deflate(bytes: &[u8]) -> Vec<u8> {
+    let mut compressed = Vec::new();
+    let outcome = ZlibEncoder::new(bytes, Compression::default()).read_to_end(&mut compressed);
+    outcome.map(|_| compressed).expect("memory can be read and written")
 }
 
 type UnitDecoder = fn([u8; 2]) -> u16;

@@ -11,6 +11,7 @@ mod words;
 
 use std::path::Path;
 
+pub(crate) use decode::{deflate, inflate};
 pub(crate) use output::Output;
 pub(crate) use source::Source;
 pub(crate) use words::Words;

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use super::source::Store;
 use super::target::Target;
 use super::{Source, platform};
 use crate::error::{Error, Result};
@@ -60,6 +61,21 @@ impl Output {
             Error::io(path, &format!("open {}{suffix}", path.display()), &cause)
         })?;
         Ok(Self { reserved: None, ..Self::new(path, target) })
+    }
+
+    /// A file without a name, in which to draft what this one will hold.
+    pub(crate) fn draft(&self) -> Result<Self> {
+        let file =
+            self.target.scratch_file().map_err(|cause| Error::io(&self.path, "create", &cause))?;
+        Ok(Self::new(&self.path, Target::unnamed(file)))
+    }
+
+    /// What has been written to a draft.
+    pub(crate) fn into_source(mut self) -> Result<Source> {
+        self.complete()?;
+        let file =
+            self.target.file.try_clone().map_err(|cause| Error::io(&self.path, "write", &cause))?;
+        Ok(Source::new(&self.path, Store::Disk { file, length: self.extent }))
     }
 
     fn new(path: &Path, target: Target) -> Self {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::{decode, platform};
+use super::{decode, parallel, platform};
 use crate::error::{Error, ErrorKind, Place, Result};
 
 /// A file up to this size is read whole when it is opened.
@@ -42,6 +42,11 @@ impl Source {
             return Ok(source);
         }
         Ok(Self::new(path, decode::gunzip(&source)?))
+    }
+
+    /// No content, under a name for messages.
+    pub(crate) fn empty(path: &Path) -> Self {
+        Self::new(path, Store::Memory(Vec::new()))
     }
 
     pub(super) fn new(path: &Path, store: Store) -> Self {
@@ -86,6 +91,25 @@ impl Source {
             Store::Memory(bytes) => bytes.len() as u64,
         };
         stored - self.skipped
+    }
+
+    /// The file that holds the content, unless that is in memory.
+    pub(crate) fn file(&self) -> Option<&File> {
+        if let Store::Disk { file, .. } = &self.store { Some(file) } else { None }
+    }
+
+    /// The whole content. Threads share the cost of mapping its fresh pages.
+    pub(crate) fn to_vec(&self) -> Result<Vec<u8>> {
+        const JOB_BYTES: usize = 2 << 20;
+        let refused = || Error::limit("there is not enough memory to load it").in_file(&self.path);
+        let bytes = usize::try_from(self.len())
+            .ok()
+            .and_then(|length| bytemuck::try_zeroed_vec(length).ok());
+        let mut bytes = bytes.ok_or_else(refused)?;
+        let read = |(): &mut (), (job, part): (usize, &mut [u8])| {
+            self.read_at((job * JOB_BYTES) as u64, part)
+        };
+        parallel::for_each(bytes.chunks_mut(JOB_BYTES).enumerate(), read).map(|()| bytes)
     }
 
     /// Up to `count` bytes from the start.

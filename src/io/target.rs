@@ -61,6 +61,10 @@ impl Target {
         Ok(Self { file, path, temporary: Some(temporary), regular: true, shared: true })
     }
 
+    pub(super) fn unnamed(file: File) -> Self {
+        Self { file, path: PathBuf::new(), temporary: None, regular: true, shared: false }
+    }
+
     /// Whether the file is written under another name until the commit.
     pub(super) fn is_beside(&self) -> bool {
         self.temporary.is_some()

@@ -85,10 +85,6 @@ impl Reader {
     /// Gmsh writes them, only those nodes and their near neighbours are read.
     pub fn read_listed_nodes(&self, tags: &[i64], target: ColumnsMut<'_>) -> Result<()> {
         let blocks = || self.contents.nodes.iter();
-        if target.rows() != tags.len() || target.check(3).is_err() {
-            return Err(Error::usage("the arrays must have three columns and a row for each tag")
-                .in_file(self.path()));
-        }
         let (mut starts, mut row) = (BTreeMap::new(), 0);
         for block in blocks().filter(|block| block.table.rows > 0) {
             starts.insert(self.to_vec::<i64>("$Nodes", [block.tags()], 0, 1, 1)?[0], row);

@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 use super::{Columns, ColumnsMut, Layout, Scalar, sized, zeroed};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Rows this close are read together: a read costs about as much as this many bytes.
 const GAP_BYTES: usize = 4 << 10;
@@ -15,6 +15,13 @@ pub(crate) fn gather(
     mut target: ColumnsMut<'_>,
     mut read: impl FnMut(u64, ColumnsMut<'_>) -> Result<()>,
 ) -> Result<()> {
+    if target.rows() != rows.len() {
+        return Err(Error::usage(format_args!(
+            "the list names {} rows, and the arrays hold {}",
+            rows.len(),
+            target.rows()
+        )));
+    }
     // In the widest types, a row that is only read in passing cannot overflow.
     let widest = |scalar: Scalar| if scalar.is_real() { Scalar::F64 } else { Scalar::I64 };
     let layout: Layout = target.layout().columns().map(widest).collect();

@@ -5,12 +5,14 @@
 
 pub(crate) mod binary;
 mod columns;
+mod coverage;
 mod gather;
 mod kernels;
 mod layout;
 
 pub(crate) use columns::Group;
 pub use columns::{Columns, ColumnsMut};
+pub(crate) use coverage::Coverage;
 pub(crate) use gather::gather;
 pub use layout::Number;
 pub(crate) use layout::{Convert, Layout, Scalar, Value};

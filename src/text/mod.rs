@@ -7,6 +7,7 @@ pub(crate) mod parse;
 pub(crate) mod print;
 pub(crate) mod rows;
 mod scanner;
+mod slice;
 mod vector;
 
 #[cfg(test)]
@@ -14,6 +15,7 @@ mod tests;
 
 pub(crate) use index::{Indexer, Mark, TokenIndex};
 pub(crate) use scanner::Scanner;
+pub(crate) use slice::numbers;
 
 #[inline(always)]
 pub(crate) const fn is_blank(byte: u8) -> bool {

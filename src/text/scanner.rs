@@ -291,7 +291,7 @@ fn first_token(text: &[u8]) -> &[u8] {
 
 /// Parses tokens of the usual spelling, up to the first of another. Returns how many it took.
 #[inline(always)]
-fn parse_plain(text: &[u8], starts: &[u32], scalar: Scalar, out: &mut [u8]) -> usize {
+pub(super) fn parse_plain(text: &[u8], starts: &[u32], scalar: Scalar, out: &mut [u8]) -> usize {
     let from = |start: u32| &text[start as usize..];
     match scalar {
         Scalar::F32 => {
@@ -306,6 +306,6 @@ fn parse_plain(text: &[u8], starts: &[u32], scalar: Scalar, out: &mut [u8]) -> u
 }
 
 #[inline(never)]
-fn parse_any(text: &[u8], scalar: Scalar, out: &mut [u8]) -> Result<()> {
+pub(super) fn parse_any(text: &[u8], scalar: Scalar, out: &mut [u8]) -> Result<()> {
     scalar.put(parse::value(first_token(text), scalar)?, out)
 }

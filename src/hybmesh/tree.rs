@@ -1,0 +1,118 @@
+//! The XML tree. Arrays are shared, so that cloning a part of it is cheap.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::Array;
+use crate::Encoding;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Content {
+    Element(Node),
+    Text(String),
+    Comment(String),
+    /// The numbers of an array, by their place in the XML, until they are parsed.
+    Span(Range<usize>),
+    Array(Arc<Array>, Encoding),
+    /// In a `START` of an unknown element, the part of the binary section that it points to.
+    Bytes(Arc<[u8]>),
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Node {
+    pub(super) name: String,
+    pub(super) attributes: Vec<(String, String)>,
+    pub(super) contents: Vec<Content>,
+    /// Where it starts in the XML that it was read from.
+    pub(super) offset: usize,
+}
+
+impl Node {
+    pub(super) fn new(name: &str) -> Self {
+        Self { name: name.to_owned(), ..Self::default() }
+    }
+
+    pub(super) fn with_attribute(mut self, name: &str, value: impl ToString) -> Self {
+        self.attributes.push((name.to_owned(), value.to_string()));
+        self
+    }
+
+    pub(super) fn with_text(mut self, text: impl ToString) -> Self {
+        self.contents.push(Content::Text(text.to_string()));
+        self
+    }
+
+    pub(super) fn with(mut self, children: impl IntoIterator<Item = Self>) -> Self {
+        self.contents.extend(children.into_iter().map(Content::Element));
+        self
+    }
+
+    pub(super) fn attribute(&self, name: &str) -> Option<&str> {
+        self.attributes
+            .iter()
+            .find(|attribute| attribute.0 == name)
+            .map(|attribute| attribute.1.as_str())
+    }
+
+    pub(super) fn children(&self) -> impl Iterator<Item = &Self> {
+        self.contents.iter().filter_map(|content| {
+            if let Content::Element(node) = content { Some(node) } else { None }
+        })
+    }
+
+    pub(super) fn children_mut(&mut self) -> impl Iterator<Item = &mut Self> {
+        self.contents.iter_mut().filter_map(|content| {
+            if let Content::Element(node) = content { Some(node) } else { None }
+        })
+    }
+
+    pub(super) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
+        self.children().filter(move |child| child.name == name)
+    }
+
+    pub(super) fn child(&self, name: &str) -> Option<&Self> {
+        self.children().find(|child| child.name == name)
+    }
+
+    /// The first child that `is_wanted`, or else `new`, added at the end.
+    pub(super) fn child_or(&mut self, is_wanted: impl Fn(&Self) -> bool, new: Self) -> &mut Self {
+        if !self.children().any(&is_wanted) {
+            self.contents.push(Content::Element(new));
+        }
+        self.children_mut().find(|child| is_wanted(child)).expect("there is one now")
+    }
+
+    /// The child of this name, added if there is none.
+    pub(super) fn child_mut(&mut self, name: &str) -> &mut Self {
+        self.child_or(|child| child.name == name, Self::new(name))
+    }
+
+    pub(super) fn text(&self) -> String {
+        self.contents
+            .iter()
+            .filter_map(
+                |content| {
+                    if let Content::Text(text) = content { Some(text.as_str()) } else { None }
+                },
+            )
+            .collect()
+    }
+
+    pub(super) fn array(&self) -> Option<(&Arc<Array>, Encoding)> {
+        self.contents.iter().find_map(|content| {
+            if let Content::Array(array, encoding) = content {
+                Some((array, *encoding))
+            } else {
+                None
+            }
+        })
+    }
+
+    /// Makes this an array's element. The writer gives it the attributes that describe the array.
+    pub(super) fn set_array(&mut self, array: Array, encoding: Encoding) {
+        self.attributes.retain(|(name, _)| !["type", "format", "dim"].contains(&name.as_str()));
+        self.contents
+            .retain(|content| matches!(content, Content::Element(child) if child.name != "START"));
+        self.contents.insert(0, Content::Array(Arc::new(array), encoding));
+    }
+}

@@ -1,0 +1,61 @@
+//! A file's tables as slices of a memory map.
+#![allow(unsafe_code, reason = "a map is only as sound as its file is unchanged")]
+
+use std::ops::Range;
+
+use memmap2::{Mmap, MmapMut};
+
+use super::{Part, Reader};
+use crate::error::{Error, Result};
+
+/// A mapped file. The system loads its pages as they are touched.
+#[derive(Debug)]
+pub struct Map {
+    bytes: Mmap,
+    tables: [Range<usize>; 2],
+}
+
+impl Reader {
+    /// Maps the file, in constant time and memory. The indices are not checked.
+    ///
+    /// # Safety
+    /// Nothing may change or shorten the file while the map lives. Replacing it, as meshport's
+    /// writers do in a writable folder, is harmless.
+    pub unsafe fn map(&self) -> Result<Map> {
+        let failed = |cause| Error::io(self.path(), "map", &cause);
+        let length =
+            usize::try_from(self.source.len()).ok().filter(|_| cfg!(target_endian = "little"));
+        let length = length.ok_or_else(|| {
+            Error::unsupported("this machine cannot map the file").in_file(self.path())
+        })?;
+        let bytes = match self.source.file() {
+            // SAFETY: the caller vouches that the file stays as it is.
+            Some(file) => unsafe { Mmap::map(file) }.map_err(failed)?,
+            None => {
+                let mut copy = MmapMut::map_anon(length).map_err(failed)?;
+                self.source.read_at(0, &mut copy)?;
+                copy.make_read_only().map_err(failed)?
+            }
+        };
+        if bytes.len() < length {
+            return Err(Error::damaged("the file shrank while it was open").in_file(self.path()));
+        }
+        let table = |part: Part| {
+            let (start, header) = (self.offsets[part as usize] as usize, self.header());
+            start..start + header.rows(part) as usize * header.width(part) * 8
+        };
+        Ok(Map { bytes, tables: [Part::Vertices, Part::Cells].map(table) })
+    }
+}
+
+impl Map {
+    /// The coordinates, vertex after vertex.
+    pub fn vertices(&self) -> &[f64] {
+        bytemuck::cast_slice(&self.bytes[self.tables[0].clone()])
+    }
+
+    /// The indices, cell after cell.
+    pub fn cells(&self) -> &[i64] {
+        bytemuck::cast_slice(&self.bytes[self.tables[1].clone()])
+    }
+}
