@@ -13,6 +13,7 @@ pub mod hybmesh;
 pub mod iga;
 mod io;
 mod loss;
+pub mod mesh;
 pub mod msh;
 mod rows;
 mod shape;

@@ -24,9 +24,9 @@ impl Loss {
         Self { what: what.to_string(), is_cells: true }
     }
 
-    /// The loss as a warning about a file.
-    pub(crate) fn in_file(&self, path: &Path) -> Error {
-        Error::new(ErrorKind::Loss, self).in_file(path)
+    /// The losses as warnings about a file.
+    pub(crate) fn as_warnings(losses: &[Self], path: &Path) -> Vec<Error> {
+        losses.iter().map(|loss| Error::new(ErrorKind::Loss, loss).in_file(path)).collect()
     }
 
     /// Fails if any of `losses` is one that `is_refused`, and names all of those.

@@ -1,10 +1,15 @@
 //! `meshport.h`: the calls that concern the whole library.
 
+use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int, c_void};
 use std::io::Write;
+use std::path::Path;
+use std::sync::Mutex;
 
-use super::{errors, handles};
-use crate::error::ErrorKind;
+use super::{errors, handles, pointers};
+use crate::error::{ErrorKind, Result};
+use crate::io::parallel::lock;
+use crate::mesh::Options;
 
 /// No call has failed on this thread.
 #[allow(dead_code, reason = "it is only for the header")]
@@ -105,6 +110,33 @@ pub extern "C" fn MeshportSetThreads(count: c_int) {
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportGetThreads() -> c_int {
     crate::threads() as c_int
+}
+
+/// The options that calls have set, which come before the environment's.
+static OPTIONS: Mutex<BTreeMap<String, String>> = Mutex::new(BTreeMap::new());
+
+pub(super) fn options(path: &Path) -> Result<Options> {
+    let mut options = Options::from_environment().map_err(|error| error.in_file(path))?;
+    lock(&OPTIONS).iter().try_for_each(|(name, value)| options.set(name, value))?;
+    Ok(options)
+}
+
+/// Sets an option for the files of other formats that `GmfOpenMesh` opens from now on, in place
+/// of its environment variable. NULL as the value gives the variable back its say. The names are
+/// "object", "step", "dimension", "allow_loss", "strict", "encoding" and "format_version".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MeshportSetOption(name: *const c_char, value: *const c_char) -> c_int {
+    errors::guard(|| {
+        // SAFETY: the caller passes terminated strings.
+        let (name, value) =
+            unsafe { (pointers::text(name, "the name")?, pointers::text(value, "").ok()) };
+        Options::default().set(&name, value.as_deref().unwrap_or_default())?;
+        match value {
+            Some(value) => lock(&OPTIONS).insert(name, value),
+            None => lock(&OPTIONS).remove(&name),
+        };
+        Ok(1)
+    })
 }
 
 /// The library's version, such as "0.1.0".

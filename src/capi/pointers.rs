@@ -43,6 +43,13 @@ pub(super) unsafe fn path(text: *const c_char) -> Result<PathBuf> {
     unsafe { bytes(text, "the file name") }.map(path_of)
 }
 
+/// # Safety
+/// As [`bytes`].
+pub(super) unsafe fn text(text: *const c_char, what: &str) -> Result<String> {
+    // SAFETY: the caller's promise is passed on.
+    unsafe { bytes(text, what) }.map(crate::text::decode)
+}
+
 pub(super) fn path_of(bytes: &[u8]) -> PathBuf {
     #[cfg(unix)]
     return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();

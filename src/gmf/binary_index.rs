@@ -8,7 +8,7 @@ use crate::rows::Scalar;
 use crate::text::Mark;
 
 /// Whether a file that starts so is binary, and if so whether its bytes need swapping.
-pub(super) fn is_swapped(head: &[u8]) -> Option<bool> {
+pub(crate) fn is_swapped(head: &[u8]) -> Option<bool> {
     match u32::from_ne_bytes(*head.first_chunk()?) {
         1 => Some(false),
         0x0100_0000 => Some(true),

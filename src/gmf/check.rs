@@ -37,7 +37,7 @@ impl Reader {
     pub fn for_each_chunk<T: Number>(
         &self,
         keyword: Keyword,
-        mut visit: impl FnMut(u64, &[T]),
+        mut visit: impl FnMut(u64, &[T]) -> Result<()>,
     ) -> Result<()> {
         let section = self.require(keyword)?;
         let (rows, width) = (section.header.rows.max(section.stored_rows), section.width());
@@ -45,7 +45,7 @@ impl Reader {
         for first in (0..rows).step_by(step).take_while(|_| width > 0) {
             values.resize((rows - first).min(step as u64) as usize * width, T::default());
             self.read(keyword, first, ColumnsMut::new().with(&mut values, width))?;
-            visit(first, &values);
+            visit(first, &values)?;
         }
         Ok(())
     }
@@ -115,6 +115,7 @@ impl Reader {
                 }
             }
             progress(first as f64 / header.rows.max(1) as f64);
+            Ok(())
         })?;
         Ok(first_fault.map(|(row, column, value)| {
             let mut error = Error::damaged(match named.get(column) {

@@ -2,12 +2,18 @@
 
 use super::{Keyword, Reader, Section, Writer};
 use crate::error::Result;
+use crate::io::Output;
 use crate::rows::{Columns, ColumnsMut, Scalar, sized};
 use crate::text::rows::Style;
 
 const CHUNK_BYTES: usize = 4 << 20;
 
 impl Reader {
+    /// Writes the file's own bytes.
+    pub(crate) fn copy_to(&self, output: &mut Output) -> Result<()> {
+        output.copy(&self.source, 0..self.source.len())
+    }
+
     /// The bits that `FloatingPointPrecision` gives the reals, if it holds for all of them.
     pub fn precision(&self) -> Option<u32> {
         self.section(Keyword::FloatingPointPrecision)?;

@@ -146,6 +146,18 @@ impl Keyword {
         self.family().map(|(family, order)| family.orderings[order - 1])
     }
 
+    /// For an element keyword, its solution with a row for each element, and the one with a row
+    /// for each node of each.
+    pub(crate) fn solutions(self) -> Option<[Self; 2]> {
+        self.family()
+            .map(|(family, order)| [family.solution, family.high_order_solutions[order - 1]])
+    }
+
+    /// For a high-order solution, the keyword that says where its nodes are.
+    pub(crate) fn positions(self) -> Option<Self> {
+        Self::from_name(&format!("{self}NodesPositions"))
+    }
+
     /// For a solution, the keyword that has a row for each of its rows.
     pub fn support(self) -> Option<Self> {
         let in_family = |family: &Family| {

@@ -196,7 +196,7 @@ impl Header {
     }
 
     /// A row as groups of columns that belong together, such as the parts of a vector.
-    pub(super) fn groups(&self, dimension: usize) -> Vec<(Column, usize)> {
+    pub(crate) fn groups(&self, dimension: usize) -> Vec<(Column, usize)> {
         if self.keyword.is_solution() {
             return self.row_fields().map(|field| (Column::Real, field.width(dimension))).collect();
         }

@@ -34,6 +34,7 @@ mod elements;
 mod header;
 mod keyword;
 mod parallel;
+mod provided;
 mod reader;
 mod section;
 mod strings;
@@ -49,6 +50,8 @@ pub use strings::StringRow;
 pub use table::Keyword;
 pub use writer::Writer;
 
+pub(crate) use binary_index::is_swapped;
 pub(crate) use elements::node_order;
 pub(crate) use header::{Column, MOST_FIELDS};
+pub(crate) use provided::Provider;
 pub(crate) use strings::STRING_BYTES;

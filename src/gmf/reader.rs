@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::provided::Rows;
 use super::section::{Contents, Section};
 use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
 use crate::Encoding;
@@ -15,13 +16,14 @@ use crate::text::{self, TokenIndex};
 pub struct Reader {
     pub(super) source: Source,
     pub(super) storage: Storage,
-    contents: Contents,
+    pub(super) contents: Contents,
 }
 
 #[derive(Debug)]
 pub(super) enum Storage {
     Binary { swapped: bool },
     Text(TokenIndex),
+    Provided(Vec<(Keyword, Rows)>),
 }
 
 /// All rows of a keyword.
@@ -70,7 +72,7 @@ impl Reader {
     /// Whether the file is text or binary.
     pub fn encoding(&self) -> Encoding {
         match self.storage {
-            Storage::Binary { .. } => Encoding::Binary,
+            Storage::Binary { .. } | Storage::Provided(_) => Encoding::Binary,
             Storage::Text(_) => Encoding::Text,
         }
     }
@@ -135,6 +137,10 @@ impl Reader {
         }
         target.check(section.width()).map_err(misuse)?;
         self.check_range(section, first, target.rows() as u64)?;
+        if let Storage::Provided(all) = &self.storage {
+            let rows = all.iter().find(|(provided, _)| *provided == keyword);
+            return rows.map_or(Ok(()), |(_, rows)| rows.0(first, target));
+        }
         let outcome = match &section.irregular {
             _ if section.width() == 0 => Ok(()),
             None => self.read_stored(section, first, target),
@@ -155,7 +161,7 @@ impl Reader {
         let rows = match self.storage {
             _ if !keyword.has_string() => Err(Error::usage("the rows hold no string")),
             Storage::Binary { swapped } => strings::read_binary(&self.source, swapped, section),
-            Storage::Text(_) => Ok(section.strings.clone()),
+            _ => Ok(section.strings.clone()),
         };
         rows.map_err(|error| error.within(keyword).in_file(self.path()))
     }
@@ -196,11 +202,11 @@ impl Reader {
     pub(super) fn locate_row(&self, section: &Section, row: u64, error: Error) -> Error {
         let (layout, start) = (section.stored_layout(), section.start.offset);
         let offset = match &self.storage {
-            Storage::Binary { .. } => start + row * layout.size() as u64,
             Storage::Text(index) => self
                 .text_of(index, section)
                 .end_of_value(row * layout.width() as u64)
                 .unwrap_or(start),
+            _ => start + row * layout.size() as u64,
         };
         self.locate(offset, error)
     }
@@ -209,6 +215,7 @@ impl Reader {
         match self.storage {
             Storage::Binary { .. } => self.source.at_byte(offset, error),
             Storage::Text(_) => self.source.at_line(offset, error),
+            Storage::Provided(_) => error.in_file(self.path()),
         }
     }
 
@@ -220,11 +227,12 @@ impl Reader {
     ) -> Result<(), Fault> {
         let (source, start) = (&self.source, section.start);
         match self.storage {
-            Storage::Binary { swapped } => {
+            Storage::Text(ref index) => self.text_of(index, section).read(first, target),
+            _ => {
+                let swapped = matches!(self.storage, Storage::Binary { swapped: true });
                 let layout = section.stored_layout();
                 binary::Stored { source, offset: start.offset, layout, swapped }.read(first, target)
             }
-            Storage::Text(ref index) => self.text_of(index, section).read(first, target),
         }
     }
 }

@@ -70,6 +70,7 @@ impl Writer {
         dimension: usize,
         encoding: Encoding,
     ) -> Result<Self> {
+        check_dimension(dimension).map_err(|error| error.in_file(output.path()))?;
         let mut writer = Self::continuing(output, version, dimension, encoding);
         if encoding == Encoding::Text {
             let text =
@@ -368,7 +369,7 @@ impl Writer {
     }
 }
 
-pub(crate) fn check_dimension(dimension: usize) -> Result<()> {
+fn check_dimension(dimension: usize) -> Result<()> {
     match dimension {
         2 | 3 => Ok(()),
         _ => Err(Error::usage(format_args!(

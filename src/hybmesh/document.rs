@@ -77,6 +77,11 @@ impl Document {
         Ok(document)
     }
 
+    /// The name that it was opened by; empty for a new one.
+    pub fn path(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new(""))
+    }
+
     fn objects_in<'a>(&'a self, parent: &'a Node) -> impl Iterator<Item = Object> + 'a {
         parent.children().filter_map(|node| {
             Some(Object {

@@ -122,6 +122,22 @@ impl Document {
         Ok(Self { path: Some(source.path().to_owned()), blocks, surfaces })
     }
 
+    /// The name that it was opened by; empty for a new one.
+    pub fn path(&self) -> &Path {
+        self.path.as_deref().unwrap_or(Path::new(""))
+    }
+
+    /// The document with the blocks of one surface, and those before the first.
+    pub(crate) fn only(&self, surface: usize) -> Self {
+        let mut seen = 0;
+        let is_kept = |block: &&Block| {
+            seen += usize::from(block.tag.name() == b"SRFTYPE");
+            (seen == 0 || seen == surface + 1) && block.tag.name() != b"INDEX"
+        };
+        let blocks = self.blocks.iter().filter(is_kept).cloned().collect();
+        Self { path: None, blocks, surfaces: vec![self.surfaces[surface].clone()] }
+    }
+
     /// The surfaces.
     pub fn surfaces(&self) -> &[Surface] {
         &self.surfaces

@@ -15,6 +15,14 @@ pub struct Field {
     /// The header of its first section.
     pub header: DataHeader,
     sections: Vec<usize>,
+    rows: u64,
+}
+
+impl Field {
+    /// How many nodes or elements it has values for.
+    pub fn rows(&self) -> u64 {
+        self.rows
+    }
 }
 
 impl Reader {
@@ -25,15 +33,18 @@ impl Reader {
             .data_sections()
             .enumerate()
             .filter(|(_, (header, _))| step.is_none_or(|step| header.step == step));
-        for (section, (header, _)) in at_step {
-            let new = || Field { header: header.clone(), sections: vec![section] };
+        for (section, (header, rows)) in at_step {
+            let new = || Field { header: header.clone(), sections: vec![section], rows };
             let place = *places
                 .entry((header.name(), header.kind, header.components))
                 .or_insert(fields.len());
             match fields.get_mut(place) {
                 None => fields.push(new()),
                 Some(field) if field.header.step < header.step => *field = new(),
-                Some(field) if field.header.step == header.step => field.sections.push(section),
+                Some(field) if field.header.step == header.step => {
+                    field.sections.push(section);
+                    field.rows += rows;
+                }
                 Some(_) => {}
             }
         }
@@ -70,6 +81,7 @@ impl Reader {
         };
         // Gmsh saves the data of nodes that it leaves out for being in no group.
         self.collect(field, numbering.len(), 1, |tag| numbering.index(tag))
+            .map(|(values, _)| values)
     }
 
     fn about(&self, field: &Field, error: Error) -> Error {
@@ -89,19 +101,21 @@ impl Reader {
         Ok(())
     }
 
-    /// The values of `rows` rows that cover `nodes` nodes each. `place` gives a tag's row.
+    /// The values of `rows` rows that cover `nodes` nodes each. `place` gives a tag's row. Also
+    /// returns how many of the field's rows found a place.
     fn collect(
         &self,
         field: &Field,
         rows: usize,
         nodes: usize,
         place: impl Fn(i64) -> Option<usize>,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<(Vec<f64>, u64)> {
         let components = field.header.components;
         let width = nodes * components;
         let mut all =
             zeroed(rows.saturating_mul(width)).map_err(|error| self.about(field, error))?;
         all.fill(f64::NAN);
+        let mut placed = 0;
         self.each_chunk(field, |data| {
             let mut rest = &data.values[..];
             for (row, &tag) in data.tags.iter().enumerate() {
@@ -110,7 +124,8 @@ impl Reader {
                 rest = &rest[given * components..];
                 match place(tag) {
                     Some(place) if given == nodes => {
-                        all[place * width..][..width].copy_from_slice(&values[..width])
+                        all[place * width..][..width].copy_from_slice(&values[..width]);
+                        placed += 1;
                     }
                     Some(_) => {
                         return Err(Error::unsupported(format_args!(
@@ -122,7 +137,7 @@ impl Reader {
             }
             Ok(())
         })?;
-        Ok(all)
+        Ok((all, placed))
     }
 }
 
@@ -130,6 +145,11 @@ impl Elements<'_> {
     /// The values of a field on elements, or on their nodes, element by element. One that the
     /// field does not cover gets NaN.
     pub fn values(&self, field: &Field) -> Result<Vec<f64>> {
+        self.covered_values(field).map(|(values, _)| values)
+    }
+
+    /// The values, and how many elements the field covers.
+    pub(crate) fn covered_values(&self, field: &Field) -> Result<(Vec<f64>, u64)> {
         let reader = self.reader;
         let nodes = match field.header.kind {
             DataKind::Node => return Err(reader.about(field, Error::usage("it is given on nodes"))),

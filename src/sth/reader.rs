@@ -62,26 +62,40 @@ impl Reader {
     /// Reads the whole file, and returns the first coordinate that is not finite and the first
     /// index out of range. `progress` gets the fraction that is done.
     pub fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error> {
-        let vertices = self.header.vertices;
-        let not_finite =
-            |value: f64| (!value.is_finite()).then(|| format!("{value} is not finite"));
-        let missing = |index: i64| {
-            (index as u64 >= vertices)
-                .then(|| format!("index {index} is not among the {vertices} vertices"))
-        };
+        let finite =
+            |first, values: &[f64]| match values.iter().position(|value| !value.is_finite()) {
+                Some(at) => Err(self.at_value(
+                    Part::Vertices,
+                    first,
+                    at,
+                    format!("{} is not finite", values[at]),
+                )),
+                None => Ok(()),
+            };
+        let known = |first, indices: &[i64]| self.check_cells(first, indices);
         [
-            self.check_part(Part::Vertices, not_finite, progress),
-            self.check_part(Part::Cells, missing, progress),
+            self.for_each_chunk(Part::Vertices, finite, progress),
+            self.for_each_chunk(Part::Cells, known, progress),
         ]
         .into_iter()
         .filter_map(Result::err)
         .collect()
     }
 
-    fn check_part<T: Number>(
+    /// Fails unless the cells from row `first` on name vertices that exist.
+    pub(crate) fn check_cells(&self, first: u64, indices: &[i64]) -> Result<()> {
+        let vertices = self.header.vertices;
+        let Some(at) = indices.iter().position(|&index| index as u64 >= vertices) else {
+            return Ok(());
+        };
+        let message = format!("index {} is not among the {vertices} vertices", indices[at]);
+        Err(self.at_value(Part::Cells, first, at, message))
+    }
+
+    fn for_each_chunk<T: Number>(
         &self,
         part: Part,
-        fault: impl Fn(T) -> Option<String>,
+        visit: impl Fn(u64, &[T]) -> Result<()>,
         progress: &dyn Fn(f64),
     ) -> Result<()> {
         let (rows, width, mut values) =
@@ -89,18 +103,14 @@ impl Reader {
         for first in (0..rows).step_by(CHUNK_ROWS) {
             values.resize((rows - first).min(CHUNK_ROWS as u64) as usize * width, T::default());
             self.read(part, first, ColumnsMut::new().with(&mut values, width))?;
-            if let Some((at, message)) =
-                values.iter().enumerate().find_map(|(at, &value)| Some((at, fault(value)?)))
-            {
-                return Err(self.in_row(
-                    part,
-                    first + (at / width) as u64,
-                    Error::damaged(message),
-                ));
-            }
+            visit(first, &values)?;
             progress(self.offset(part, first) as f64 / self.source.len() as f64);
         }
         Ok(())
+    }
+
+    fn at_value(&self, part: Part, first: u64, at: usize, message: String) -> Error {
+        self.in_row(part, first + (at / self.header.width(part)) as u64, Error::damaged(message))
     }
 
     /// Writes the same bytes, padding included.

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::ffi::{c_char, c_int};
 
 use super::file::{File, Mode};
-use crate::capi::handles;
+use crate::capi::handles::{self, Handle};
 use crate::capi::pointers::{self, natural};
 use crate::error::Error;
 use crate::gmf::{Keyword, node_order};
@@ -21,10 +21,15 @@ pub extern "C" fn GmfCloseMesh(handle: i64) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn GmfCloseUnfinishedMesh(handle: i64) -> c_int {
     handles::release(handle, "GMF", <dyn Any>::is::<File>, |file| {
-        if let Ok(file) = (file as Box<dyn Any>).downcast::<File>()
-            && let Mode::Write(lines) = file.mode
-        {
-            lines.into_writer().suspend()?;
+        match (file as Box<dyn Any>).downcast::<File>() {
+            // Nobody can add to a file of another format, so it is finished now or never.
+            Ok(file) if file.draft.is_some() => return file.close(),
+            Ok(file) => {
+                if let Mode::Write(lines) = file.mode {
+                    lines.into_writer().suspend()?;
+                }
+            }
+            Err(_) => {}
         }
         Ok(Vec::new())
     })

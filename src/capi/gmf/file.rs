@@ -9,10 +9,13 @@ use super::line_writer::LineWriter;
 use super::prototypes::{
     GmfDouble, GmfFloat, GmfLong, GmfStartParallelWrite, GmfStopParallelWrite,
 };
+use crate::Loss;
 use crate::capi::handles::{self, Handle};
 use crate::capi::pointers::{self, natural};
+use crate::capi::{errors, library};
 use crate::error::{Error, Result};
 use crate::gmf::{Field, Header, HighOrder, Keyword, MOST_FIELDS, Reader, Role, Version, Writer};
+use crate::mesh::{self, Draft, Format};
 use crate::rows::{Scalar, Value};
 
 /// The types in which line calls pass their values.
@@ -36,6 +39,8 @@ pub(super) struct File {
     pub(super) orderings: Vec<(Keyword, Vec<usize>)>,
     /// What block calls have moved.
     pub(super) bytes: u64,
+    /// The file of another format that the lines are written for.
+    pub(super) draft: Option<Draft>,
 }
 
 impl Handle for File {
@@ -46,7 +51,13 @@ impl Handle for File {
     fn close(self: Box<Self>) -> Result<Vec<Error>> {
         match self.mode {
             Mode::Read(_) => Ok(Vec::new()),
-            Mode::Write(lines) => lines.into_writer().finish().map(|()| Vec::new()),
+            Mode::Write(lines) => match self.draft {
+                None => lines.into_writer().finish().map(|()| Vec::new()),
+                Some(draft) => {
+                    let path = lines.writer().path().to_owned();
+                    Ok(Loss::as_warnings(&draft.finish(lines.into_writer())?, &path))
+                }
+            },
         }
     }
 
@@ -73,7 +84,7 @@ pub(super) unsafe fn open(
             // SAFETY: the caller vouches for both.
             return File::create(&path, mode, unsafe { *version }, unsafe { *dimension });
         }
-        let reader = Reader::open(&path)?;
+        let reader = open_mesh(&path)?;
         let file =
             File::new(reader.version(), reader.dimension(), Mode::Read(LineReader::new(reader)));
         // SAFETY: the caller vouches for both.
@@ -85,10 +96,20 @@ pub(super) unsafe fn open(
     })
 }
 
+/// Any format as GMF. The options do not touch a GMF file.
+fn open_mesh(path: &Path) -> Result<Reader> {
+    let (reader, losses) = match mesh::File::open(path)? {
+        mesh::File::Gmf(reader) => return Ok(reader),
+        other => other.into_mesh(&library::options(path)?)?,
+    };
+    Loss::as_warnings(&losses, path).iter().for_each(errors::warn);
+    Ok(reader)
+}
+
 impl File {
     fn new(version: Version, dimension: usize, mode: Mode) -> Self {
         let types = LineTypes { integer: version.integer(), real: version.real() };
-        Self { mode, version, dimension, types, orderings: Vec::new(), bytes: 0 }
+        Self { mode, version, dimension, types, orderings: Vec::new(), bytes: 0, draft: None }
     }
 
     fn create(path: &Path, mode: c_int, version: c_int, dimension: c_int) -> Result<Self> {
@@ -100,13 +121,20 @@ impl File {
         let version =
             version.ok_or_else(|| misuse(format!("the version must be 1 to 4, not {number}")))?;
         let dimension = dimension as usize;
+        let mut draft = None;
         let writer = match mode {
+            GmfWrite if Format::for_name(path) != Format::Gmf => {
+                let (foreign, writer) =
+                    Draft::create(path, library::options(path)?, version, dimension)?;
+                draft = Some(foreign);
+                writer
+            }
             GmfWrite => Writer::create(path, version, dimension)?,
             GmfStartParallelWrite => Writer::resume(path, version, dimension, Role::Worker)?,
             GmfStopParallelWrite => Writer::resume(path, version, dimension, Role::Leader)?,
             _ => return Err(misuse(format!("{mode} is not a mode to open a file in"))),
         };
-        Ok(Self::new(version, dimension, Mode::Write(LineWriter::new(writer))))
+        Ok(Self { draft, ..Self::new(version, dimension, Mode::Write(LineWriter::new(writer))) })
     }
 
     pub(super) fn path(&self) -> &Path {

@@ -1,0 +1,111 @@
+//! The choices that reading or writing another format leaves open.
+
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+use crate::{Encoding, Loss};
+
+/// Which solution file goes with a GMF mesh in a conversion.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Solution {
+    /// The `.sol` or `.solb` of the same name, where the other format holds fields.
+    #[default]
+    Beside,
+    /// This one.
+    Named(PathBuf),
+    /// None: fields are in the mesh's own file.
+    Inside,
+}
+
+/// Choices for reading and for writing. Build them from `Default`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The object in a file of several: its name, or its number from 0.
+    pub object: Option<String>,
+    /// The time step of an MSH file's fields; the last if `None`.
+    pub step: Option<i32>,
+    /// Whether a mesh whose z is zero throughout gets two dimensions. Any other is then an error.
+    pub flat: bool,
+    /// Whether cells may be left out.
+    pub allow_loss: bool,
+    /// Whether leaving out attributes is an error.
+    pub strict: bool,
+    /// The encoding to write, where the format has a choice.
+    pub encoding: Option<Encoding>,
+    /// The version to write: "1" to "4" for GMF, "2.2" or "4.1" for MSH.
+    pub version: Option<String>,
+    /// The solution file of a conversion.
+    pub solution: Solution,
+}
+
+impl Options {
+    /// The options that can be set by name.
+    pub(crate) const NAMES: [&str; 7] =
+        ["object", "step", "dimension", "allow_loss", "strict", "encoding", "format_version"];
+
+    /// The options that the variables `MESHPORT_OBJECT`, `MESHPORT_STEP` and so on give.
+    pub fn from_environment() -> Result<Self> {
+        let mut options = Self::default();
+        for name in Self::NAMES {
+            let variable = format!("MESHPORT_{}", name.to_uppercase());
+            if let Some(value) = std::env::var_os(&variable) {
+                let value = value.to_string_lossy();
+                options.set(name, &value).map_err(|error| error.within(variable))?;
+            }
+        }
+        Ok(options)
+    }
+
+    /// Sets an option from text. The empty text gives it its default.
+    pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<()> {
+        let wrong = |what: &str| Error::usage(format_args!("{name} must be {what}, not {value:?}"));
+        let switch = |off: &str, on: &str| match value {
+            _ if value == on => Ok(true),
+            _ if value == off || value.is_empty() => Ok(false),
+            _ => Err(wrong(&format!("{off} or {on}"))),
+        };
+        let given = Some(value).filter(|value| !value.is_empty());
+        match name {
+            "object" => self.object = given.map(str::to_owned),
+            "step" => {
+                self.step = given.map(str::parse).transpose().map_err(|_| wrong("a number"))?
+            }
+            "dimension" => self.flat = switch("3", "2")?,
+            "allow_loss" => self.allow_loss = switch("0", "1")?,
+            "strict" => self.strict = switch("0", "1")?,
+            "encoding" => {
+                let is_binary = switch("ascii", "binary")?;
+                self.encoding =
+                    given.map(|_| if is_binary { Encoding::Binary } else { Encoding::Text });
+            }
+            "format_version" => self.version = given.map(str::to_owned),
+            _ => {
+                let names = Self::NAMES.join(", ");
+                return Err(Error::usage(format_args!(
+                    "{name:?} is not one of the options {names}"
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// Fails if any of the losses is not allowed.
+    pub(crate) fn admit(&self, losses: &[Loss], path: &Path) -> Result<()> {
+        Loss::refuse(losses, path, |loss| loss.is_cells && !self.allow_loss)
+            .map_err(|error| error.noting("MESHPORT_ALLOW_LOSS=1 or --allow-loss allows that"))?;
+        Loss::refuse(losses, path, |loss| !loss.is_cells && self.strict)
+    }
+
+    /// The place of the chosen object among these names, if one is chosen.
+    pub(super) fn chosen(&self, names: &[String], path: &Path) -> Result<Option<usize>> {
+        let find = |wanted: &String| {
+            let by_number = || wanted.parse().ok().filter(|&number| number < names.len());
+            names.iter().position(|name| name == wanted).or_else(by_number).ok_or_else(|| {
+                let shown = &names[..names.len().min(20)];
+                Error::usage(format_args!("object {wanted:?} is not among {shown:?}")).in_file(path)
+            })
+        };
+        self.object.as_ref().map(find).transpose()
+    }
+}
