@@ -5,6 +5,7 @@ set(staged "${PROJECT_BINARY_DIR}/package")
 
 install(TARGETS meshport_static meshport_shared DESTINATION lib)
 install(DIRECTORY include/ DESTINATION include)
+install(DIRECTORY mpi DESTINATION share/meshport)
 install(FILES LICENSE DESTINATION share/meshport)
 if(TARGET meshport_fortran)
   install(TARGETS meshport_fortran DESTINATION lib)
@@ -30,7 +31,7 @@ write_basic_package_version_file("${staged}/lib/cmake/meshport/meshportConfigVer
   COMPATIBILITY AnyNewerVersion)
 configure_file(cmake/meshportTargets.cmake.in "${staged}/lib/cmake/meshport/meshportTargets.cmake" @ONLY)
 install(DIRECTORY "${staged}/" DESTINATION .)
-install(FILES cmake/meshportConfig.cmake DESTINATION lib/cmake/meshport)
+install(FILES cmake/meshportConfig.cmake cmake/mpi.cmake DESTINATION lib/cmake/meshport)
 install(FILES cmake/libMeshbConfig.cmake cmake/libMeshbConfigVersion.cmake DESTINATION lib/cmake/libMeshb)
 
 if(is_top_level)

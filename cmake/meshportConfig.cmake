@@ -1,7 +1,21 @@
-# Gives meshport::meshport (static) and meshport::shared.
+# Gives meshport::meshport (static), meshport::shared and, where there is an MPI, meshport::mpi.
 
+cmake_policy(PUSH)
+cmake_policy(VERSION 3.18)
 include("${CMAKE_CURRENT_LIST_DIR}/meshportTargets.cmake")
+include("${CMAKE_CURRENT_LIST_DIR}/mpi.cmake")
 
 meshport_import(meshport::meshport STATIC libmeshport.a)
-file(GLOB meshport_FORTRAN_ARCHIVE "${meshport_PREFIX}/lib/libmeshport_fortran.a")
-meshport_import(meshport::shared SHARED libmeshport.so.1 ${meshport_FORTRAN_ARCHIVE})
+file(GLOB meshport_HAS_MODULES "${meshport_PREFIX}/lib/libmeshport_fortran.a")
+meshport_import(meshport::shared SHARED libmeshport.so.1 ${meshport_HAS_MODULES})
+
+# The layer is C, whatever the project is.
+if(MPI_FOUND OR "mpi" IN_LIST meshport_FIND_COMPONENTS)
+  enable_language(C)
+endif()
+meshport_add_mpi("${meshport_PREFIX}/share/meshport/mpi" "${meshport_PREFIX}/include")
+if(meshport_FIND_REQUIRED_mpi AND NOT TARGET meshport::mpi)
+  set(meshport_FOUND FALSE)
+  set(meshport_NOT_FOUND_MESSAGE "meshport::mpi needs an MPI for C")
+endif()
+cmake_policy(POP)

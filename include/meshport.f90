@@ -35,6 +35,15 @@ module meshport
       integer(c_int) :: MeshportLastErrorKind
     end function
 
+    function MeshportFail(kind, message, is_news) &
+        bind(C, name="MeshportFail")
+      import
+      integer(c_int), value :: kind
+      character(kind=c_char), intent(in), optional :: message(*)
+      integer(c_int), value :: is_news
+      integer(c_int) :: MeshportFail
+    end function
+
     subroutine MeshportSetErrorHandler(handler, user) &
         bind(C, name="MeshportSetErrorHandler")
       import
@@ -62,6 +71,14 @@ module meshport
       integer(c_int) :: MeshportGetThreads
     end function
 
+    function MeshportSetOption(name, value) &
+        bind(C, name="MeshportSetOption")
+      import
+      character(kind=c_char), intent(in), optional :: name(*)
+      character(kind=c_char), intent(in), optional :: value(*)
+      integer(c_int) :: MeshportSetOption
+    end function
+
     function MeshportVersion() &
         bind(C, name="MeshportVersion")
       import
@@ -73,6 +90,66 @@ module meshport
       import
       integer(c_int64_t), value :: handle
       integer(c_int) :: MeshportAbandon
+    end function
+
+    function MeshportGetLineWidth(handle, keyword) &
+        bind(C, name="MeshportGetLineWidth")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      integer(c_int) :: MeshportGetLineWidth
+    end function
+
+    function MeshportGetLines(handle, keyword, first, count, type, &
+        values, capacity, references) &
+        bind(C, name="MeshportGetLines")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      integer(c_int64_t), value :: first
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int64_t), intent(inout), optional :: references(*)
+      integer(c_int) :: MeshportGetLines
+    end function
+
+    function MeshportGetListedLines(handle, keyword, lines, count, type, &
+        values, capacity, references) &
+        bind(C, name="MeshportGetListedLines")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      integer(c_int64_t), intent(in), optional :: lines(*)
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int64_t), intent(inout), optional :: references(*)
+      integer(c_int) :: MeshportGetListedLines
+    end function
+
+    function MeshportSetLines(handle, keyword, first, count, type, &
+        values, capacity, references) &
+        bind(C, name="MeshportSetLines")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      integer(c_int64_t), value :: first
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int64_t), intent(in), optional :: references(*)
+      integer(c_int) :: MeshportSetLines
+    end function
+
+    function MeshportOpensQuickly(handle) &
+        bind(C, name="MeshportOpensQuickly")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int) :: MeshportOpensQuickly
     end function
   end interface
 

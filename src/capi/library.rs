@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use super::{errors, handles, pointers};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::parallel::lock;
 use crate::mesh::Options;
 
@@ -48,19 +48,21 @@ pub const MeshportInt64: c_int = 11;
 pub type MeshportErrorHandler =
     Option<unsafe extern "C" fn(kind: c_int, message: *const c_char, user: *mut c_void)>;
 
+const KINDS: [(c_int, ErrorKind); 10] = [
+    (MeshportErrorNotFound, ErrorKind::NotFound),
+    (MeshportErrorIo, ErrorKind::Io),
+    (MeshportErrorDamaged, ErrorKind::Damaged),
+    (MeshportErrorUnsupported, ErrorKind::Unsupported),
+    (MeshportErrorAbsent, ErrorKind::Absent),
+    (MeshportErrorOverflow, ErrorKind::Overflow),
+    (MeshportErrorUsage, ErrorKind::Usage),
+    (MeshportErrorLimit, ErrorKind::Limit),
+    (MeshportErrorLoss, ErrorKind::Loss),
+    (MeshportErrorInternal, ErrorKind::Internal),
+];
+
 pub(super) fn code_of(kind: ErrorKind) -> c_int {
-    match kind {
-        ErrorKind::NotFound => MeshportErrorNotFound,
-        ErrorKind::Io => MeshportErrorIo,
-        ErrorKind::Damaged => MeshportErrorDamaged,
-        ErrorKind::Unsupported => MeshportErrorUnsupported,
-        ErrorKind::Absent => MeshportErrorAbsent,
-        ErrorKind::Overflow => MeshportErrorOverflow,
-        ErrorKind::Usage => MeshportErrorUsage,
-        ErrorKind::Limit => MeshportErrorLimit,
-        ErrorKind::Loss => MeshportErrorLoss,
-        ErrorKind::Internal => MeshportErrorInternal,
-    }
+    KINDS.into_iter().find(|known| known.1 == kind).map_or(MeshportErrorInternal, |known| known.0)
 }
 
 /// The calling thread's last failure as one line, or "" if it has had none. The text stays
@@ -74,6 +76,26 @@ pub extern "C" fn MeshportLastError() -> *const c_char {
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportLastErrorKind() -> c_int {
     errors::last().0
+}
+
+/// Makes a failure the calling thread's last, for code that builds on meshport, as its MPI layer
+/// does. The handler hears of it if `is_news`. Returns 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MeshportFail(
+    kind: c_int,
+    message: *const c_char,
+    is_news: c_int,
+) -> c_int {
+    errors::guard(|| {
+        // SAFETY: the caller passes a terminated string.
+        let message = unsafe { pointers::text(message, "the message") }?;
+        let known = KINDS.into_iter().find(|known| known.0 == kind);
+        errors::record(
+            &Error::new(known.map_or(ErrorKind::Internal, |known| known.1), message),
+            || is_news != 0,
+        );
+        Ok(0)
+    })
 }
 
 /// Sets what happens on a handle's first failure, and on a warning. NULL silences them. A

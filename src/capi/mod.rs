@@ -8,8 +8,14 @@
 #![allow(non_snake_case, non_upper_case_globals, reason = "the names are those of the C headers")]
 #![allow(clippy::missing_safety_doc, reason = "the rules above hold for all")]
 
+mod buffer;
 mod errors;
+mod family;
 mod gmf;
 mod handles;
+mod hybmesh;
+mod iga;
 mod library;
+mod msh;
 mod pointers;
+mod sth;

@@ -68,6 +68,24 @@ pub(super) unsafe fn slice<'a, T>(first: *const T, length: usize, what: &str) ->
     Ok(unsafe { std::slice::from_raw_parts(first, length) })
 }
 
+/// As [`slice`], with the caller's own count.
+///
+/// # Safety
+/// `first` is null or readable for `count` values during `'a`.
+pub(super) unsafe fn list<'a, T>(first: *const T, count: i64) -> Result<&'a [T]> {
+    // SAFETY: the caller's promise is passed on.
+    unsafe { slice(first, natural(count, "the count")?, "the list") }
+}
+
+/// As [`list`], where null has a meaning.
+///
+/// # Safety
+/// As [`list`].
+pub(super) unsafe fn optional<'a, T>(first: *const T, count: i64) -> Result<Option<&'a [T]>> {
+    // SAFETY: the caller's promise is passed on.
+    (!first.is_null()).then(|| unsafe { list(first, count) }).transpose()
+}
+
 /// # Safety
 /// `first` is null or writable for `length` values, which nothing else uses during `'a`.
 pub(super) unsafe fn slice_mut<'a, T>(

@@ -28,12 +28,14 @@ impl fmt::Debug for Rows {
 pub(crate) struct Provider {
     source: Source,
     pub(crate) dimension: usize,
+    /// Whether opening the file read only its headers.
+    pub(crate) opens_quickly: bool,
     tables: Vec<(Header, Rows, Vec<StringRow>)>,
 }
 
 impl Provider {
     pub(crate) fn new(path: &Path, dimension: usize) -> Self {
-        Self { source: Source::empty(path), dimension, tables: Vec::new() }
+        Self { source: Source::empty(path), dimension, opens_quickly: false, tables: Vec::new() }
     }
 
     /// Adds rows that are read on demand.
@@ -101,7 +103,7 @@ impl Provider {
             _ => Version::V2,
         };
         let (mut contents, mut all) = (Contents::new(version), Vec::new());
-        contents.dimension = self.dimension;
+        (contents.dimension, contents.opens_quickly) = (self.dimension, self.opens_quickly);
         for (header, rows, strings) in self.tables {
             let keyword = header.keyword;
             let section = contents.section(header, Mark::default(), Scalar::F64);

@@ -8,7 +8,7 @@ use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
-use crate::rows::{ColumnsMut, Fault, Number, Scalar, binary};
+use crate::rows::{ColumnsMut, Fault, Number, Scalar, binary, gather};
 use crate::text::{self, TokenIndex};
 
 /// An open GMF file. Opening checks its structure; rows are read on demand, from any thread.
@@ -46,7 +46,8 @@ impl Reader {
 
     pub(crate) fn from_source(source: Source) -> Result<Self> {
         if let Some(swapped) = binary_index::is_swapped(&source.head(4)?) {
-            let contents = binary_index::index(&source, swapped)?;
+            let mut contents = binary_index::index(&source, swapped)?;
+            contents.opens_quickly = !source.is_copy();
             return Ok(Self { source, storage: Storage::Binary { swapped }, contents });
         }
         let source = source.into_text()?;
@@ -153,6 +154,22 @@ impl Reader {
             let error = section.header.in_row(first + fault.row as u64, fault.error);
             self.locate(fault.offset.unwrap_or(section.start.offset), error)
         })
+    }
+
+    /// Reads the rows that a list names, in its order, merging nearby reads.
+    pub fn read_listed(
+        &self,
+        keyword: Keyword,
+        rows: &[u64],
+        target: ColumnsMut<'_>,
+    ) -> Result<()> {
+        gather(rows, target, |first, some| self.read(keyword, first, some))
+            .map_err(|error| error.in_file(self.path()))
+    }
+
+    /// Whether opening the file read only its headers.
+    pub(crate) fn opens_quickly(&self) -> bool {
+        self.contents.opens_quickly
     }
 
     /// Reads the rows of `Comments`, `ReferenceStrings` or `IRefGroups`.

@@ -149,11 +149,20 @@ pub(super) struct Contents {
     pub(super) sections: Vec<Section>,
     /// What the file holds that cannot be read through this interface.
     pub(super) skipped: Vec<String>,
+    /// Whether finding all this read only the headers.
+    pub(super) opens_quickly: bool,
 }
 
 impl Contents {
     pub(super) fn new(version: Version) -> Self {
-        Self { version, dimension: 0, precision: None, sections: Vec::new(), skipped: Vec::new() }
+        Self {
+            version,
+            dimension: 0,
+            precision: None,
+            sections: Vec::new(),
+            skipped: Vec::new(),
+            opens_quickly: false,
+        }
     }
 
     pub(super) fn set_dimension(&mut self, dimension: i64) -> Result<()> {

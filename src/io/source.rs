@@ -26,6 +26,8 @@ pub(crate) struct Source {
     store: Store,
     /// The length of a byte-order mark, which offsets do not count.
     skipped: u64,
+    /// Whether the content was expanded or came from a pipe.
+    is_copy: bool,
 }
 
 impl Source {
@@ -36,8 +38,7 @@ impl Source {
             }
             _ => Error::io(path, "open", &cause),
         })?;
-        let store = Self::load(file).map_err(|cause| Error::io(path, "read", &cause))?;
-        let source = Self::new(path, store);
+        let source = Self::load(path, file).map_err(|cause| Error::io(path, "read", &cause))?;
         if !source.head(2)?.starts_with(&[0x1f, 0x8b]) {
             return Ok(source);
         }
@@ -50,24 +51,25 @@ impl Source {
     }
 
     pub(super) fn new(path: &Path, store: Store) -> Self {
-        Self { path: path.to_owned(), store, skipped: 0 }
+        Self { path: path.to_owned(), store, skipped: 0, is_copy: true }
     }
 
-    fn load(mut file: File) -> io::Result<Store> {
+    fn load(path: &Path, mut file: File) -> io::Result<Self> {
         let metadata = file.metadata()?;
         let length = metadata.len();
         if !metadata.is_file() {
             // A pipe cannot be read twice, nor at an offset.
             let mut spool = decode::Spool::default();
             io::copy(&mut file, &mut spool)?;
-            return Ok(spool.into_store());
+            return Ok(Self::new(path, spool.into_store()));
         }
+        let plain = |store| Ok(Self { is_copy: false, ..Self::new(path, store) });
         if length > SMALL_FILE {
-            return Ok(Store::Disk { file, length });
+            return plain(Store::Disk { file, length });
         }
         let mut bytes = vec![0; length as usize];
         file.read_exact(&mut bytes)?;
-        Ok(Store::Memory(bytes))
+        plain(Store::Memory(bytes))
     }
 
     /// Treats the content as text: drops a byte-order mark and turns UTF-16 into UTF-8.
@@ -83,6 +85,10 @@ impl Source {
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub(crate) fn is_copy(&self) -> bool {
+        self.is_copy
     }
 
     pub(crate) fn len(&self) -> u64 {

@@ -25,6 +25,7 @@ pub(super) fn import(reader: Reader) -> Result<Imported> {
         }
     };
     let mut import = Import::new(reader.path(), dimension);
+    import.mesh.opens_quickly = reader.opens_quickly();
     let reader = Arc::new(reader);
     let same = Arc::clone(&reader);
     import.mesh.add(gmf::Header::new(Keyword::Vertices, vertices), move |first, mut target| {

@@ -35,6 +35,7 @@ mod legacy;
 mod legacy_rows;
 mod model;
 mod numbering;
+mod partition;
 mod reader;
 mod sections;
 mod sink;

@@ -8,7 +8,7 @@ use super::index::{self, Contents};
 use super::numbering::Numbering;
 use super::table::{Mapping, Part, Storage};
 use super::{
-    Data, DataHeader, DataKind, ElementBlock, ElementHeader, Format, Mesh, Model, NodeBlock,
+    Data, DataHeader, DataKind, ElementBlock, ElementHeader, Format, Id, Mesh, Model, NodeBlock,
     NodeHeader,
 };
 use crate::Encoding;
@@ -25,6 +25,7 @@ pub struct Reader {
     pub(super) dialect: Dialect,
     pub(super) contents: Contents,
     index: TokenIndex,
+    pub(super) groups: OnceLock<Vec<Id>>,
     pub(super) numbering: OnceLock<Result<Numbering>>,
     /// The coordinates in file order, once they are needed in another.
     pub(super) coordinates: OnceLock<Result<Vec<f64>>>,
@@ -44,6 +45,7 @@ impl Reader {
             dialect,
             contents,
             index,
+            groups: OnceLock::new(),
             numbering: OnceLock::new(),
             coordinates: OnceLock::new(),
         })

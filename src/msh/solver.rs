@@ -137,6 +137,11 @@ impl Reader {
             .collect()
     }
 
+    /// Those groups, to be found by index.
+    pub(crate) fn group_list(&self) -> &[Id] {
+        self.groups.get_or_init(|| self.groups().into_keys().collect())
+    }
+
     /// The group with this name; of several, the one of the highest dimension.
     pub fn group_named(&self, name: &str) -> Result<Id> {
         let found = self.model().names.iter().rfind(|(_, other)| *other == name).map(|(&id, _)| id);

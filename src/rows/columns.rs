@@ -93,6 +93,14 @@ impl View {
         self.push(Group::dense(first.cast(), T::SCALAR, width));
     }
 
+    fn beside(mut self, other: Self) -> Self {
+        self.ragged |=
+            other.ragged || self.rows.zip(other.rows).is_some_and(|(own, other)| own != other);
+        self.rows = self.rows.into_iter().chain(other.rows).min();
+        other.groups.into_iter().for_each(|group| self.push(group));
+        self
+    }
+
     fn rows(&self) -> usize {
         self.rows.unwrap_or(0)
     }
@@ -200,12 +208,8 @@ impl<'a> Columns<'a> {
     }
 
     /// Adds all columns of `other`.
-    pub(crate) fn beside(mut self, other: Self) -> Self {
-        self.0.ragged |= other.0.ragged
-            || self.0.rows.zip(other.0.rows).is_some_and(|(own, other)| own != other);
-        self.0.rows = self.0.rows.into_iter().chain(other.0.rows).min();
-        other.0.groups.into_iter().for_each(|group| self.0.push(group));
-        self
+    pub(crate) fn beside(self, other: Self) -> Self {
+        Self(self.0.beside(other.0), PhantomData)
     }
 
     /// Some of the columns.
@@ -337,6 +341,11 @@ impl<'a> ColumnsMut<'a> {
         let front = Self(self.0.range(0..rows), PhantomData);
         self.0 = self.0.range(rows..total);
         front
+    }
+
+    /// Adds all columns of `other`.
+    pub(crate) fn beside(self, other: Self) -> Self {
+        Self(self.0.beside(other.0), PhantomData)
     }
 
     /// Some of the columns.

@@ -113,6 +113,11 @@ impl Reader {
         self.in_row(part, first + (at / self.header.width(part)) as u64, Error::damaged(message))
     }
 
+    /// Whether opening the file read only its header.
+    pub(crate) fn opens_quickly(&self) -> bool {
+        !self.source.is_copy()
+    }
+
     /// Writes the same bytes, padding included.
     pub(crate) fn copy_to(&self, output: &mut Output) -> Result<()> {
         output.copy(&self.source, 0..self.source.len())

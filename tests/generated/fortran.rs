@@ -72,13 +72,18 @@ fn parameter(text: &str) -> (&str, String) {
         return (name, "type(c_ptr), value :: user".to_owned());
     }
     let intent = if text.starts_with("const ") { "in" } else { "inout" };
-    let shape = if matches!(c_type, "char" | "void") || name.ends_with('s') { "(*)" } else { "" };
+    let shape = if matches!(c_type, "char" | "void") || (name.ends_with('s') && name != "s") {
+        "(*)"
+    } else {
+        ""
+    };
     (name, format!("{}, intent({intent}), optional :: {name}{shape}", kind(c_type)))
 }
 
 fn interface(prototype: &str) -> String {
     let (head, parameters) = prototype.trim_end_matches(')').split_once('(').unwrap();
-    let (result, name) = head.rsplit_once([' ', '*']).unwrap();
+    let (result, symbol) = head.rsplit_once([' ', '*']).unwrap();
+    let name = symbol.trim_end_matches("Fortran");
     let parameters = parameters.split(", ").filter(|text| *text != "void").map(parameter);
     let (names, mut declarations): (Vec<_>, Vec<_>) = parameters.unzip();
     let unit = if result == "void" { "subroutine" } else { "function" };
@@ -90,7 +95,7 @@ fn interface(prototype: &str) -> String {
         names.chunks(5).map(|some| some.join(", ")).collect::<Vec<_>>().join(", &\n        ");
     let declarations: String = declarations.iter().map(|line| format!("      {line}\n")).collect();
     format!(
-        "    {unit} {name}({names}) &\n        bind(C, name=\"{name}\")\n      import\n{declarations}    end {unit}\n"
+        "    {unit} {name}({names}) &\n        bind(C, name=\"{symbol}\")\n      import\n{declarations}    end {unit}\n"
     )
 }
 
@@ -107,10 +112,15 @@ fn prototypes(header: &str) -> Vec<String> {
         .join(" ");
     let statements = code.split(';').map(str::trim);
     statements
-        .filter(|text| text.contains('(') && !text.starts_with("typedef"))
+        .filter(|text| {
+            text.contains('(') && !text.starts_with("typedef") && !text.contains("MPI_Comm")
+        })
         .map(str::to_owned)
         .collect()
 }
+
+/// The MPI layer is C, so its header is written by hand.
+const MPI_HEADER: &str = include_str!("../../include/meshport_mpi.h");
 
 const TEXT_FUNCTION: &str = "contains
 
@@ -154,7 +164,7 @@ fn module(name: &str, header: &str) -> String {
 }
 
 pub fn all(headers: &[(String, String)]) -> Vec<(String, String)> {
-    let mut files = Vec::new();
+    let mut files = vec![("meshport_mpi.f90".to_owned(), module("meshport_mpi", MPI_HEADER))];
     for (name, header) in headers {
         match name.trim_end_matches(".h") {
             "libmeshb8" => files.extend(

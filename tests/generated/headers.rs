@@ -41,7 +41,15 @@ fn declarations(files: &[&str]) -> String {
     config.function.args = Layout::Auto;
     config.export.item_types = vec![ItemType::Constants, ItemType::Typedefs, ItemType::Functions];
     let root = concat!(env!("CARGO_MANIFEST_DIR"), "/src/capi");
-    let add = |builder: Builder, file| builder.with_src(format!("{root}/{file}.rs"));
+    // cbindgen would follow `mod` lines, and mix the files' order.
+    let folder = tempfile::tempdir().unwrap();
+    let add = |builder: Builder, file: &&str| {
+        let source = std::fs::read_to_string(format!("{root}/{file}.rs")).unwrap();
+        let alone: Vec<_> = source.lines().filter(|line| !line.starts_with("mod ")).collect();
+        let path = folder.path().join(file.replace('/', "_") + ".rs");
+        std::fs::write(&path, alone.join("\n")).unwrap();
+        builder.with_src(path)
+    };
     let mut text = Vec::new();
     files.iter().fold(Builder::new().with_config(config), add).generate().unwrap().write(&mut text);
     String::from_utf8(text).unwrap()
@@ -174,9 +182,44 @@ fn libmeshb() -> Vec<(String, String)> {
     ]
 }
 
+/// What holds for every call of the four formats that are not GMF.
+const CONVENTIONS: &str = "#include \"meshport.h\"
+
+/* A call returns 0 or NULL on failure; MeshportLastError then says why. Rows count from 0, and a
+ * range is `first` and `count`. An array is its `type` (MeshportFloat to MeshportInt64), its
+ * `values`, and its `capacity` in values. A result that is not wanted may be NULL. A text that is
+ * returned lasts until the close. A failed call on a file being written makes its close fail. */";
+
 pub fn all() -> Vec<(String, String)> {
     let mut headers = libmeshb();
-    let summary = "Errors, threads and number types, for every format of meshport.";
-    headers.push(header("meshport.h", summary, "#include <stdint.h>", &declarations(&["library"])));
+    let summary = "Errors, threads, options and number types, and GMF lines by range or list.";
+    let library = declarations(&["library"]) + "\n" + &declarations(&["gmf/checked"]);
+    headers.push(header("meshport.h", summary, "#include <stdint.h>", &library));
+    let formats: [(&str, &str, &[&str]); 4] = [
+        (
+            "msh",
+            "Gmsh's MSH files.",
+            &[
+                "msh/constants",
+                "msh/mod",
+                "msh/solver",
+                "msh/build",
+                "msh/blocks",
+                "msh/model",
+                "msh/lists",
+            ],
+        ),
+        ("sth", "STH and Star-Mesh files.", &["sth"]),
+        ("iga", "Autodesk's IGA files.", &["iga/mod", "iga/read", "iga/write"]),
+        (
+            "hybmesh",
+            "HybMesh's files.",
+            &["hybmesh/constants", "hybmesh/mod", "hybmesh/read", "hybmesh/write", "hybmesh/flows"],
+        ),
+    ];
+    headers.extend(formats.map(|(name, summary, files)| {
+        let body: Vec<String> = files.iter().map(|file| declarations(&[file])).collect();
+        header(&format!("meshport_{name}.h"), summary, CONVENTIONS, &body.join("\n"))
+    }));
     headers
 }

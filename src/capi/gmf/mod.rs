@@ -5,6 +5,7 @@
 mod arguments;
 mod blocks;
 mod calls;
+mod checked;
 mod constants;
 mod file;
 mod fortran;

@@ -1,0 +1,341 @@
+//! Reading surfaces, elements and blocks.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use super::Iga;
+use crate::capi::buffer::{Buffer, pick, range};
+use crate::capi::family::Format;
+use crate::capi::pointers::{self, give, natural};
+use crate::error::{Error, Result};
+use crate::iga::{Coefficients, Document, Edge, Element, Piece, Surface, Tag};
+
+fn surface_of(document: &Document, surface: c_int) -> Result<&Surface> {
+    pick(document.surfaces(), surface, "surfaces")
+}
+
+fn with_element(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    body: impl FnOnce(Element<'_>) -> Result<()>,
+) -> c_int {
+    Iga::read(handle, |document| {
+        body(surface_of(document, surface)?.element(natural(element, "the element")?)?)
+    })
+}
+
+fn piece_of(element: Element<'_>, piece: i64) -> Result<Piece<'_>> {
+    let missing = || Error::usage(format_args!("the element has no piece {piece}"));
+    element.piece(natural(piece, "the piece")?).ok_or_else(missing)
+}
+
+/// How many surfaces the file has.
+#[unsafe(no_mangle)]
+pub extern "C" fn IgaCountSurfaces(handle: i64) -> c_int {
+    Iga::ask(handle, |document| Ok(document.surfaces().len() as c_int))
+}
+
+/// Gives a surface's sizes, and returns its kind, such as "tspline-g0".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaStatSurface(
+    handle: i64,
+    surface: c_int,
+    point_count: *mut i64,
+    element_count: *mut i64,
+) -> *const c_char {
+    Iga::text(handle, |document| {
+        let surface = surface_of(document, surface)?;
+        // SAFETY: each place is null or writable.
+        unsafe {
+            give(point_count, surface.points().len() as i64);
+            give(element_count, surface.elements().len() as i64);
+        }
+        Ok(surface.kind().to_owned())
+    })
+}
+
+/// Reads control points: x, y and z times the weight, and the weight. All zero means unused.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetPoints(
+    handle: i64,
+    surface: c_int,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Iga::read(handle, |document| {
+        let points = surface_of(document, surface)?.points();
+        buffer.fill(points[range(first, count, points.len())?].as_flattened())
+    })
+}
+
+/// Gives an element's number of pieces, its highest orders (each a degree plus one), and in the
+/// four `edge_counts` how many edges its bottom, right, top and left sides have.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaStatElement(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    piece_count: *mut i64,
+    s_order: *mut c_int,
+    t_order: *mut c_int,
+    edge_counts: *mut c_int,
+) -> c_int {
+    with_element(handle, surface, element, |element| {
+        let orders = element.orders();
+        // SAFETY: each place is null or writable.
+        unsafe {
+            give(piece_count, element.pieces().len() as i64);
+            give(s_order, orders[0] as c_int);
+            give(t_order, orders[1] as c_int);
+            give(edge_counts.cast(), element.sides().map(|side| side.len() as c_int));
+        }
+        Ok(())
+    })
+}
+
+/// Reads the index of each piece's control point.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetElementPoints(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| {
+        buffer.fill(&element.pieces().map(|piece| piece.point as i64).collect::<Vec<_>>())
+    })
+}
+
+/// Gives a piece's control point, its orders, and whether it is a whole grid and no product.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaStatPiece(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    piece: i64,
+    point: *mut i64,
+    s_order: *mut c_int,
+    t_order: *mut c_int,
+    is_explicit: *mut c_int,
+) -> c_int {
+    with_element(handle, surface, element, |element| {
+        let piece = piece_of(element, piece)?;
+        let (orders, is_grid) =
+            (piece.coefficients.orders(), matches!(piece.coefficients, Coefficients::Explicit(..)));
+        // SAFETY: each place is null or writable.
+        unsafe {
+            give(point, piece.point as i64);
+            give(s_order, orders[0] as c_int);
+            give(t_order, orders[1] as c_int);
+            give(is_explicit, is_grid.into());
+        }
+        Ok(())
+    })
+}
+
+/// Reads a piece's Bernstein coefficients: the vector along s and then the one along t, or a
+/// whole grid in which s runs fastest.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetPiece(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    piece: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| match piece_of(element, piece)?.coefficients {
+        Coefficients::Product(along_s, along_t) => buffer.fill(&[along_s, along_t].concat()),
+        Coefficients::Explicit(_, grid) => buffer.fill(grid),
+    })
+}
+
+/// Reads the element across each edge, side after side; -1 on the surface's border.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetNeighbours(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| {
+        let across = |edge: &Edge| edge.neighbour.map_or(-1, |other| other as i64);
+        buffer.fill(&element.sides().iter().flatten().map(across).collect::<Vec<_>>())
+    })
+}
+
+/// Reads the knot interval of each edge, side after side.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetIntervals(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| {
+        buffer.fill(&element.sides().iter().flatten().map(|edge| edge.interval).collect::<Vec<_>>())
+    })
+}
+
+/// Reads the Bezier extraction operator: for each piece, a row of `s_order * t_order` values in
+/// which s runs fastest. Pieces of lower order are raised to the element's.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetExtraction(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| buffer.fill(&element.extraction()?.values))
+}
+
+/// Reads the Bezier control net: a homogeneous point for each column of the extraction operator.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetNet(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| buffer.fill(element.net()?.as_flattened()))
+}
+
+/// Gives nine values at (s, t), both from 0 to 1: the point, its derivative along s, and its
+/// derivative along t.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaEvaluate(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    s: f64,
+    t: f64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| {
+        let found = element.evaluate(s, t)?;
+        buffer.fill(&[&found.point[..], found.derivatives.as_flattened()].concat())
+    })
+}
+
+/// Gives three values for each piece at (s, t): its rational basis function, and that one's
+/// derivatives along s and along t.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetBasis(
+    handle: i64,
+    surface: c_int,
+    element: i64,
+    s: f64,
+    t: f64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    with_element(handle, surface, element, |element| {
+        buffer.fill(element.evaluate(s, t)?.basis.as_flattened())
+    })
+}
+
+/// Gives the size of the T-spline that a surface came from, and its bytes unless those are NULL.
+/// A `TSMZ` block is expanded.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetTsm(
+    handle: i64,
+    surface: c_int,
+    size: *mut i64,
+    bytes: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the bytes.
+    let mut buffer = unsafe { Buffer::new(0, bytes, capacity) };
+    Iga::read(handle, |document| {
+        let length = buffer.offer_bytes(&document.tsm(natural(surface, "the surface")?)?)?;
+        // SAFETY: the place is null or writable.
+        unsafe { give(size, length) };
+        Ok(())
+    })
+}
+
+/// How many blocks the file has, those of its surfaces included.
+#[unsafe(no_mangle)]
+pub extern "C" fn IgaCountBlocks(handle: i64) -> i64 {
+    Iga::ask(handle, |document| Ok(document.blocks().len() as i64))
+}
+
+/// Gives a block's id and size, and its bytes unless those are NULL. Returns its tag.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaGetBlock(
+    handle: i64,
+    block: i64,
+    id: *mut u64,
+    size: *mut i64,
+    bytes: *mut c_void,
+    capacity: i64,
+) -> *const c_char {
+    // SAFETY: the caller vouches for the bytes.
+    let mut buffer = unsafe { Buffer::new(0, bytes, capacity) };
+    Iga::text(handle, |document| {
+        let block = pick(document.blocks(), block, "blocks")?;
+        let length = buffer.offer_bytes(&block.bytes)?;
+        // SAFETY: each place is null or writable.
+        unsafe {
+            give(id, block.id);
+            give(size, length);
+        }
+        Ok(block.tag.to_string())
+    })
+}
+
+/// Gives the index of the first block with this tag, such as "TSM", and this id.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn IgaFindBlock(
+    handle: i64,
+    tag: *const c_char,
+    id: u64,
+    block: *mut i64,
+) -> c_int {
+    // SAFETY: the caller passes a terminated string.
+    let tag = unsafe { pointers::bytes(tag, "the tag") }.and_then(Tag::new);
+    Iga::read(handle, |document| {
+        let tag = tag?;
+        let found = document.blocks().iter().position(|block| (block.tag, block.id) == (tag, id));
+        let found =
+            found.ok_or_else(|| Error::absent(format_args!("no block {tag} has the id {id}")))?;
+        // SAFETY: the place is null or writable.
+        unsafe { give(block, found as i64) };
+        Ok(())
+    })
+}

@@ -1,0 +1,344 @@
+//! The file as it is: its blocks of nodes and elements, and its data sections.
+
+use std::ffi::{c_char, c_int, c_void};
+
+use super::{Msh, data_kind, id, kind};
+use crate::capi::buffer::{Buffer, range};
+use crate::capi::family::Format;
+use crate::capi::pointers::{self, give, natural};
+use crate::error::Result;
+use crate::msh::{Data, DataHeader, ElementBlock, ElementHeader, NodeBlock, NodeHeader, Reader};
+
+fn index(index: i64) -> Result<usize> {
+    natural(index, "the index")
+}
+
+/// Describes a block of nodes. Before version 4 it may name no entity; the dimension is then -1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshStatNodeBlock(
+    handle: i64,
+    block: i64,
+    dimension: *mut c_int,
+    entity: *mut c_int,
+    parameter_count: *mut c_int,
+    count: *mut i64,
+) -> c_int {
+    Msh::read(handle, |reader| {
+        let (header, rows) = reader.node_block(index(block)?)?;
+        // SAFETY: each place is null or writable.
+        unsafe {
+            give(dimension, header.entity.map_or(-1, |id| id.dimension as c_int));
+            give(entity, header.entity.map_or(0, |id| id.tag));
+            give(parameter_count, header.parameters as c_int);
+            give(count, rows as i64);
+        }
+        Ok(())
+    })
+}
+
+/// Reads the tags of `count` of its nodes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetNodeBlockTags(
+    handle: i64,
+    block: i64,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::read(handle, |reader| {
+        reader.read_node_tags(
+            index(block)?,
+            natural(first, "the first row")?,
+            buffer.target(count, 1)?,
+        )
+    })
+}
+
+/// Reads x, y, z and the parametric coordinates of `count` of its nodes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetNodeBlockValues(
+    handle: i64,
+    block: i64,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::read(handle, |reader| {
+        let target = buffer.target(count, 3 + reader.node_block(index(block)?)?.0.parameters)?;
+        reader.read_node_values(index(block)?, natural(first, "the first row")?, target)
+    })
+}
+
+/// Adds a block of `count` nodes with the caller's tags. The dimension -1 names no entity.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshAddNodeBlock(
+    handle: i64,
+    dimension: c_int,
+    entity: c_int,
+    parameter_count: c_int,
+    count: i64,
+    tags: *const i64,
+    r#type: c_int,
+    values: *const c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::write(handle, |writer| {
+        let entity = (dimension != -1).then(|| id(dimension, entity)).transpose()?;
+        let header = NodeHeader {
+            entity,
+            parameters: natural(parameter_count, "the number of parameters")?,
+        };
+        let values = buffer.to_vec(count, 3 + header.parameters)?;
+        // SAFETY: the caller passes one tag for each node.
+        let tags = unsafe { pointers::list(tags, count) }?.to_vec();
+        writer.has_own_tags = true;
+        writer.mesh().map(|mesh| mesh.nodes.push(NodeBlock { header, tags, values }))
+    })
+}
+
+/// Describes a block of elements. Before version 4 a block is a run of like elements.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshStatElementBlock(
+    handle: i64,
+    block: i64,
+    dimension: *mut c_int,
+    entity: *mut c_int,
+    element_type: *mut c_int,
+    node_count: *mut c_int,
+    count: *mut i64,
+) -> c_int {
+    Msh::read(handle, |reader| {
+        let (header, rows) = reader.element_block(index(block)?)?;
+        // SAFETY: each place is null or writable.
+        unsafe {
+            give(dimension, header.entity.dimension as c_int);
+            give(entity, header.entity.tag);
+            give(element_type, header.kind.code());
+            give(node_count, header.nodes as c_int);
+            give(count, rows as i64);
+        }
+        Ok(())
+    })
+}
+
+/// Reads the tags of `count` of its elements.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetElementBlockTags(
+    handle: i64,
+    block: i64,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::read(handle, |reader| {
+        reader.read_element_tags(
+            index(block)?,
+            natural(first, "the first row")?,
+            buffer.target(count, 1)?,
+        )
+    })
+}
+
+/// Reads the node tags of `count` of its elements.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetElementBlockNodes(
+    handle: i64,
+    block: i64,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::read(handle, |reader| {
+        let target = buffer.target(count, reader.element_block(index(block)?)?.0.nodes)?;
+        reader.read_element_nodes(index(block)?, natural(first, "the first row")?, target)
+    })
+}
+
+/// Adds a block of `count` elements with the caller's tags. `values` are the tags of their
+/// nodes. The block has its entity's groups, unless `MshSetList` gives it others.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshAddElementBlock(
+    handle: i64,
+    entity: c_int,
+    element_type: c_int,
+    count: i64,
+    tags: *const i64,
+    r#type: c_int,
+    values: *const c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::write(handle, |writer| {
+        let kind = kind(element_type)?;
+        let nodes = buffer.to_vec(count, kind.fixed_nodes()?)?;
+        // SAFETY: the caller passes one tag for each element.
+        let tags = unsafe { pointers::list(tags, count) }?.to_vec();
+        writer.has_own_tags = true;
+        writer.mesh().map(|mesh| {
+            mesh.elements.push(ElementBlock::new(ElementHeader::new(kind, entity), tags, nodes))
+        })
+    })
+}
+
+/// Describes a data section, and returns its field's name.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshStatData(
+    handle: i64,
+    section: i64,
+    field_kind: *mut c_int,
+    step: *mut c_int,
+    time: *mut f64,
+    component_count: *mut c_int,
+    count: *mut i64,
+) -> *const c_char {
+    Msh::text(handle, |reader| {
+        let (header, rows) = reader.data_section(index(section)?)?;
+        // SAFETY: each place is null or writable.
+        unsafe {
+            give(field_kind, header.kind as c_int);
+            give(step, header.step);
+            give(time, header.time());
+            give(component_count, header.components as c_int);
+            give(count, rows as i64);
+        }
+        Ok(header.name().to_owned())
+    })
+}
+
+/// Visits a range of a data section in parts of bounded size.
+fn each_part(
+    reader: &Reader,
+    section: i64,
+    first: i64,
+    count: i64,
+    mut visit: impl FnMut(Data) -> Result<()>,
+) -> Result<()> {
+    let (header, rows) = reader.data_section(index(section)?)?;
+    let (rows, step) =
+        (range(first, count, rows as usize)?, ((1 << 17) / header.components.max(1)).max(1));
+    rows.clone().step_by(step).try_for_each(|start| {
+        visit(reader.read_data(index(section)?, start as u64, step.min(rows.end - start) as u64)?)
+    })
+}
+
+/// Reads the node or element tags of `count` of its rows.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetDataTags(
+    handle: i64,
+    section: i64,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::read(handle, |reader| {
+        let mut target = buffer.target(count, 1)?;
+        each_part(reader, section, first, count, |data| {
+            target.split_front(data.tags.len()).fill(&data.tags)
+        })
+    })
+}
+
+/// Reads how many nodes each of `count` rows has values for: 1, except in `MshElementNodeData`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetDataNodeCounts(
+    handle: i64,
+    section: i64,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::read(handle, |reader| {
+        let mut target = buffer.target(count, 1)?;
+        each_part(reader, section, first, count, |mut data| {
+            data.node_counts.resize(data.tags.len(), 1);
+            target.split_front(data.tags.len()).fill(&data.node_counts)
+        })
+    })
+}
+
+/// Reads the values of `count` rows, end to end.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetDataValues(
+    handle: i64,
+    section: i64,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller vouches for the array.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::read(handle, |reader| {
+        let mut done = 0;
+        each_part(reader, section, first, count, |data| {
+            let mut target = buffer.target((done + data.values.len()) as i64, 1)?;
+            target.split_front(done);
+            done += data.values.len();
+            target.fill(&data.values)
+        })
+    })
+}
+
+/// Adds a data section of `count` rows with the caller's tags. Each row has values for
+/// `node_count` nodes, which is 1 except in `MshElementNodeData`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshAddData(
+    handle: i64,
+    name: *const c_char,
+    field_kind: c_int,
+    step: c_int,
+    time: f64,
+    component_count: c_int,
+    node_count: c_int,
+    count: i64,
+    tags: *const i64,
+    r#type: c_int,
+    values: *const c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller passes a terminated string.
+    let name = unsafe { pointers::text(name, "the name") };
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    Msh::write(handle, |writer| {
+        let components: usize = natural(component_count, "the number of components")?;
+        let values = buffer
+            .to_vec(count, components * natural::<usize>(node_count, "the number of nodes")?)?;
+        // SAFETY: the caller passes one tag for each row.
+        let tags = unsafe { pointers::list(tags, count) }?.to_vec();
+        writer.mesh.data.push(Data::new(
+            DataHeader::new(data_kind(field_kind)?, &name?, components, step, time),
+            tags,
+            values,
+        )?);
+        Ok(())
+    })
+}
