@@ -20,5 +20,6 @@ string(REGEX REPLACE "([^\n]+)\n" "-u;\\1;" roots "${names}")
 
 run("${linker}" -r --force-group-allocation --gc-sections ${roots}
     "${built}/libmeshport.a" -o "${core}.merged")
-run("${objcopy}" "--keep-global-symbols=${core}.exports" --strip-debug
+# Stripping also drops the names that only discarded code used, some of which libc may lack.
+run("${objcopy}" "--keep-global-symbols=${core}.exports" --strip-unneeded
     --remove-section=.llvmbc --remove-section=.llvmcmd "${core}.merged" "${core}")

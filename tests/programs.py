@@ -117,3 +117,13 @@ def corpus(pattern):
     files = sorted(Path(folder).resolve().glob(pattern))
     assert files, f"{folder} has no {pattern}"
     return [pytest.param(file, id=f"{file.parent.name}/{file.name}") for file in files]
+
+
+def saved(name, content):
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return Path(name)
+
+
+def convert(source, target, *flags, **options):
+    """Runs the tool, and returns its warnings or its error."""
+    return run(TOOL, "convert", source, target, *flags, **options).stderr

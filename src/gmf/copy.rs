@@ -34,6 +34,7 @@ impl Writer {
     pub(crate) fn copy_all(
         &mut self,
         reader: &Reader,
+        omitted: Option<Keyword>,
         progress: &dyn Fn(f64),
     ) -> Result<Vec<String>> {
         let mut dropped = reader.skipped().to_vec();
@@ -51,7 +52,7 @@ impl Writer {
         let mut done = 0.0;
         for section in reader.sections() {
             let (keyword, announced) = (section.header.keyword, section.header.rows);
-            if matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision) {
+            if matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision) || Some(keyword) == omitted {
                 continue;
             }
             if section.stored_rows < announced && keyword != Keyword::ByteFlow {

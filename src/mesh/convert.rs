@@ -7,8 +7,9 @@ use super::export::Export;
 use super::from_hybmesh::is_grid;
 use super::{File, Format, Options, Solution, to_hybmesh, to_msh, views};
 use crate::error::{Error, ErrorKind, Result};
-use crate::gmf::{Reader, Version, Writer};
+use crate::gmf::{Keyword, Reader, Version, Writer};
 use crate::io::{self, Output};
+use crate::rows::Scalar;
 use crate::{Encoding, Loss, hybmesh, iga, msh, sth};
 
 /// Converts a file to the format of `output`'s extension, and returns what was left out. The
@@ -247,11 +248,14 @@ impl<'a> Job<'a> {
             .as_ref()
             .and_then(|number| Version::from_number(number.parse().ok()?));
         let version = asked.or(self.version).unwrap_or(mesh.version());
-        if version == Version::V1 && self.version != Some(version) && mesh.precision() != Some(32) {
-            self.losses.push(Loss::attributes("the digits of reals beyond 32 bits"));
+        // Text often says version 1 and holds more digits all the same.
+        let was_short = mesh.real() == Scalar::F32 && mesh.encoding() == Encoding::Binary;
+        if version == Version::V1 && mesh.precision().is_none() && !was_short {
+            self.losses.push(Loss::attributes("any digits beyond 32 bits, which version 2 would keep"));
         }
         let mut writer = Writer::create(path, version, mesh.dimension())?;
-        self.losses.extend(writer.copy_all(mesh, self.progress)?.iter().map(Loss::attributes));
+        let omitted = self.options.omit_names.then_some(Keyword::ReferenceStrings);
+        self.losses.extend(writer.copy_all(mesh, omitted, self.progress)?.iter().map(Loss::attributes));
         writer.into_output()
     }
 

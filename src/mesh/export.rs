@@ -132,12 +132,18 @@ impl<'a> Export<'a> {
         let (table, mut names) = (self.take::<f64>(keyword)?, self.names(keyword));
         let Some(section) = self.mesh.section(keyword) else { return Ok(Vec::new()) };
         let (kinds, dimension, mut start) = (&section.header().fields, self.mesh.dimension(), 0);
+        // A name made here holds no keyword, which libMeshb would take for one in a text file.
+        let place = match keyword {
+            SolAtVertices => "vertex",
+            _ if keyword.is_high_order_solution() => "element node",
+            _ => "element",
+        };
         let all: usize = kinds.iter().map(|kind| kind.width(dimension)).sum();
         let field = |(number, &kind): (i64, &Field)| {
             let width = kind.width(dimension);
             let values = table.values.chunks(all).flat_map(|place| &place[start..][..width]);
             let values = values.copied().collect();
-            let name = names.remove(&number).unwrap_or_else(|| format!("{keyword} {number}"));
+            let name = names.remove(&number).unwrap_or_else(|| format!("{place} field {number}"));
             start += width;
             (kind, Values { name, width, values })
         };

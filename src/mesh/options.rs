@@ -35,6 +35,8 @@ pub struct Options {
     pub encoding: Option<Encoding>,
     /// The version to write: "1" to "4" for GMF, "2.2" or "4.1" for MSH.
     pub version: Option<String>,
+    /// Whether a conversion to GMF does without `ReferenceStrings`, which meshio refuses.
+    pub omit_names: bool,
     /// The solution file of a conversion.
     pub solution: Solution,
 }

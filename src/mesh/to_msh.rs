@@ -155,7 +155,7 @@ fn add_fields(export: &mut Export<'_>, keywords: &[Keyword], mesh: &mut Mesh) ->
             let is_repeated = known
                 .get(&(kind, name.clone()))
                 .is_some_and(|&(_, other, width)| other == solution || width != components);
-            let name = if is_repeated { format!("{name} ({solution} {number})") } else { name };
+            let name = if is_repeated { format!("{name} ({number})") } else { name };
             let data = Data::new(
                 DataHeader::new(kind, &name, components, step, time),
                 tags.clone(),

@@ -13,7 +13,7 @@ const CHUNK_VALUES: usize = 1 << 19;
 
 impl Reader {
     /// Reads the whole file, and returns the first fault of each kind: a tag that is repeated or
-    /// outside its section's range, a node, element or entity that does not exist, a value that
+    /// outside its section's range, a node or an element that does not exist, a value that
     /// is not finite. `progress` gets the fraction that is done.
     pub fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error> {
         let checks: [&dyn Fn() -> Result<()>; 5] = [
@@ -78,18 +78,12 @@ impl Reader {
     fn check_entities(&self) -> Result<()> {
         let model = self.model();
         check_model(model).map_err(Error::damaged)?;
-        let declared: BTreeSet<_> = model.entities.iter().map(|entity| entity.id).collect();
         for (header, _) in self.element_blocks() {
-            let (dimension, tag) = (header.entity.dimension, header.entity.tag);
+            let dimension = header.entity.dimension;
             if dimension != header.kind.shape().dimension() {
                 return Err(Error::damaged(format_args!(
                     "$Elements: a block of dimension {dimension} holds the {}",
                     header.kind
-                )));
-            }
-            if !declared.is_empty() && !declared.contains(&header.entity) && !header.is_ghost() {
-                return Err(Error::damaged(format_args!(
-                    "$Elements: entity {tag} of dimension {dimension} is not in $Entities"
                 )));
             }
         }

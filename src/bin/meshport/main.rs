@@ -57,6 +57,9 @@ struct Convert {
     /// Use no solution file: fields are in the GMF mesh itself
     #[arg(long)]
     no_solution: bool,
+    /// Write GMF without the names of groups and fields, as meshio needs it
+    #[arg(long)]
+    no_names: bool,
     /// Leave out cells that the target cannot hold
     #[arg(long)]
     allow_loss: bool,
@@ -77,6 +80,7 @@ impl Convert {
         options.step = self.step.or(options.step);
         options.flat = self.dimension.map_or(options.flat, |dimension| dimension == 2);
         options.allow_loss |= self.allow_loss;
+        options.omit_names = self.no_names;
         options.strict |= self.strict;
         let usual = if self.no_solution { Solution::Inside } else { Solution::Beside };
         options.solution = self.solution.clone().map_or(usual, Solution::Named);

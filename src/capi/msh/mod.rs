@@ -159,8 +159,8 @@ pub unsafe extern "C" fn MshGetFormat(
     })
 }
 
-/// Reads the whole file. Fails if a tag is repeated or outside its section's range, if a node,
-/// an element or an entity is named but missing, or if a value is not finite.
+/// Reads the whole file. Fails if a tag is repeated or outside its section's range, if a node or
+/// an element is named but missing, or if a value is not finite.
 #[unsafe(no_mangle)]
 pub extern "C" fn MshValidate(handle: i64) -> c_int {
     Msh::read(handle, |reader| first_fault(reader.check(&|_| {})))
