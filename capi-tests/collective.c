@@ -23,7 +23,8 @@ static void writing(void) {
     const float values[2] = {rank, 0.5};
     const int64_t file = MeshportMpiCreate(MPI_COMM_WORLD, "case.meshb", 2, 3);
     CHECK(write_own_edges(file, 32));
-    CHECK(MeshportMpiWriteSolution(file, GmfHOSolAtEdgesP1, 1, &scalar, 1, 2, 1, MeshportFloat, values, 2));
+    CHECK(MeshportMpiWriteSolution(file, GmfHOSolAtEdgesP1, 1, &scalar, 1, 2, 1, MeshportFloat,
+                                   values, 2));
     CHECK(MeshportMpiClose(file));
     check_edges("case.meshb", size * (size - 1) / 2);
     double back[2];
@@ -33,7 +34,8 @@ static void writing(void) {
 }
 
 static void one_rank_fails(void) {
-    const char *const causes[] = {"the array holds 0 values", "rank 2 failed: no convergence", "cannot write", "another keyword"};
+    const char *const causes[] = {"the array holds 0 values", "rank 2 failed: no convergence",
+                                  "cannot write", "another keyword"};
     if (rank == 0) write_edges("case.meshb", 5);
     signal(SIGXFSZ, SIG_IGN);
     for (int cause = 0; cause < COUNT(causes); cause++) {
@@ -44,7 +46,8 @@ static void one_rank_fails(void) {
         limit = usual, limit.rlim_cur = 30;
         if (fault == 1) MeshportMpiFail(file, "no convergence");
         if (fault == 2) CHECK(!setrlimit(RLIMIT_FSIZE, &limit));
-        CHECK(fault == 3 ? !MeshportMpiWrite(file, GmfCorners, 0, MeshportInt32, NULL, 0, NULL) : !write_own_edges(file, fault ? 32 : 0));
+        CHECK(fault == 3 ? !MeshportMpiWrite(file, GmfCorners, 0, MeshportInt32, NULL, 0, NULL)
+                         : !write_own_edges(file, fault ? 32 : 0));
         CHECK(!setrlimit(RLIMIT_FSIZE, &usual));
         CHECK(!MeshportMpiClose(file) && strstr(MeshportLastError(), causes[cause]));
         check_edges("case.meshb", 5);
@@ -57,9 +60,12 @@ static void one_rank_fails(void) {
 static void reading(void) {
     const int keywords[] = {GmfEdges, GmfTriangles, GmfHexahedra};
     if (rank == 0) {
-        write_text("case.mesh", "MeshVersionFormatted 2 Dimension 2 Vertices 5 1 0 11 2 0 12 3 0 13 4 0 14 5 0 15\n"
-                                "Edges 2 5 3 21 3 1 22 Triangles 1 5 4 1 31");
-        write_text("bad.mesh", "MeshVersionFormatted 2 Dimension 2 Vertices 1 0 0 0 Edges 2 1 1 0 1 2 0");
+        write_text(
+            "case.mesh",
+            "MeshVersionFormatted 2 Dimension 2 Vertices 5 1 0 11 2 0 12 3 0 13 4 0 14 5 0 15\n"
+            "Edges 2 5 3 21 3 1 22 Triangles 1 5 4 1 31");
+        write_text("bad.mesh",
+                   "MeshVersionFormatted 2 Dimension 2 Vertices 1 0 0 0 Edges 2 1 1 0 1 2 0");
     }
     const int64_t mesh = MeshportMpiRead(MPI_COMM_WORLD, "case.mesh", 3, keywords);
     int64_t count, ghosts;
@@ -69,13 +75,17 @@ static void reading(void) {
     CHECK(count == (rank == 0 ? 4 : rank == 1 ? 2 : 0) && ghosts == (rank == 1 ? 2 : 0));
     CHECK(MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiNumbers, MeshportInt32, numbers, 4));
     CHECK(MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiOwners, MeshportInt32, owners, 4));
-    CHECK(MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiReferences, MeshportInt32, references, 4));
+    CHECK(MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiReferences, MeshportInt32,
+                         references, 4));
     CHECK(MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiValues, MeshportFloat, points, 8));
     for (int at = 0; at < count; at++)
-        CHECK(points[at][0] == numbers[at] && references[at] == 10 + numbers[at] && owners[at] == 0);
+        CHECK(points[at][0] == numbers[at] && references[at] == 10 + numbers[at] &&
+              owners[at] == 0);
     CHECK(MeshportMpiGet(mesh, 0, MeshportMpiValues, MeshportInt32, nodes, 2));
-    CHECK(rank > 1 || (numbers[nodes[0] - 1] == 5 - 2 * rank && numbers[nodes[1] - 1] == 3 - 2 * rank));
-    FAILS(MeshportMpiGet(mesh, 3, MeshportMpiValues, MeshportInt32, nodes, 2), Usage, "no such block");
+    CHECK(rank > 1 ||
+          (numbers[nodes[0] - 1] == 5 - 2 * rank && numbers[nodes[1] - 1] == 3 - 2 * rank));
+    FAILS(MeshportMpiGet(mesh, 3, MeshportMpiValues, MeshportInt32, nodes, 2), Usage,
+          "no such block");
     CHECK(MeshportMpiClose(mesh));
     FAILS(MeshportMpiClose(mesh), Usage, "is not an open");
     FAILS(MeshportMpiRead(MPI_COMM_WORLD, "bad.mesh", 1, keywords), Damaged, "row 2: index 2");
@@ -94,7 +104,8 @@ static void ghosts(void) {
     CHECK(MeshportMpiGet(mesh, 0, MeshportMpiOwners, MeshportInt32, owners, COUNT(owners)));
     sprintf(name, "ghosts-%d", rank + 1);
     FILE *file = fopen(name, "w");
-    for (int64_t at = count - ghost_count; at < count; at++) fprintf(file, "%d %d\n", tags[at], owners[at] + 1);
+    for (int64_t at = count - ghost_count; at < count; at++)
+        fprintf(file, "%d %d\n", tags[at], owners[at] + 1);
     CHECK(!fclose(file) && MeshportMpiClose(mesh));
 }
 

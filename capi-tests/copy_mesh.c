@@ -21,10 +21,12 @@ int main(int count, char **arguments) {
     while (lines-- && GmfGetLin(input, GmfTriangles, nodes, nodes + 1, nodes + 2, nodes + 3))
         GmfSetLin(output, GmfTriangles, nodes[0], nodes[1], nodes[2], nodes[3]);
     lines = GmfStatKwd(input, GmfTetrahedra);
-    int(*rows)[5] = calloc(lines + 1, sizeof *rows);
+    int (*rows)[5] = calloc(lines + 1, sizeof *rows);
     if (lines && GmfSetKwd(output, GmfTetrahedra, lines) &&
-        GmfGetBlock(input, GmfTetrahedra, 1, lines, 0, NULL, NULL, GmfIntVec, 5, rows, rows + lines - 1))
-        GmfSetBlock(output, GmfTetrahedra, 1, lines, 0, NULL, NULL, GmfIntVec, 5, rows, rows + lines - 1);
+        GmfGetBlock(input, GmfTetrahedra, 1, lines, 0, NULL, NULL, GmfIntVec, 5, rows,
+                    rows + lines - 1))
+        GmfSetBlock(output, GmfTetrahedra, 1, lines, 0, NULL, NULL, GmfIntVec, 5, rows,
+                    rows + lines - 1);
     free(rows);
     GmfCloseMesh(input);
     return !GmfCloseMesh(output);

@@ -8,10 +8,11 @@
 #include "check.h"
 
 int main() {
-    write_text("case.mesh", "MeshVersionFormatted 2 Dimension 3\n"
-                            "BoundaryPolygonHeaders 2 1 7 5 8 BoundaryPolygonVertices 7 4 3 2 1 1 2 5\n"
-                            "InnerPolygonHeaders 2 1 0 4 0 InnerPolygonVertices 6 2 3 5 3 4 5\n"
-                            "PolyhedraHeaders 1 1 9 PolyhedraFaces 2 1 -2\n");
+    write_text("case.mesh",
+               "MeshVersionFormatted 2 Dimension 3\n"
+               "BoundaryPolygonHeaders 2 1 7 5 8 BoundaryPolygonVertices 7 4 3 2 1 1 2 5\n"
+               "InnerPolygonHeaders 2 1 0 4 0 InnerPolygonVertices 6 2 3 5 3 4 5\n"
+               "PolyhedraHeaders 1 1 9 PolyhedraFaces 2 1 -2\n");
     int version, dimension;
     const int64_t file = GmfOpenMesh("case.mesh", GmfRead, &version, &dimension);
     PolMshSct *mesh = GmfAllocatePolyhedralStructure(file);

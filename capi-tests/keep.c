@@ -40,11 +40,14 @@ static void maps_place_the_rows(void) {
     FOR_EACH_ENCODING(path) {
         write_edges(path, 5);
         int64_t file = reopen(path);
-        CHECK(GmfGetBlock(file, GmfEdges, 2, 4, GmfInt, narrow, NULL, GmfIntVec, 3, edges[0], edges[2]));
+        CHECK(GmfGetBlock(file, GmfEdges, 2, 4, GmfInt, narrow, NULL, GmfIntVec, 3, edges[0],
+                          edges[2]));
         CHECK(edges[2][2] == 2 && edges[0][2] == 3 && edges[1][2] == 4);
-        CHECK(GmfGetBlock(file, GmfEdges, 1, 3, 77, narrow, NULL, GmfIntVec, 3, edges[0], edges[2]));
+        CHECK(
+            GmfGetBlock(file, GmfEdges, 1, 3, 77, narrow, NULL, GmfIntVec, 3, edges[0], edges[2]));
         CHECK(edges[0][2] == 1 && edges[2][2] == 3);
-        CHECK(GmfGetBlock(file, GmfEdges, 1, 3, GmfLong, wide, NULL, GmfIntVec, 3, edges[0], edges[2]));
+        CHECK(GmfGetBlock(file, GmfEdges, 1, 3, GmfLong, wide, NULL, GmfIntVec, 3, edges[0],
+                          edges[2]));
         CHECK(edges[1][2] == 1 && edges[2][2] == 2 && edges[0][2] == 3);
         CHECK(GmfCloseMesh(file));
     }
@@ -66,7 +69,8 @@ static void field_types_stand_for_reals(void) {
         printf("%lld bytes\n", (long long)GmfGetBytesCount(file));
         CHECK(GmfCloseMesh(file));
         file = reopen(path);
-        CHECK(GmfGetBlock(file, GmfSolAtVertices, 1, 2, 0, NULL, NULL, GmfDoubleVec, 7, rows[0], rows[1]));
+        CHECK(GmfGetBlock(file, GmfSolAtVertices, 1, 2, 0, NULL, NULL, GmfDoubleVec, 7, rows[0],
+                          rows[1]));
         CHECK(rows[1][0] == 0.2 && rows[1][6] == 12 && GmfCloseMesh(file));
     }
 }
@@ -98,7 +102,8 @@ static void auxiliary_keyword_holds_more_than_it_declares(void) {
         CHECK(GmfCloseMesh(file) == 1);
         file = reopen(path);
         CHECK(GmfStatKwd(file, GmfPrivateTable) == 1 && GmfGotoKwd(file, GmfPrivateTable));
-        CHECK(GmfGetLin(file, GmfPrivateTable, &first) && GmfGetLin(file, GmfPrivateTable, &second));
+        CHECK(GmfGetLin(file, GmfPrivateTable, &first) &&
+              GmfGetLin(file, GmfPrivateTable, &second));
         CHECK(first == 7 && second == 8 && GmfCloseMesh(file));
     }
 }
@@ -152,7 +157,8 @@ static void byte_flows_and_strings(void) {
         free(flow);
         CHECK(GmfGotoKwd(file, GmfReferenceStrings));
         CHECK(GmfGetLin(file, GmfReferenceStrings, &keyword, &reference, read));
-        CHECK(keyword == GmfTriangles && reference == 5 && strstr(read, name) && GmfCloseMesh(file));
+        CHECK(keyword == GmfTriangles && reference == 5 && strstr(read, name) &&
+              GmfCloseMesh(file));
     }
 }
 
@@ -161,7 +167,8 @@ static void lines_go_on_under_a_like_keyword(void) {
         int value;
         int64_t file = create(path, 2);
         CHECK(GmfSetKwd(file, GmfCorners, 1) && GmfSetLin(file, GmfCorners, 1));
-        CHECK(GmfSetKwd(file, GmfRidges, 1) && GmfSetLin(file, GmfCorners, 2) && GmfCloseMesh(file));
+        CHECK(GmfSetKwd(file, GmfRidges, 1) && GmfSetLin(file, GmfCorners, 2) &&
+              GmfCloseMesh(file));
         file = reopen(path);
         CHECK(GmfGotoKwd(file, GmfRidges) && GmfGetLin(file, GmfCorners, &value) && value == 2);
         CHECK(GmfCloseMesh(file));
@@ -175,9 +182,21 @@ static void the_table_of_formats(void) {
         printf("%s,%s,%s\n", GmfKwdFmt[keyword][0], GmfKwdFmt[keyword][1], GmfKwdFmt[keyword][2]);
 }
 
-CASES(CASE(absent_keyword_leaves_the_outputs), CASE(ranges_strides_and_wide_vectors),
-      CASE(maps_place_the_rows), CASE(field_types_stand_for_reals),
-      CASE(ordering_applies_to_block_reads), CASE(auxiliary_keyword_holds_more_than_it_declares),
-      CASE(keywords_twice_and_without_lines), CASE(unknown_keywords_and_what_follows_end),
-      CASE(precision_overrides_the_version), CASE(byte_flows_and_strings),
-      CASE(lines_go_on_under_a_like_keyword), CASE(the_table_of_formats))
+static void a_keyword_may_be_begun_twice(void) {
+    FOR_EACH_ENCODING(path) {
+        int64_t file = create(path, 2);
+        CHECK(GmfSetKwd(file, GmfEdges, 5) && GmfSetKwd(file, GmfCorners, 1) &&
+              GmfSetLin(file, GmfCorners, 1));
+        CHECK(GmfSetKwd(file, GmfEdges, 1) && GmfSetLin(file, GmfEdges, 10, 11, 1) &&
+              GmfCloseMesh(file));
+        check_edges(path, 1);
+    }
+}
+
+CASES(CASE(a_keyword_may_be_begun_twice), CASE(absent_keyword_leaves_the_outputs),
+      CASE(ranges_strides_and_wide_vectors), CASE(maps_place_the_rows),
+      CASE(field_types_stand_for_reals), CASE(ordering_applies_to_block_reads),
+      CASE(auxiliary_keyword_holds_more_than_it_declares), CASE(keywords_twice_and_without_lines),
+      CASE(unknown_keywords_and_what_follows_end), CASE(precision_overrides_the_version),
+      CASE(byte_flows_and_strings), CASE(lines_go_on_under_a_like_keyword),
+      CASE(the_table_of_formats))

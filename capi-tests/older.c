@@ -74,10 +74,12 @@ int main(int count, char **arguments) {
     CHECK(!memcmp(rows, solution, sizeof rows));
 #if GENERATION != 5
     memset(back, 0, sizeof back);
-    CHECK(GmfGetBlock(file, GmfVertices, NO_CALLBACK GROUPS(back)) && !memcmp(back, vertices, sizeof back));
+    CHECK(GmfGetBlock(file, GmfVertices, NO_CALLBACK GROUPS(back)) &&
+          !memcmp(back, vertices, sizeof back));
 #endif
 #if GENERATION == 2016
-    CHECK(GmfGetBlock(file, GmfVertices, __extension__(void *) flip_references, back, GROUPS(back)));
+    CHECK(
+        GmfGetBlock(file, GmfVertices, __extension__(void *) flip_references, back, GROUPS(back)));
     CHECK(back[0].reference == -1 && back[2].reference == -3);
 #endif
     return !GmfCloseMesh(file);

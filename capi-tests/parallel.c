@@ -18,13 +18,16 @@ static int64_t join(int mode) {
 
 static int set_rows(int64_t file, int64_t first, int64_t last) {
     return keyword == GmfEdges
-               ? GmfSetBlock(file, keyword, first, last, 0, NULL, NULL, GmfIntVec, 3, edges[first - 1], edges[last - 1])
-               : GmfSetBlock(file, keyword, first, last, 0, NULL, NULL, GmfDoubleVec, 6, solution[first - 1], solution[last - 1]);
+               ? GmfSetBlock(file, keyword, first, last, 0, NULL, NULL, GmfIntVec, 3,
+                             edges[first - 1], edges[last - 1])
+               : GmfSetBlock(file, keyword, first, last, 0, NULL, NULL, GmfDoubleVec, 6,
+                             solution[first - 1], solution[last - 1]);
 }
 
 static void *work(void *number) {
     const int64_t file = join(GmfStartParallelWrite), first = (intptr_t)number * (ROWS / WORKERS);
-    CHECK(file && set_rows(file, first + 1, first + ROWS / WORKERS) && GmfCloseUnfinishedMesh(file));
+    CHECK(file && set_rows(file, first + 1, first + ROWS / WORKERS) &&
+          GmfCloseUnfinishedMesh(file));
     return NULL;
 }
 
@@ -48,11 +51,13 @@ static void equals_the_serial_file(int uses_threads) {
             pthread_t threads[WORKERS];
             begin(round ? GmfStopParallelWrite : GmfWrite, round ? GmfHOSolAtEdgesP1 : GmfEdges);
             for (intptr_t worker = 0; worker < WORKERS; worker++) {
-                if (uses_threads) CHECK(pthread_create(&threads[worker], NULL, work, (void *)worker) == 0);
+                if (uses_threads)
+                    CHECK(pthread_create(&threads[worker], NULL, work, (void *)worker) == 0);
                 else if (fork() == 0) work((void *)worker), exit(0);
             }
             for (int worker = 0, status = 0; worker < WORKERS; worker++)
-                CHECK((uses_threads ? !pthread_join(threads[worker], NULL) : wait(&status) > 0) && !status);
+                CHECK((uses_threads ? !pthread_join(threads[worker], NULL) : wait(&status) > 0) &&
+                      !status);
             CHECK(GmfSetKwd(serial, keyword, ROWS, 1, &vector, 1, 2) && set_rows(serial, 1, ROWS));
         }
         CHECK(GmfCloseMesh(join(GmfStopParallelWrite)) && GmfCloseMesh(serial));
@@ -61,15 +66,20 @@ static void equals_the_serial_file(int uses_threads) {
     }
 }
 
-static void from_processes(void) { equals_the_serial_file(0); }
-static void from_threads(void) { equals_the_serial_file(1); }
+static void from_processes(void) {
+    equals_the_serial_file(0);
+}
+static void from_threads(void) {
+    equals_the_serial_file(1);
+}
 
 static void a_missing_worker_keeps_the_previous_file(void) {
     write_edges("shared.meshb", 2);
     version = 3;
     begin(GmfWrite, GmfEdges);
     for (intptr_t worker = 0; worker < WORKERS; worker += 2) work((void *)worker);
-    FAILS(GmfCloseMesh(join(GmfStopParallelWrite)), Usage, "row 20001 of 100000: it was never written");
+    FAILS(GmfCloseMesh(join(GmfStopParallelWrite)), Usage,
+          "row 20001 of 100000: it was never written");
     check_edges("shared.meshb", 2);
 }
 
@@ -80,12 +90,18 @@ static void lines_by_list(void) {
     FOR_EACH_ENCODING(path) {
         write_edges(path, ROWS);
         const int64_t file = reopen(path);
-        CHECK(MeshportGetLineWidth(file, GmfEdges) == 2 && MeshportOpensQuickly(file) == (path[9] == 'b'));
-        CHECK(MeshportGetListedLines(file, GmfEdges, lines, 5, MeshportInt32, nodes, 10, references));
-        for (int at = 0; at < 5; at++) CHECK(nodes[at][1] == 10 * lines[at] + 1 && references[at] == lines[at]);
-        CHECK(MeshportGetLines(file, GmfEdges, 7, 5, MeshportInt32, nodes, 10, NULL) && nodes[4][0] == 110);
-        FAILS(MeshportGetListedLines(file, GmfEdges, &beyond, 1, MeshportInt32, nodes, 10, NULL), Usage, "no such row");
-        FAILS(MeshportGetLines(file, GmfEdges, 1, 5, MeshportInt32, nodes, 9, NULL), Usage, "10 are needed");
+        CHECK(MeshportGetLineWidth(file, GmfEdges) == 2 &&
+              MeshportOpensQuickly(file) == (path[9] == 'b'));
+        CHECK(
+            MeshportGetListedLines(file, GmfEdges, lines, 5, MeshportInt32, nodes, 10, references));
+        for (int at = 0; at < 5; at++)
+            CHECK(nodes[at][1] == 10 * lines[at] + 1 && references[at] == lines[at]);
+        CHECK(MeshportGetLines(file, GmfEdges, 7, 5, MeshportInt32, nodes, 10, NULL) &&
+              nodes[4][0] == 110);
+        FAILS(MeshportGetListedLines(file, GmfEdges, &beyond, 1, MeshportInt32, nodes, 10, NULL),
+              Usage, "no such row");
+        FAILS(MeshportGetLines(file, GmfEdges, 1, 5, MeshportInt32, nodes, 9, NULL), Usage,
+              "10 are needed");
         CHECK(GmfCloseMesh(file));
     }
 }
@@ -96,12 +112,17 @@ static void over_two_billion_lines(void) {
     int64_t file, found[4], reference;
     version = 4;
     CHECK(GmfSetKwd(file = join(GmfWrite), GmfEdges, lines) && GmfCloseUnfinishedMesh(file));
-    CHECK(MeshportSetLines(file = join(GmfStartParallelWrite), GmfEdges, lines, 1, MeshportInt64, last, 2, &lines));
-    CHECK(GmfCloseUnfinishedMesh(file) && GmfStatKwd(file = reopen("shared.meshb.unfinished"), GmfEdges) == lines);
-    CHECK(GmfGetBlock(file, GmfEdges, lines, lines, 0, NULL, NULL, GmfLongVec, 2, found, found, GmfLong, &reference, &reference));
+    CHECK(MeshportSetLines(file = join(GmfStartParallelWrite), GmfEdges, lines, 1, MeshportInt64,
+                           last, 2, &lines));
+    CHECK(GmfCloseUnfinishedMesh(file) &&
+          GmfStatKwd(file = reopen("shared.meshb.unfinished"), GmfEdges) == lines);
+    CHECK(GmfGetBlock(file, GmfEdges, lines, lines, 0, NULL, NULL, GmfLongVec, 2, found, found,
+                      GmfLong, &reference, &reference));
     CHECK(found[1] == -lines && reference == lines);
-    CHECK(MeshportGetListedLines(file, GmfEdges, listed, 2, MeshportInt64, found, 4, NULL) && found[0] == lines && !found[2]);
-    CHECK(GmfCloseMesh(file) && MeshportAbandon(join(GmfStopParallelWrite)) && !content("shared.meshb.unfinished"));
+    CHECK(MeshportGetListedLines(file, GmfEdges, listed, 2, MeshportInt64, found, 4, NULL) &&
+          found[0] == lines && !found[2]);
+    CHECK(GmfCloseMesh(file) && MeshportAbandon(join(GmfStopParallelWrite)) &&
+          !content("shared.meshb.unfinished"));
 }
 
 static void a_keyword_past_4_gib(void) {
@@ -113,7 +134,8 @@ static void a_keyword_past_4_gib(void) {
     CHECK(raw && !fseek(raw, 28, SEEK_SET) && fwrite(&next, 8, 1, raw));
     CHECK(!fseek(raw, next, SEEK_SET) && fwrite(corners, sizeof corners, 1, raw) && !fclose(raw));
     int corner = 0;
-    CHECK(GmfGotoKwd(file = reopen("huge.meshb.unfinished"), GmfCorners) && GmfGetLin(file, GmfCorners, &corner));
+    CHECK(GmfGotoKwd(file = reopen("huge.meshb.unfinished"), GmfCorners) &&
+          GmfGetLin(file, GmfCorners, &corner));
     CHECK(corner == 77 && GmfCloseMesh(file) && !unlink("huge.meshb.unfinished"));
 }
 

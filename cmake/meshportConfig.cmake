@@ -7,7 +7,9 @@ include("${CMAKE_CURRENT_LIST_DIR}/mpi.cmake")
 
 meshport_import(meshport::meshport STATIC libmeshport.a)
 file(GLOB meshport_HAS_MODULES "${meshport_PREFIX}/lib/libmeshport_fortran.a")
-meshport_import(meshport::shared SHARED libmeshport.so.1 ${meshport_HAS_MODULES})
+# The modules call the library, so it comes again after them.
+meshport_import(meshport::shared SHARED libmeshport.so.1
+  ${meshport_HAS_MODULES} "${meshport_PREFIX}/lib/libmeshport.so.1")
 
 # The layer is C, whatever the project is.
 if(MPI_FOUND OR "mpi" IN_LIST meshport_FIND_COMPONENTS)

@@ -11,7 +11,8 @@
 static double volume_of(const int nodes[4], double (*points)[3]) {
     double sides[3][3], sum = 0;
     for (int at = 0; at < 9; at++)
-        sides[at / 3][at % 3] = points[nodes[at / 3 + 1] - 1][at % 3] - points[nodes[0] - 1][at % 3];
+        sides[at / 3][at % 3] =
+            points[nodes[at / 3 + 1] - 1][at % 3] - points[nodes[0] - 1][at % 3];
     for (int x = 0, y = 1, z = 2; x < 3; x++, y = z, z = x - 1)
         sum += sides[0][x] * (sides[1][y] * sides[2][z] - sides[1][z] * sides[2][y]);
     return fabs(sum) / 6;
@@ -30,10 +31,11 @@ int main(int count, char **arguments) {
     int64_t vertices, elements, ghosts;
     MeshportMpiStat(mesh, MeshportMpiVertices, &vertices, NULL, NULL);
     MeshportMpiStat(mesh, 0, &elements, &ghosts, NULL);
-    double(*points)[3] = calloc(vertices + 1, sizeof *points), volume = 0;
+    double (*points)[3] = calloc(vertices + 1, sizeof *points), volume = 0;
     double *valences = calloc(vertices + 1, sizeof *valences);
-    int(*nodes)[4] = calloc(elements + 1, sizeof *nodes);
-    MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiValues, MeshportDouble, points, 3 * vertices);
+    int (*nodes)[4] = calloc(elements + 1, sizeof *nodes);
+    MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiValues, MeshportDouble, points,
+                   3 * vertices);
     MeshportMpiGet(mesh, 0, MeshportMpiValues, MeshportInt32, nodes, 4 * elements);
     for (int64_t element = 0; element < elements - ghosts; element++) {
         volume += volume_of(nodes[element], points);

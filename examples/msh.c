@@ -11,10 +11,12 @@ int main(int count, char **arguments) {
     if (!group) return fprintf(stderr, "%s\n", MeshportLastError()), 1;
 
     int64_t nodes = MshCountNodes(file), cells = MshCountElements(file, MshTetrahedron, group);
-    double *points = malloc(3 * nodes * sizeof *points), *valences = calloc(nodes, sizeof *valences);
+    double *points = malloc(3 * nodes * sizeof *points),
+           *valences = calloc(nodes, sizeof *valences);
     int32_t *corners = malloc(4 * cells * sizeof *corners);
     if (!MshGetNodes(file, 0, nodes, MeshportDouble, points, 3 * nodes) ||
-        !MshGetElements(file, MshTetrahedron, group, 0, 0, cells, MeshportInt32, corners, 4 * cells))
+        !MshGetElements(file, MshTetrahedron, group, 0, 0, cells, MeshportInt32, corners,
+                        4 * cells))
         return 1;
     MshClose(file);
     printf("%lld nodes, %lld tetrahedra\n", (long long)nodes, (long long)cells);

@@ -2,7 +2,8 @@
 ! have libMeshb's names. Each function returns 0 on failure.
 !
 ! Tab holds a line's integers or its reals, and Ref its reference. Without Ref, references are
-! skipped on reading and written as 0. An array that is too small makes the call fail.
+! skipped on reading and written as 0. An array that is too small makes the call fail; a Ref
+! to be written only gives a warning.
 
 ! The library's entry points. Programs do not use this module.
 module libmeshb_bindings

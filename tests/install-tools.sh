@@ -16,6 +16,7 @@ need cmake cmake --version
 need git git --version
 need pkg-config pkg-config --version
 need valgrind valgrind --version
+need time env time true
 need python3-venv python3 -c "import ensurepip"
 need openmpi-bin mpirun --version
 need libopenmpi-dev sh -c "echo '#include <mpi.h>' | mpicc -E -"

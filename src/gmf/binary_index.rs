@@ -26,7 +26,10 @@ pub(super) fn index(source: &Source, swapped: bool) -> Result<Contents> {
     while let Some(offset) = next {
         next = chain.follow(offset).map_err(|error| source.at_byte(offset, error))?;
     }
-    Ok(chain.contents)
+    match chain.contents.unkept.pop_first() {
+        Some((_, (offset, error))) => Err(source.at_byte(offset, error)),
+        None => Ok(chain.contents),
+    }
 }
 
 struct Chain<'a> {
@@ -123,7 +126,13 @@ impl Chain<'_> {
         if keyword == Keyword::ByteFlow {
             section.stored_rows = length / integer.size() as u64;
         } else {
-            section.measure(row_size(&section), integer.size(), "bytes")?;
+            match section.measure(row_size(&section), integer.size(), "bytes") {
+                Err(error) if length == 0 => {
+                    self.contents.unkept.insert(keyword, (start.offset, error.within(keyword)));
+                    return Ok(());
+                }
+                measured => measured?,
+            }
         }
         let is_short = section.stored_rows < header.rows && keyword != Keyword::ByteFlow;
         if (header.rows > length && row_size(&section) > 0) || (is_short && next.is_none()) {

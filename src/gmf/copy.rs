@@ -52,7 +52,9 @@ impl Writer {
         let mut done = 0.0;
         for section in reader.sections() {
             let (keyword, announced) = (section.header.keyword, section.header.rows);
-            if matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision) || Some(keyword) == omitted {
+            if matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision)
+                || Some(keyword) == omitted
+            {
                 continue;
             }
             if section.stored_rows < announced && keyword != Keyword::ByteFlow {

@@ -81,7 +81,7 @@ impl Writer {
         }
         let (ledger, path) = (self.ledger(), self.path().to_owned());
         let mut entries = Vec::new();
-        let mut outcome = self.spoiled.clone().map_or(Ok(()), Err);
+        let mut outcome = self.failure().map_or(Ok(()), Err);
         if let Some(current) = self.current.take() {
             entries
                 .extend(current.written.ranges().map(|rows| [current.start, rows.start, rows.end]));

@@ -1,5 +1,7 @@
 //! What opening a file finds out: where each keyword's data is, and how it is stored.
 
+use std::collections::BTreeMap;
+
 use super::{Header, Keyword, StringRow, Version};
 use crate::error::{Error, Result};
 use crate::rows::{Layout, Scalar};
@@ -151,6 +153,9 @@ pub(super) struct Contents {
     pub(super) skipped: Vec<String>,
     /// Whether finding all this read only the headers.
     pub(super) opens_quickly: bool,
+    /// Keywords that were announced and got no rows, each with its offset and that fault.
+    /// Programs may begin a keyword twice, so a later one of the same name clears it.
+    pub(super) unkept: BTreeMap<Keyword, (u64, Error)>,
 }
 
 impl Contents {
@@ -162,6 +167,7 @@ impl Contents {
             sections: Vec::new(),
             skipped: Vec::new(),
             opens_quickly: false,
+            unkept: BTreeMap::new(),
         }
     }
 
@@ -189,6 +195,7 @@ impl Contents {
     /// Adds a section, in place of an earlier one with its keyword.
     pub(super) fn add(&mut self, section: Section) {
         let keyword = section.header.keyword;
+        self.unkept.remove(&keyword);
         if let Some(at) = self.sections.iter().position(|other| other.header.keyword == keyword)
             && self.sections.remove(at).length > 0
         {

@@ -27,6 +27,9 @@ pub(super) fn index(source: &Source) -> Result<(Contents, TokenIndex)> {
         walk.begin(word)?;
     }
     walk.close(None)?;
+    if let Some((_, (offset, error))) = walk.contents.unkept.pop_first() {
+        return Err(source.at_line(offset, error));
+    }
     if walk.contents.dimension == 0 {
         return Err(source.at_line(source.len(), Error::damaged("the file has no Dimension")));
     }
@@ -207,10 +210,14 @@ impl Walk<'_> {
         }
         if !keyword.has_string() {
             self.check_for_junk(&section, next)?;
-            let measured = section.measure(width, 1, "values");
-            measured.map_err(|error| {
-                self.source.at_line(section.start.offset, error.within(keyword))
-            })?;
+            let offset = section.start.offset;
+            match section.measure(width, 1, "values").map_err(|error| error.within(keyword)) {
+                Err(error) if section.length == 0 => {
+                    self.contents.unkept.insert(keyword, (offset, error));
+                    return Ok(());
+                }
+                measured => measured.map_err(|error| self.source.at_line(offset, error))?,
+            }
         }
         let is_dialect = section.length_of_each_row().is_some() && rows > 1;
         if next.is_none() && section.stored_rows < rows && !is_dialect {

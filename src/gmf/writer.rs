@@ -1,5 +1,6 @@
 //! Writing a file of either encoding, byte for byte as libMeshb does.
 
+use std::collections::BTreeMap;
 use std::fmt::Write as _;
 use std::path::Path;
 
@@ -25,7 +26,9 @@ pub struct Writer {
     /// Where the last keyword keeps the offset of the next, in a binary file.
     pub(super) link: Option<u64>,
     /// The first reason why the file is not what the caller meant.
-    pub(super) spoiled: Option<Error>,
+    spoiled: Option<Error>,
+    /// Keywords that were begun and got no rows. Programs may begin one again.
+    unkept: BTreeMap<Keyword, Error>,
     /// This writer's part in a file that several write, if it has resumed one.
     pub(super) role: Option<Role>,
 }
@@ -99,6 +102,7 @@ impl Writer {
             current: None,
             link: None,
             spoiled: None,
+            unkept: BTreeMap::new(),
             role: None,
         }
     }
@@ -183,6 +187,7 @@ impl Writer {
         self.end_keyword()?;
         header.rows = Header::new(header.keyword, header.rows).rows;
         let keyword = header.keyword;
+        self.unkept.remove(&keyword);
         let begun = header.check(self.dimension).and_then(|()| {
             let current = self.keyword_at(header, 0);
             match self.encoding {
@@ -250,12 +255,17 @@ impl Writer {
     pub(crate) fn into_output(mut self) -> Result<Output> {
         let ended = self.begin(Header::new(Keyword::End, 1));
         self.output.check()?;
-        let Some(error) = self.spoiled.or(ended.err()) else { return Ok(self.output) };
+        let Some(error) = self.failure().or(ended.err()) else { return Ok(self.output) };
         let name = self.output.path().display().to_string();
         Err(match self.output.commit_as(".partial")? {
             true => error.noting(format_args!("what was written is kept as {name}.partial")),
             false => error,
         })
+    }
+
+    /// Why the file must not replace the previous one, if there is a reason.
+    pub(super) fn failure(&self) -> Option<Error> {
+        self.spoiled.as_ref().or(self.unkept.values().next()).cloned()
     }
 
     /// Notes that the file must not replace the previous one, and why.
@@ -271,7 +281,12 @@ impl Writer {
             return Ok(());
         };
         if written.first_gap() < header.rows && row_size > 0 {
-            self.spoil(header.in_row(written.first_gap(), Error::usage("it was never written")));
+            let error = header.in_row(written.first_gap(), Error::usage("it was never written"));
+            if written.end() == 0 && header.keyword.is_strict() && self.role.is_none() {
+                self.unkept.insert(header.keyword, error.in_file(self.output.path()));
+            } else {
+                self.spoil(error);
+            }
         } else if written.end() > header.rows && header.keyword.is_strict() {
             let (keyword, announced, got) = (header.keyword, header.rows, written.end());
             self.spoil(Error::usage(format_args!(

@@ -251,11 +251,13 @@ impl<'a> Job<'a> {
         // Text often says version 1 and holds more digits all the same.
         let was_short = mesh.real() == Scalar::F32 && mesh.encoding() == Encoding::Binary;
         if version == Version::V1 && mesh.precision().is_none() && !was_short {
-            self.losses.push(Loss::attributes("any digits beyond 32 bits, which version 2 would keep"));
+            self.losses
+                .push(Loss::attributes("any digits beyond 32 bits, which version 2 would keep"));
         }
         let mut writer = Writer::create(path, version, mesh.dimension())?;
         let omitted = self.options.omit_names.then_some(Keyword::ReferenceStrings);
-        self.losses.extend(writer.copy_all(mesh, omitted, self.progress)?.iter().map(Loss::attributes));
+        self.losses
+            .extend(writer.copy_all(mesh, omitted, self.progress)?.iter().map(Loss::attributes));
         writer.into_output()
     }
 

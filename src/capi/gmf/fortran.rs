@@ -15,8 +15,8 @@ use super::lines::{self, Arrays};
 use super::prototypes::FilStrSiz;
 use super::window::Direction;
 use crate::Encoding;
-use crate::capi::handles;
 use crate::capi::pointers::{self, natural};
+use crate::capi::{errors, handles};
 use crate::error::{Error, Result};
 use crate::gmf::{Keyword, STRING_BYTES, StringRow};
 use crate::rows::{Group, Scalar, Value};
@@ -307,9 +307,20 @@ unsafe extern "C" fn meshport_fortran_block(
 ) -> c_int {
     let mut no_reference = 0;
     let no_reference = &raw mut no_reference;
+    let (rows, has_references) =
+        (i64::from(last) - i64::from(first) + 1, !array.references.is_null());
+    if mode != GmfRead && has_references && array.reference_count < rows {
+        // libMeshb's own example passes too short a section of a longer array, and is copied.
+        let message = format!(
+            "Ref has {} values for {rows} lines; reading on, as libMeshb does",
+            array.reference_count
+        );
+        errors::warn(&Error::usage(message));
+    }
     let describe = |lines: &Lines| {
-        if lines.keyword.has_reference()
-            && !array.references.is_null()
+        if mode == GmfRead
+            && lines.keyword.has_reference()
+            && has_references
             && array.reference_count < lines.rows as i64
         {
             return Err(Error::usage(format_args!(
@@ -320,6 +331,7 @@ unsafe extern "C" fn meshport_fortran_block(
         groups(lines, array.row(0, no_reference), array.row(lines.rows - 1, no_reference))
     };
     // SAFETY: the module gives the arrays' true lengths, against which the last row is checked.
+    // Only references to be written are taken on trust, as in the Fortran 77 calls.
     unsafe {
         blocks::transfer(
             Request::new(handle, direction(mode), keyword, first.into(), last.into()),

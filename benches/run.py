@@ -1,0 +1,179 @@
+"""Runs the benchmarks and prints each result beside its peer's, from the same run.
+
+With no argument it runs them all and draws docs/performance.svg. An argument picks one of `PARTS`.
+"""
+
+import importlib.util
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from xml.etree import ElementTree
+
+import gmsh
+import numpy as np
+from report import Result, draw, heading, line
+
+ROOT = Path(__file__).resolve().parent.parent
+RELEASE = ROOT / "target" / "release"
+FORMATS = [("4.1", 0), ("4.1", 1), ("2.2", 0), ("2.2", 1)]
+# Cubes with this many vertices along a side have about 6 and 3 million tetrahedra.
+GMF_SIDE, MSH_SIDE = 100, 80
+
+
+def output(*command: object) -> str:
+    return subprocess.check_output([str(word) for word in command], text=True)
+
+
+def figures(*command: object) -> list[float]:
+    return [float(word) for word in output(*command).split()]
+
+
+def built(name: str, *more: object, compiler: str = "cc") -> str:
+    link = [f"-L{RELEASE}", f"-Wl,-rpath,{RELEASE}", "-Wl,--as-needed", "-lmeshport", "-ldl"]
+    flags = ["-O2", "-Wall", "-Wextra", "-Werror", f"-I{ROOT / 'include'}"]
+    output(compiler, *flags, ROOT / "benches" / f"{name}.c", *more, "-o", name, *link)
+    return f"./{name}"
+
+
+def seconds(job: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def gmf() -> Iterator[Result]:
+    package = importlib.util.find_spec("pyLibMeshb")
+    assert package and package.origin
+    libraries = RELEASE / "libmeshport.so", Path(package.origin).parent / "_libmeshb.so"
+    for row in output(built("gmf"), *libraries, GMF_SIDE).splitlines():
+        job, unit, ours, peer, theirs = row.split("\t")
+        yield Result(job, unit, float(ours), peer, float(theirs))
+
+
+def time_gmsh(version: str, binary: int) -> tuple[float, float]:
+    """Gmsh's seconds to read ours.msh, and to write it as theirs.msh."""
+    gmsh.initialize(readConfigFiles=False)
+    gmsh.option.setNumber("General.Terminal", 0)
+    gmsh.option.setNumber("Mesh.MshFileVersion", float(version))
+    gmsh.option.setNumber("Mesh.Binary", binary)
+    reads, writes = [], []
+    for source in ["ours.msh", "theirs.msh", "theirs.msh", "theirs.msh"]:
+        gmsh.clear()
+        reads.append(seconds(lambda source=source: gmsh.open(source)))  # type: ignore[misc]
+        Path("theirs.msh").unlink(missing_ok=True)
+        writes.append(seconds(lambda: gmsh.write("theirs.msh")))
+    gmsh.finalize()
+    return statistics.median(reads[1:]), statistics.median(writes[1:])
+
+
+def msh() -> Iterator[Result]:
+    """Both read the file as Gmsh writes it."""
+    program = built("formats")
+    for version, binary in FORMATS:
+        name = f"MSH {version} {'binary' if binary else 'text'}"
+        form = [MSH_SIDE, version.replace(".", ""), binary]
+        [written] = figures(program, "write", "ours.msh", *form)
+        theirs = time_gmsh(version, binary)
+        [read] = figures(program, "read", "theirs.msh", MSH_SIDE)
+        yield Result(f"{name} read", "s", read, "Gmsh", theirs[0])
+        yield Result(f"{name} write", "s", written, "Gmsh", theirs[1])
+        [memory] = figures(program, "memory", "theirs.msh", MSH_SIDE)
+        size = Path("theirs.msh").stat().st_size / 1e6
+        yield Result(f"{name} read by range, memory", "MB", memory, "the file", size)
+
+
+def tags() -> Iterator[Result]:
+    program = built("formats")
+    for binary in (0, 1):
+        job = [program, "tags", "tags.msh", MSH_SIDE, 41, binary]
+        [dense] = figures(*job, 1, 0)
+        for kind, gap, is_shuffled in [("sparse", 1000, 0), ("shuffled", 1, 1)]:
+            name = f"MSH 4.1 {'binary' if binary else 'text'} read, {kind} tags"
+            yield Result(name, "s", figures(*job, gap, is_shuffled)[0], "dense tags", dense)
+
+
+def sth() -> Iterator[Result]:
+    ours, bare = figures(built("formats"), "sth", "cube.sth", GMF_SIDE)
+    yield Result("STH read", "s", ours, "bare I/O", bare)
+
+
+def hybmesh() -> Iterator[Result]:
+    def with_element_tree() -> list[object]:
+        arrays = ElementTree.parse("square.hmg").iterfind(".//*[@type]")
+        kinds = {"double": np.float64, "int": np.int32}
+        return [np.fromstring(one.text or "", kinds[one.attrib["type"]], sep=" ") for one in arrays]
+
+    [ours] = figures(built("formats"), "grid", "square.hmg", GMF_SIDE)
+    theirs = statistics.median(seconds(with_element_tree) for _ in range(5))
+    yield Result("HybMesh text read", "s", ours, "ElementTree", theirs)
+
+
+def as_process(*command: object) -> tuple[float, float]:
+    """A whole process's median seconds and peak megabytes, by a parent too small to matter."""
+    runs = []
+    for _ in range(3):
+        Path("cube.meshb").unlink(missing_ok=True)
+        start = time.perf_counter()
+        output("time", "-o", "peak", "-f", "%M", *command)
+        runs.append((time.perf_counter() - start, int(Path("peak").read_text()) * 1024 / 1e6))
+    return sorted(runs)[1]
+
+
+def convert() -> Iterator[Result]:
+    output(built("formats"), "write", "cube.msh", MSH_SIDE, 41, 0)
+    script = "import meshio; meshio.read('cube.msh', 'gmsh').write('cube.meshb')"
+    theirs = as_process(sys.executable, "-c", script)
+    ours = as_process(RELEASE / "meshport", "convert", "cube.msh", "cube.meshb")
+    size = Path("cube.meshb").stat().st_size / 1e6
+    yield Result("convert MSH text to .meshb", "s", ours[0], "meshio", theirs[0])
+    yield Result("convert MSH text to .meshb, memory", "MB", ours[1], "the .meshb", size)
+
+
+def mpi() -> Iterator[Result]:
+    program = built("ranks", *ROOT.glob("mpi/*.c"), compiler="mpicc")
+    start = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-n"]
+    for is_shuffled, name in enumerate(["with locality", "shuffled"]):
+        output(program, "ranks.meshb", GMF_SIDE, is_shuffled)
+        alone = figures(*start, 1, program, "ranks.meshb")
+        for ranks in (2, 4, 8):
+            shared = figures(*start, ranks, program, "ranks.meshb")
+            for what, ours, theirs in zip(["bytes read", "memory"], shared, alone, strict=True):
+                yield Result(f"MPI {what}, {name}, {ranks} ranks", "MB", ours, "1 rank", theirs)
+
+
+def scale() -> Iterator[Result]:
+    """Ten times the size of the MSH cube, for every streaming path."""
+    program, tool, sizes = built("formats"), RELEASE / "meshport", []
+    for side in (MSH_SIDE, round(10 ** (1 / 3) * (MSH_SIDE - 1)) + 1):
+        output(program, "write", "cube.msh", side, 41, 1)
+        sizes.append([as_process(tool, "convert", "cube.msh", "cube.mesh")])
+        Path("cube.msh").unlink()
+        sizes[-1].append(as_process(tool, "convert", "cube.mesh", "cube.meshb"))
+    for name, small, large in zip(["MSH binary to .mesh", ".mesh to .meshb"], *sizes, strict=True):
+        yield Result(f"convert {name}, 10 times the size", "s", large[0], "1 time", small[0])
+        yield Result(f"convert {name}, 10 times the size", "MB", large[1], "1 time", small[1])
+
+
+PARTS = {part.__name__: part for part in [gmf, msh, tags, sth, hybmesh, convert, mpi, scale]}
+
+
+def main() -> None:
+    results = []
+    print(heading())
+    for name in sys.argv[1:] or PARTS:
+        with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
+            os.chdir(folder)
+            for result in PARTS[name]():
+                print(line(result), flush=True)
+                results.append(result)
+    if not sys.argv[1:]:
+        (ROOT / "docs" / "performance.svg").write_text(draw(results))
+
+
+if __name__ == "__main__":
+    main()
