@@ -126,7 +126,9 @@ def as_process(*command: object) -> tuple[float, float]:
 
 def convert() -> Iterator[Result]:
     output(built("formats"), "write", "cube.msh", MSH_SIDE, 41, 0)
-    script = "import meshio; meshio.read('cube.msh', 'gmsh').write('cube.meshb')"
+    # meshio's writer fails on the nodes' entities, which its own reader adds.
+    script = "import meshio; mesh = meshio.read('cube.msh', 'gmsh'); mesh.point_data = {}; "
+    script += "mesh.write('cube.meshb')"
     theirs = as_process(sys.executable, "-c", script)
     ours = as_process(RELEASE / "meshport", "convert", "cube.msh", "cube.meshb")
     size = Path("cube.meshb").stat().st_size / 1e6

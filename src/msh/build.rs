@@ -2,16 +2,20 @@
 //! given, and each reference becomes an entity and a physical group of that tag.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::{
     Data, DataHeader, DataKind, ElementBlock, ElementHeader, ElementType, Mesh, NodeBlock, Reader,
 };
 use crate::error::{Error, Result};
+use crate::io::parallel;
 use crate::rows::{Columns, ColumnsMut, zeroed};
 
 /// Elements whose references change more often than this are sorted by reference, since each
 /// change starts a block.
 const MOST_RUNS: usize = 10_000;
+
+const JOB_ROWS: usize = 1 << 14;
 
 impl Mesh {
     /// Adds nodes, each a row of two or three coordinates.
@@ -66,17 +70,7 @@ impl Mesh {
         }
         let (mut blocks, mut start) = (Vec::new(), 0);
         for (reference, length) in runs {
-            let mut tags: Vec<i64> = nodes.range(start..start + length).to_vec()?;
-            if let Some(at) =
-                tags.iter().position(|node| node.wrapping_sub(base) as u64 >= known as u64)
-            {
-                return Err(Error::usage(format_args!(
-                    "element {} names node {}, of {known} counted from {base}",
-                    start + at / width,
-                    tags[at]
-                )));
-            }
-            tags.iter_mut().for_each(|node| *node += 1 - base);
+            let tags = node_tags(&nodes, start..start + length, base, known)?;
             blocks.push(ElementBlock::new(
                 header(kind, reference),
                 (first_tag + start as i64..).take(length).collect(),
@@ -143,6 +137,35 @@ impl Data {
             vec![nodes as i32; tags.len() * usize::from(header.kind == DataKind::ElementNode)];
         Ok(Self { header, tags, node_counts, values })
     }
+}
+
+/// The tags of some elements' nodes. Threads share the cost of mapping their fresh pages.
+fn node_tags(nodes: &Columns<'_>, rows: Range<usize>, base: i64, known: usize) -> Result<Vec<i64>> {
+    let width = nodes.layout().width();
+    let mut all = zeroed::<i64>(rows.len() * width)?;
+    parallel::for_each(
+        all.chunks_mut(JOB_ROWS * width).enumerate(),
+        |(): &mut (), (job, tags)| {
+            let first = rows.start + job * JOB_ROWS;
+            let source = nodes.range(first..first + tags.len() / width);
+            let copied = ColumnsMut::new().with(tags, width).copy_from(&source);
+            copied.map_err(|fault| {
+                fault.error.within(format_args!("element {}", first + fault.row))
+            })?;
+            if let Some(at) =
+                tags.iter().position(|node| node.wrapping_sub(base) as u64 >= known as u64)
+            {
+                return Err(Error::usage(format_args!(
+                    "element {} names node {}, of {known} counted from {base}",
+                    first + at / width,
+                    tags[at]
+                )));
+            }
+            tags.iter_mut().for_each(|node| *node = node.wrapping_sub(base) + 1);
+            Ok(())
+        },
+    )?;
+    Ok(all)
 }
 
 fn header(kind: ElementType, reference: i32) -> ElementHeader {

@@ -6,6 +6,10 @@ use crate::rows::Fault;
 /// How many sorted tags a search compares at once, without a branch.
 const WINDOW: usize = 4;
 
+/// How many tags a mapping remembers, by the top nine bits of their product with [`SCATTER`].
+const RECENT: usize = 1 << 9;
+const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
+
 #[derive(Debug, Default)]
 pub(super) struct Numbering {
     least: i64,
@@ -128,10 +132,16 @@ impl Numbering {
             tags.iter_mut().for_each(|tag| *tag = *tag - self.least + base);
             return Ok(());
         }
+        // Neighbouring elements share nodes, so most tags have just been looked up.
+        let mut recent = [(self.least, 0); RECENT];
         for (place, tag) in tags.iter_mut().enumerate() {
-            let missing =
-                || Fault::new(place, Error::damaged(format_args!("node {tag} does not exist")));
-            *tag = self.index(*tag).ok_or_else(missing)? as i64 + base;
+            let known = &mut recent[((*tag as u64).wrapping_mul(SCATTER) >> 55) as usize];
+            if known.0 != *tag || self.count == 0 {
+                let missing =
+                    || Fault::new(place, Error::damaged(format_args!("node {tag} does not exist")));
+                *known = (*tag, self.index(*tag).ok_or_else(missing)? as i64);
+            }
+            *tag = known.1 + base;
         }
         Ok(())
     }
