@@ -1,5 +1,5 @@
 //! Files and threads: positioned reading, safe replacement, and chunked work.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod decode;
 mod output;
@@ -7,6 +7,7 @@ pub(crate) mod parallel;
 mod platform;
 mod source;
 mod target;
+mod threads;
 mod words;
 
 use std::path::Path;

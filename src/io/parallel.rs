@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use super::threads::run_on;
+
 /// More threads than this gain nothing on one file, unless the user says so.
 const DEFAULT_CAP: usize = 8;
 
@@ -58,7 +60,7 @@ pub(crate) fn for_each<Job, Scratch: Default, Fault: Send>(
 ) -> Result<(), Fault> {
     let count = thread_count(jobs.len());
     let queue = Mutex::new((jobs.enumerate(), None::<(usize, Fault)>));
-    run_on(count, || {
+    run_on(count, &|| {
         let mut scratch = Scratch::default();
         loop {
             let next = match &mut *lock(&queue) {
@@ -159,22 +161,4 @@ fn thread_count(jobs: usize) -> usize {
         0 | 1 => 1,
         useful => useful.min(threads()),
     }
-}
-
-/// Runs `worker` on this thread and on as many of `count - 1` others as the system grants.
-fn run_on(count: usize, worker: impl Fn() + Sync) {
-    if count == 1 {
-        return worker();
-    }
-    thread::scope(|scope| {
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, &worker).ok();
-        let helpers: Vec<_> = (1..count).map_while(spawn).collect();
-        worker();
-        // A scope waits only for the closures; joining waits for the threads themselves.
-        for helper in helpers {
-            if let Err(panic) = helper.join() {
-                std::panic::resume_unwind(panic);
-            }
-        }
-    });
 }
