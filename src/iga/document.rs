@@ -54,6 +54,8 @@ pub struct Document {
     path: Option<PathBuf>,
     blocks: Vec<Block>,
     surfaces: Vec<Surface>,
+    /// The first block of each surface.
+    starts: Vec<usize>,
 }
 
 impl Default for Document {
@@ -62,6 +64,7 @@ impl Default for Document {
             path: None,
             blocks: vec![Block { tag: Tag(*b"IGAFILE\n"), id: 0, bytes: Vec::new() }],
             surfaces: Vec::new(),
+            starts: Vec::new(),
         }
     }
 }
@@ -99,7 +102,7 @@ impl Document {
                 )),
             ));
         }
-        let starts: Vec<usize> = (0..blocks.len())
+        let mut starts: Vec<usize> = (0..blocks.len())
             .filter(|&at| blocks[at].tag.name() == b"SRFTYPE")
             .chain([blocks.len()])
             .collect();
@@ -119,7 +122,8 @@ impl Document {
             })
         };
         let surfaces = starts.array_windows().map(surface).collect::<Result<_>>()?;
-        Ok(Self { path: Some(source.path().to_owned()), blocks, surfaces })
+        starts.pop();
+        Ok(Self { path: Some(source.path().to_owned()), blocks, surfaces, starts })
     }
 
     /// The name that it was opened by; empty for a new one.
@@ -129,13 +133,19 @@ impl Document {
 
     /// The document with the blocks of one surface, and those before the first.
     pub(crate) fn only(&self, surface: usize) -> Self {
-        let mut seen = 0;
-        let is_kept = |block: &&Block| {
-            seen += usize::from(block.tag.name() == b"SRFTYPE");
-            (seen == 0 || seen == surface + 1) && block.tag.name() != b"INDEX"
+        let kept = |blocks: &[Block]| {
+            Vec::from_iter(blocks.iter().filter(|block| block.tag.name() != b"INDEX").cloned())
         };
-        let blocks = self.blocks.iter().filter(is_kept).cloned().collect();
-        Self { path: None, blocks, surfaces: vec![self.surfaces[surface].clone()] }
+        let mut blocks = kept(&self.blocks[..self.starts[0]]);
+        let starts = vec![blocks.len()];
+        blocks.extend(kept(self.blocks_of(surface)));
+        Self { path: None, blocks, surfaces: vec![self.surfaces[surface].clone()], starts }
+    }
+
+    /// The blocks from a surface's first up to the next surface; none if there is no such surface.
+    fn blocks_of(&self, surface: usize) -> &[Block] {
+        let start = |surface: usize| self.starts.get(surface).copied().unwrap_or(self.blocks.len());
+        &self.blocks[start(surface)..start(surface.saturating_add(1))]
     }
 
     /// The surfaces.
@@ -155,15 +165,8 @@ impl Document {
 
     /// The T-spline that a surface came from: its `TSM` block, or its `TSMZ` block expanded.
     pub fn tsm(&self, surface: usize) -> Result<Vec<u8>> {
-        let blocks = self
-            .blocks
-            .split(|block| block.tag.name() == b"SRFTYPE")
-            .nth(surface.saturating_add(1));
-        let found = match blocks
-            .unwrap_or_default()
-            .iter()
-            .find(|block| matches!(block.tag.name(), b"TSM" | b"TSMZ"))
-        {
+        let is_spline = |block: &&Block| matches!(block.tag.name(), b"TSM" | b"TSMZ");
+        let found = match self.blocks_of(surface).iter().find(is_spline) {
             Some(block) if block.tag.name() == b"TSM" => Ok(block.bytes.clone()),
             Some(block) => io::inflate(&block.bytes).map_err(|error| error.within("block TSMZ")),
             None => Err(Error::absent(format_args!("surface {surface} has no TSM or TSMZ block"))),
@@ -180,7 +183,9 @@ impl Document {
 
     /// Adds a surface at the end.
     pub fn add_surface(&mut self, surface: Surface) {
-        surface.to_blocks().into_iter().for_each(|block| self.push(block));
+        self.drop_index();
+        self.starts.push(self.blocks.len());
+        self.blocks.extend(surface.to_blocks());
         self.surfaces.push(surface);
     }
 
@@ -207,8 +212,12 @@ impl Document {
     }
 
     /// An index is the last block and its layout is not published, so adding a block drops it.
-    fn push(&mut self, block: Block) {
+    fn drop_index(&mut self) {
         self.blocks.pop_if(|last| last.tag.name() == b"INDEX");
+    }
+
+    fn push(&mut self, block: Block) {
+        self.drop_index();
         self.blocks.push(block);
     }
 

@@ -17,12 +17,48 @@ const MOST_RUNS: usize = 10_000;
 
 const JOB_ROWS: usize = 1 << 14;
 
+/// What a mesh's blocks add up to. Kept from call to call while blocks are only appended, it
+/// spares each call a pass over all tags.
+#[derive(Default)]
+pub(crate) struct Tally {
+    node_blocks: usize,
+    element_blocks: usize,
+    nodes: usize,
+    greatest_node: i64,
+    greatest_element: i64,
+}
+
+impl Tally {
+    fn update(&mut self, mesh: &Mesh) -> Result<&Self> {
+        for block in &mesh.nodes[self.node_blocks..] {
+            self.nodes += block.tags.len();
+            self.greatest_node = block.tags.iter().copied().fold(self.greatest_node, i64::max);
+        }
+        let tags = mesh.elements[self.element_blocks..].iter().flat_map(|block| &block.tags);
+        self.greatest_element = tags.copied().fold(self.greatest_element, i64::max);
+        (self.node_blocks, self.element_blocks) = (mesh.nodes.len(), mesh.elements.len());
+        match self.greatest_node.max(self.greatest_element) < 1 << 62 {
+            true => Ok(self),
+            false => Err(Error::overflow("no tags are left after the greatest so far")),
+        }
+    }
+}
+
 impl Mesh {
-    /// Adds nodes, each a row of two or three coordinates.
+    /// Adds nodes, each a row of two or three coordinates. Like [`Mesh::add_elements`], it looks
+    /// at all tags so far, so it suits many rows at a time.
     pub fn add_nodes(&mut self, coordinates: Columns<'_>) -> Result<()> {
+        self.add_nodes_after(&mut Tally::default(), coordinates)
+    }
+
+    pub(crate) fn add_nodes_after(
+        &mut self,
+        tally: &mut Tally,
+        coordinates: Columns<'_>,
+    ) -> Result<()> {
         let (rows, width) = (coordinates.rows(), coordinates.layout().width());
         coordinates.check(width.clamp(2, 3))?;
-        let first = 1 + self.nodes.iter().flat_map(|block| &block.tags).max().unwrap_or(&0);
+        let first = 1 + tally.update(self)?.greatest_node;
         let mut values = zeroed(3 * rows)?;
         ColumnsMut::new()
             .with(&mut values, 3)
@@ -46,6 +82,17 @@ impl Mesh {
         nodes: Columns<'_>,
         references: &[i32],
     ) -> Result<()> {
+        self.add_elements_after(&mut Tally::default(), kind, base, nodes, references)
+    }
+
+    pub(crate) fn add_elements_after(
+        &mut self,
+        tally: &mut Tally,
+        kind: ElementType,
+        base: i64,
+        nodes: Columns<'_>,
+        references: &[i32],
+    ) -> Result<()> {
         let (rows, width) = (nodes.rows(), kind.fixed_nodes()?);
         nodes.check(width)?;
         if ![0, rows].contains(&references.len()) {
@@ -54,8 +101,8 @@ impl Mesh {
                 references.len()
             )));
         }
-        let known: usize = self.nodes.iter().map(|block| block.tags.len()).sum();
-        let first_tag = 1 + self.elements.iter().flat_map(|block| &block.tags).max().unwrap_or(&0);
+        let tally = tally.update(self)?;
+        let (known, first_tag) = (tally.nodes, 1 + tally.greatest_element);
         let mut runs: Vec<(i32, usize)> =
             references.chunk_by(i32::eq).map(|run| (run[0], run.len())).collect();
         runs.extend((references.is_empty() && rows > 0).then_some((0, rows)));

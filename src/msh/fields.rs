@@ -1,5 +1,7 @@
 //! A field by name and step, put together from its data sections.
 
+use std::collections::BTreeMap;
+
 use super::numbering::Numbering;
 use super::{Data, DataHeader, DataKind, Elements, Reader};
 use crate::error::{Error, Result};
@@ -28,12 +30,15 @@ impl Field {
 impl Reader {
     /// Every field at a time step, or each at its last, in order of appearance.
     pub fn fields(&self, step: Option<i32>) -> Vec<Field> {
-        let (mut fields, mut places) = (Vec::<Field>::new(), std::collections::BTreeMap::new());
-        let at_step = self
-            .data_sections()
-            .enumerate()
-            .filter(|(_, (header, _))| step.is_none_or(|step| header.step == step));
-        for (section, (header, rows)) in at_step {
+        let is_wanted =
+            |&at: &usize| step.is_none_or(|step| self.contents.data[at].header.step == step);
+        self.fields_in((0..self.contents.data.len()).filter(is_wanted))
+    }
+
+    fn fields_in(&self, sections: impl Iterator<Item = usize>) -> Vec<Field> {
+        let (mut fields, mut places) = (Vec::<Field>::new(), BTreeMap::new());
+        for (section, data) in sections.map(|section| (section, &self.contents.data[section])) {
+            let (header, rows) = (&data.header, data.rows());
             let new = || Field { header: header.clone(), sections: vec![section], rows };
             let place = *places
                 .entry((header.name(), header.kind, header.components))
@@ -53,7 +58,10 @@ impl Reader {
 
     /// The field with this name at a time step, or at its last.
     pub fn field(&self, name: &str, step: Option<i32>) -> Result<Field> {
-        self.fields(step).into_iter().find(|field| field.header.name() == name).ok_or_else(|| {
+        let steps = step.map_or(i32::MIN..=i32::MAX, |step| step..=step);
+        let found = self.lookup().sections.get(name).and_then(|all| all.range(steps).next_back());
+        let sections = found.into_iter().flat_map(|(_, sections)| sections.iter().copied());
+        self.fields_in(sections).into_iter().next().ok_or_else(|| {
             let when = step.map_or(String::new(), |step| format!(" at step {step}"));
             Error::absent(format_args!("there is no field {name:?}{when}")).in_file(self.path())
         })

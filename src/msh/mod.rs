@@ -33,6 +33,7 @@ mod index;
 mod lattice;
 mod legacy;
 mod legacy_rows;
+mod lookup;
 mod model;
 mod numbering;
 mod partition;
@@ -56,5 +57,6 @@ pub use model::{
 pub use reader::Reader;
 pub use solver::Elements;
 
+pub(crate) use build::Tally;
 pub(crate) use index::looks_like_msh;
 pub(crate) use lattice::{Point, lattice};

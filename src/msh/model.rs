@@ -1,6 +1,6 @@
 //! What an MSH file holds. Build these from `Default`, since later releases may add fields.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Display};
 
 use super::ElementType;
@@ -181,6 +181,15 @@ pub struct Model {
     pub schemes: Vec<Scheme>,
     /// All other sections.
     pub others: Vec<OtherSection>,
+}
+
+impl Model {
+    /// For each partitioned entity, the one of its own dimension that it was cut from.
+    pub(super) fn parents(&self) -> HashMap<Id, Id> {
+        let pairs =
+            self.entities.iter().filter_map(|part| Some((part.id, part.parent.as_ref()?.id)));
+        pairs.filter(|(part, whole)| part.dimension == whole.dimension).collect()
+    }
 }
 
 /// What the nodes of a block share.

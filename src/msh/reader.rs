@@ -5,10 +5,11 @@ use std::sync::OnceLock;
 
 use super::cursor::Dialect;
 use super::index::{self, Contents};
+use super::lookup::Lookup;
 use super::numbering::Numbering;
 use super::table::{Mapping, Part, Storage};
 use super::{
-    Data, DataHeader, DataKind, ElementBlock, ElementHeader, Format, Id, Mesh, Model, NodeBlock,
+    Data, DataHeader, DataKind, ElementBlock, ElementHeader, Format, Mesh, Model, NodeBlock,
     NodeHeader,
 };
 use crate::Encoding;
@@ -25,7 +26,7 @@ pub struct Reader {
     pub(super) dialect: Dialect,
     pub(super) contents: Contents,
     index: TokenIndex,
-    pub(super) groups: OnceLock<Vec<Id>>,
+    pub(super) lookup: OnceLock<Lookup>,
     pub(super) numbering: OnceLock<Result<Numbering>>,
     /// The coordinates in file order, once they are needed in another.
     pub(super) coordinates: OnceLock<Result<Vec<f64>>>,
@@ -45,7 +46,7 @@ impl Reader {
             dialect,
             contents,
             index,
-            groups: OnceLock::new(),
+            lookup: OnceLock::new(),
             numbering: OnceLock::new(),
             coordinates: OnceLock::new(),
         })

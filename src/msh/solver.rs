@@ -139,13 +139,17 @@ impl Reader {
 
     /// Those groups, to be found by index.
     pub(crate) fn group_list(&self) -> &[Id] {
-        self.groups.get_or_init(|| self.groups().into_keys().collect())
+        &self.lookup().groups
+    }
+
+    /// The groups with this name, in order of dimension and tag.
+    pub(crate) fn groups_named(&self, name: &str) -> &[Id] {
+        self.lookup().named.get(name).map_or(&[], Vec::as_slice)
     }
 
     /// The group with this name; of several, the one of the highest dimension.
     pub fn group_named(&self, name: &str) -> Result<Id> {
-        let found = self.model().names.iter().rfind(|(_, other)| *other == name).map(|(&id, _)| id);
-        found.ok_or_else(|| {
+        self.groups_named(name).last().copied().ok_or_else(|| {
             Error::absent(format_args!("no group is named {name:?}")).in_file(self.path())
         })
     }
@@ -160,11 +164,9 @@ impl Reader {
 
     /// The elements of a type: all, or those of a group. A split file's ghosts are left out.
     pub fn elements(&self, kind: ElementType, group: Option<i32>) -> Elements<'_> {
-        self.elements_where(|header| {
-            header.kind == kind
-                && !header.is_ghost()
-                && group.is_none_or(|group| header.is_in(group))
-        })
+        let blocks = self.lookup().blocks.get(&(kind, group.map(i32::unsigned_abs)));
+        let blocks = blocks.into_iter().flatten().map(|&block| &self.contents.elements[block]);
+        Elements { reader: self, blocks: blocks.collect() }
     }
 
     /// The elements of the blocks that `is_wanted`.
@@ -226,27 +228,10 @@ impl Elements<'_> {
     /// Gives each element from `first` on its reference: its first group, or 0 if it has none.
     /// In a file without any group it is the entity's tag.
     pub fn read_references(&self, mut first: u64, mut target: ColumnsMut<'_>) -> Result<()> {
-        let (reader, model) = (self.reader, self.reader.model());
-        let has_groups = !model.names.is_empty()
-            || model.entities.iter().any(|entity| !entity.physicals.is_empty())
-            || reader.element_blocks().any(|(header, _)| !header.physicals.is_empty());
-        // A partitioned entity stands for the one that it was cut from.
-        let parents = model
-            .entities
-            .iter()
-            .filter(|_| !has_groups)
-            .filter_map(|entity| Some((entity.id, entity.parent.as_ref()?.id)));
-        let parents: BTreeMap<Id, Id> =
-            parents.filter(|(part, whole)| part.dimension == whole.dimension).collect();
-        let misuse = |error: Error| error.within("$Elements").in_file(reader.path());
+        let misuse = |error: Error| error.within("$Elements").in_file(self.reader.path());
         target.check(1).map_err(misuse)?;
         for StoredElements { header, table, .. } in &self.blocks {
-            let group = header.groups().next().map_or(0, |group| group.tag);
-            let reference = [if has_groups {
-                group
-            } else {
-                parents.get(&header.entity).unwrap_or(&header.entity).tag
-            }];
+            let reference = [self.reader.lookup().reference(header)];
             let mut part = target.split_front(table.rows.saturating_sub(first) as usize);
             let constant = Columns::new().repeating(&reference).with_rows(part.rows());
             part.copy_from(&constant).map_err(|fault| misuse(fault.error))?;

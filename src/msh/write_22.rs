@@ -1,7 +1,5 @@
 //! Writing the nodes and elements of version 2.2.
 
-use std::collections::HashMap;
-
 use super::lattice::reversal;
 use super::sink::Sink;
 use super::{ElementBlock, Id, Mesh, NodeBlock, Version};
@@ -29,10 +27,7 @@ pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) ->
         return Ok(());
     }
     // A partitioned entity is written as the one that it was cut from.
-    let parents =
-        model.entities.iter().filter_map(|entity| Some((entity.id, entity.parent.as_ref()?.id)));
-    let parents: HashMap<Id, Id> =
-        parents.filter(|(part, whole)| part.dimension == whole.dimension).collect();
+    let parents = model.parents();
     let whole = |id: Id| *parents.get(&id).unwrap_or(&id);
     nodes(mesh, sink, &whole, losses)?;
 

@@ -128,10 +128,31 @@ fn of_msh(reader: &msh::Reader) -> Result<Value> {
         let all = reader.elements(kind, None);
         let references =
             distinct(all.count(), |first, target| all.read_references(first, target), 1)?;
-        elements.push(json!({"name": format!("{:?}", kind.shape()), "type": kind.code(), "order": kind.order(), "count": all.count(), "references": references}));
+        elements.push(json!({
+            "name": format!("{:?}", kind.shape()),
+            "type": kind.code(),
+            "order": kind.order(),
+            "count": all.count(),
+            "references": references,
+        }));
     }
-    let group = |(id, name): (msh::Id, &str)| json!({"name": name, "dimension": id.dimension, "tag": id.tag});
-    let data = |(header, rows): (&msh::DataHeader, u64)| json!({"name": header.name(), "kind": header.kind.name(), "step": header.step, "time": header.time(), "components": header.components, "count": rows});
+    let group = |(id, name): (msh::Id, &str)| {
+        json!({
+            "name": name,
+            "dimension": id.dimension,
+            "tag": id.tag,
+        })
+    };
+    let data = |(header, rows): (&msh::DataHeader, u64)| {
+        json!({
+            "name": header.name(),
+            "kind": header.kind.name(),
+            "step": header.step,
+            "time": header.time(),
+            "components": header.components,
+            "count": rows,
+        })
+    };
     Ok(json!({
         "version": reader.format().version.to_string(),
         "bounding_box": bounds.to_json(),
@@ -166,8 +187,20 @@ fn of_iga(document: &iga::Document) -> Value {
     let points =
         document.surfaces().iter().flat_map(iga::Surface::points).filter(|point| point[3] != 0.0);
     points.for_each(|point| bounds.add(&[0, 1, 2].map(|axis| point[axis] / point[3])));
-    let surface = |surface: &iga::Surface| json!({"name": surface.kind(), "control_points": surface.points().len(), "elements": surface.elements().len()});
-    let block = |block: &iga::Block| json!({"name": block.tag.to_string(), "id": block.id, "bytes": block.bytes.len()});
+    let surface = |surface: &iga::Surface| {
+        json!({
+            "name": surface.kind(),
+            "control_points": surface.points().len(),
+            "elements": surface.elements().len(),
+        })
+    };
+    let block = |block: &iga::Block| {
+        json!({
+            "name": block.tag.to_string(),
+            "id": block.id,
+            "bytes": block.bytes.len(),
+        })
+    };
     json!({
         "bounding_box": bounds.to_json(),
         "surfaces": document.surfaces().iter().map(surface).collect::<Value>(),
@@ -189,7 +222,14 @@ fn of_hybmesh(document: &hybmesh::Document) -> Result<Value> {
         entry["fields"] = object.fields().map(|(_, name, _)| name).collect();
         Ok(entry)
     };
-    let flow = |flow: &hybmesh::Flow| json!({"name": flow.name, "commands": flow.commands.len(), "current": flow.current, "objects": flow.objects.len()});
+    let flow = |flow: &hybmesh::Flow| {
+        json!({
+            "name": flow.name,
+            "commands": flow.commands.len(),
+            "current": flow.current,
+            "objects": flow.objects.len(),
+        })
+    };
     Ok(json!({
         "objects": document.objects().iter().map(object).collect::<Result<Value>>()?,
         "flows": document.flows().iter().map(flow).collect::<Value>(),

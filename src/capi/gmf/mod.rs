@@ -1,6 +1,7 @@
 //! libMeshb's interface.
 //!
-//! `calls`, `variadic`, `fortran` and `older` are the exports. They work on a `file`, by line or by block.
+//! `calls`, `variadic`, `fortran` and `older` are the exports. They work on a `file`, by line or
+//! by block.
 
 mod arguments;
 mod blocks;

@@ -21,7 +21,9 @@ pub unsafe extern "C" fn MshAddNodes(
     // SAFETY: the caller vouches for the array.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
     Msh::write(handle, |writer| {
-        writer.mesh()?.add_nodes(buffer.source(count, natural(dimension, "the dimension")?)?)
+        writer.mesh()?;
+        let coordinates = buffer.source(count, natural(dimension, "the dimension")?)?;
+        writer.mesh.add_nodes_after(&mut writer.tally, coordinates)
     })
 }
 
@@ -44,8 +46,9 @@ pub unsafe extern "C" fn MshAddElements(
         let kind = kind(element_type)?;
         let nodes = buffer.source(count, kind.fixed_nodes()?)?;
         // SAFETY: the caller passes null or one reference for each element.
-        let references = unsafe { pointers::optional(references, count) }?;
-        writer.mesh()?.add_elements(kind, base.into(), nodes, references.unwrap_or_default())
+        let references = unsafe { pointers::optional(references, count) }?.unwrap_or_default();
+        writer.mesh()?;
+        writer.mesh.add_elements_after(&mut writer.tally, kind, base.into(), nodes, references)
     })
 }
 

@@ -16,7 +16,7 @@ use super::family::{Format, first_fault};
 use super::pointers::{self, give, natural};
 use crate::error::{Error, Result};
 use crate::io::Output;
-use crate::msh::{self, DataKind, ElementType, Id, Mesh, Reader, Version};
+use crate::msh::{self, DataKind, ElementType, Id, Mesh, Reader, Tally, Version};
 use crate::{Encoding, Loss};
 
 struct Msh;
@@ -29,9 +29,15 @@ struct Writer {
     base: Option<Reader>,
     /// Whether the caller chose tags, which must then be checked.
     has_own_tags: bool,
+    tally: Tally,
 }
 
 impl Writer {
+    fn new(output: Output, format: msh::Format, base: Option<Reader>) -> Self {
+        let (mesh, tally) = Default::default();
+        Self { output, format, mesh, base, has_own_tags: false, tally }
+    }
+
     /// The mesh, for a call that does more than add a field.
     fn mesh(&mut self) -> Result<&mut Mesh> {
         match self.base {
@@ -48,7 +54,7 @@ impl Format for Msh {
     type Writer = Writer;
 
     fn finish(
-        Writer { mut output, format, mut mesh, base, has_own_tags }: Writer,
+        Writer { mut output, format, mut mesh, base, has_own_tags, .. }: Writer,
     ) -> Result<Vec<Loss>> {
         if let Some(base) = base {
             return base.append_to(output, &mesh.data).map(|()| Vec::new());
@@ -118,7 +124,7 @@ pub unsafe extern "C" fn MshCreate(path: *const c_char, version: c_int, is_binar
         })?;
         let encoding = if is_binary == 0 { Encoding::Text } else { Encoding::Binary };
         let (output, format) = (Output::create(path)?, msh::Format { version, encoding });
-        Ok(Writer { output, format, mesh: Mesh::default(), base: None, has_own_tags: false })
+        Ok(Writer::new(output, format, None))
     })
 }
 
@@ -130,7 +136,7 @@ pub unsafe extern "C" fn MshAppend(path: *const c_char) -> i64 {
     Msh::create(path, |path| {
         let base = Reader::open(path)?;
         let (output, format) = (Output::create(path)?, base.format());
-        Ok(Writer { output, format, mesh: Mesh::default(), base: Some(base), has_own_tags: false })
+        Ok(Writer::new(output, format, Some(base)))
     })
 }
 

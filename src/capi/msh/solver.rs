@@ -85,11 +85,11 @@ pub unsafe extern "C" fn MshFindGroup(handle: i64, dimension: c_int, name: *cons
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
     Msh::ask(handle, |reader| {
-        let (name, groups) = (name?, id(dimension, c_int::MIN)?..=id(dimension, c_int::MAX)?);
-        let found = reader.model().names.range(groups).find(|(_, other)| **other == name);
+        let (name, wanted) = (name?, id(dimension, 0)?.dimension);
+        let found = reader.groups_named(&name).iter().find(|group| group.dimension == wanted);
         let missing =
             || Error::absent(format_args!("no group of dimension {dimension} is named {name:?}"));
-        found.map(|(group, _)| group.tag).ok_or_else(missing)
+        found.map(|group| group.tag).ok_or_else(missing)
     })
 }
 
