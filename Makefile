@@ -1,7 +1,7 @@
 MESH ?= examples/cube.mesh
 VENV := target/venv
 
-.PHONY: build demo test lint bench headers archive tools
+.PHONY: build demo test lint bench fuzz headers archive tools
 
 build:
 	cargo build --release --locked
@@ -18,12 +18,17 @@ test: lint build
 lint: tools
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	$(VENV)/bin/ruff check --no-cache .
 	$(VENV)/bin/ruff format --no-cache --check tests benches
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches
 
 bench: tools build
 	$(VENV)/bin/python benches/run.py $(ONLY)
+
+fuzz: tools
+	fuzz/run.sh $(ONLY)
 
 headers:
 	MESHPORT_UPDATE_HEADERS=1 cargo test --test generated

@@ -49,7 +49,7 @@ static int64_t open_file(void) {
     REQUIRE(writes ? gmf.begin(file, keyword, rows, 1, (int[]){GmfSymMat}) &&                      \
                          gmf.set_block(file, keyword, 1, rows, 0, NULL, NULL, __VA_ARGS__)         \
                    : gmf.get_block(file, keyword, 1, rows, 0, NULL, NULL, __VA_ARGS__))
-#define ENDS(array, rows) &(array)[0], &(array)[(rows)-1]
+#define ENDS(array, rows) &(array)[0], &(array)[(rows) - 1]
 #define COLUMN(array, type, rows, column) ENDS((type *)(array) + (column) * (rows), rows)
 
 static void vertices_by_block(int64_t file) {
@@ -101,7 +101,8 @@ static void read_by_line(void) {
     gmf.go_to(file, GmfTetrahedra);
     for (int64_t row = 0; row < mesh.tetrahedra; row++) {
         int *node = mesh.nodes[row];
-        gmf.get_line(file, GmfTetrahedra, node, node + 1, node + 2, node + 3, &mesh.references[row]);
+        gmf.get_line(file, GmfTetrahedra, node, node + 1, node + 2, node + 3,
+                     &mesh.references[row]);
     }
     REQUIRE(gmf.close(file));
 }

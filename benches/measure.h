@@ -123,8 +123,8 @@ static inline double bare_seconds(const char *path, int writes, char *bytes, siz
     double start = now();
     int file = open(path, writes ? O_WRONLY | O_CREAT : O_RDONLY, 0644);
     for (size_t done = 0; done < size;) {
-        ssize_t moved = writes ? write(file, bytes + done, size - done)
-                               : read(file, bytes + done, size - done);
+        ssize_t moved =
+            writes ? write(file, bytes + done, size - done) : read(file, bytes + done, size - done);
         REQUIRE(moved > 0);
         done += moved;
     }

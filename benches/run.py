@@ -33,10 +33,10 @@ def figures(*command: object) -> list[float]:
     return [float(word) for word in output(*command).split()]
 
 
-def built(name: str, *more: object, compiler: str = "cc") -> str:
+def built(name: str, *more: object, compiler: str = "cc", folder: str = "benches") -> str:
     link = [f"-L{RELEASE}", f"-Wl,-rpath,{RELEASE}", "-Wl,--as-needed", "-lmeshport", "-ldl"]
     flags = ["-O2", "-Wall", "-Wextra", "-Werror", f"-I{ROOT / 'include'}"]
-    output(compiler, *flags, ROOT / "benches" / f"{name}.c", *more, "-o", name, *link)
+    output(compiler, *flags, ROOT / folder / f"{name}.c", *more, "-o", name, *link)
     return f"./{name}"
 
 
@@ -161,16 +161,32 @@ def scale() -> Iterator[Result]:
         yield Result(f"convert {name}, 10 times the size", "MB", large[1], "1 time", small[1])
 
 
-PARTS = {part.__name__: part for part in [gmf, msh, tags, sth, hybmesh, convert, mpi, scale]}
+def shapes() -> Iterator[Result]:
+    """Files of an awkward shape, against a tenth of their size or against the usual shape."""
+    program, tool = built("many_groups", folder="capi-tests"), RELEASE / "meshport"
+    sizes = []
+    for groups in (10_000, 100_000):
+        sizes.append([as_process(program, "many.msh", groups, 41, 0)])
+        sizes[-1].append(as_process(tool, "convert", "many.msh", "cube.meshb"))
+    for name, small, large in zip(["write and read", "convert"], *sizes, strict=True):
+        yield Result(f"{name} 100,000 MSH groups", "s", large[0], "10,000", small[0])
+    output(built("formats"), "write", "cube.msh", MSH_SIDE, 41, 0)
+    Path("line.msh").write_bytes(Path("cube.msh").read_bytes().replace(b"\n", b" "))
+    joined, usual = (as_process(tool, "check", name)[0] for name in ["line.msh", "cube.msh"])
+    yield Result("check MSH text on one line", "s", joined, "a row to a line", usual)
+
+
+PARTS = [gmf, msh, tags, sth, hybmesh, convert, mpi, scale, shapes]
 
 
 def main() -> None:
     results = []
     print(heading())
-    for name in sys.argv[1:] or PARTS:
+    named = {part.__name__: part for part in PARTS}
+    for name in sys.argv[1:] or named:
         with tempfile.TemporaryDirectory(dir=ROOT / "target") as folder:
             os.chdir(folder)
-            for result in PARTS[name]():
+            for result in named[name]():
                 print(line(result), flush=True)
                 results.append(result)
     if not sys.argv[1:]:

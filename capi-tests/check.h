@@ -10,18 +10,18 @@
 #include <string.h>
 
 #define CHECK(condition)                                                                           \
-    ((condition) ? (void)0                                                                         \
-                 : (fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition),        \
-                    exit(1)))
+    ((condition)                                                                                   \
+         ? (void)0                                                                                 \
+         : (fprintf(stderr, "%s:%d: failed: %s\n", __FILE__, __LINE__, #condition), exit(1)))
 
 /* The call must fail, with this kind of error and these words in its message. */
 #define FAILS(call, kind, words)                                                                   \
-    (CHECK(!(call)), MeshportLastErrorKind() == MeshportError##kind &&                             \
-                             strstr(MeshportLastError(), words)                                    \
-                         ? (void)0                                                                 \
-                         : (fprintf(stderr, "%s:%d: error %d: %s\n", __FILE__, __LINE__,           \
-                                    MeshportLastErrorKind(), MeshportLastError()),                 \
-                            exit(1)))
+    (CHECK(!(call)),                                                                               \
+     MeshportLastErrorKind() == MeshportError##kind && strstr(MeshportLastError(), words)          \
+         ? (void)0                                                                                 \
+         : (fprintf(stderr, "%s:%d: error %d: %s\n", __FILE__, __LINE__, MeshportLastErrorKind(),  \
+                    MeshportLastError()),                                                          \
+            exit(1)))
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 

@@ -10,7 +10,8 @@
 
 enum { MOST_COLUMNS = 128 };
 
-/* The first 128 entries of an array as arguments. A variadic call ignores those it does not need. */
+/* The first 128 entries of an array as arguments. A variadic call ignores those it does not need.
+ */
 #define FOUR(array, at) (array)[at], (array)[at + 1], (array)[at + 2], (array)[at + 3]
 #define SIXTEEN(array, at)                                                                         \
     FOUR(array, at), FOUR(array, at + 4), FOUR(array, at + 8), FOUR(array, at + 12)
@@ -22,7 +23,9 @@ static inline int is_solution(int keyword) {
     return !strcmp(GmfKwdFmt[keyword][2], "sr") || !strcmp(GmfKwdFmt[keyword][2], "hr");
 }
 
-static inline int has_count(int keyword) { return GmfKwdFmt[keyword][1][0] != 0; }
+static inline int has_count(int keyword) {
+    return GmfKwdFmt[keyword][1][0] != 0;
+}
 
 /* Whether the keyword has lines of numbers only. */
 static inline int is_numeric(int keyword) {

@@ -26,13 +26,17 @@ static void dump_lines(int64_t file, int keyword, int64_t rows, const char *colu
 
 static void dump_block(int64_t file, int keyword, int64_t rows, const char *columns) {
     int width = (int)strlen(columns), types[GmfMaxTyp], widths[GmfMaxTyp] = {0};
-    union { double real; int64_t integer; } *values = calloc(rows * width + 1, 8);
+    union {
+        double real;
+        int64_t integer;
+    } *values = calloc(rows * width + 1, 8);
     void *firsts[GmfMaxTyp], *lasts[GmfMaxTyp];
     for (int column = 0; column < width; column++) {
         types[column] = columns[column] == 'r' ? GmfDouble : GmfLong;
         firsts[column] = &values[column], lasts[column] = &values[(rows - 1) * width + column];
     }
-    CHECK(GmfGetBlock(file, keyword, 1, rows, 0, NULL, NULL, GmfArgTab, types, widths, firsts, lasts));
+    CHECK(GmfGetBlock(file, keyword, 1, rows, 0, NULL, NULL, GmfArgTab, types, widths, firsts,
+                      lasts));
     for (int64_t at = 0; at < rows * width; at++) {
         if (columns[at % width] == 'r') printf(" %.17g", values[at].real);
         else printf(" %lld", (long long)values[at].integer);
@@ -50,7 +54,8 @@ int main(int count, char **arguments) {
         int by_block = !strcmp(arguments[2], "block") && has_count(keyword), is_skipped = 0;
         int fields = 0, reals = 0, types[GmfMaxTyp], degree = 0, nodes = 0;
         char columns[GmfMaxTyp + 1] = {0};
-        for (int at = 3; at < count; at++) is_skipped |= !strcmp(arguments[at], GmfKwdFmt[keyword][0]);
+        for (int at = 3; at < count; at++)
+            is_skipped |= !strcmp(arguments[at], GmfKwdFmt[keyword][0]);
         int64_t rows = GmfStatKwd(file, keyword, &fields, &reals, types, &degree, &nodes);
         if (!rows || !is_numeric(keyword) || is_skipped) continue;
         printf("%s %lld", GmfKwdFmt[keyword][0], (long long)rows);

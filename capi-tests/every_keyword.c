@@ -21,7 +21,8 @@ static void invent_values(void) {
             int64_t bits = (int64_t)state;
             narrow[row][column] = (int)(bits >> (32 + state / 256 % 30));
             wide[row][column] = version == 4 ? bits >> state / 256 % 60 : narrow[row][column];
-            doubles[row][column] = ldexp((double)(bits >> state / 64 % 60), (int)(state / 4096 % 90) - 80);
+            doubles[row][column] =
+                ldexp((double)(bits >> state / 64 % 60), (int)(state / 4096 % 90) - 80);
             floats[row][column] = (float)doubles[row][column];
         }
     }
@@ -29,18 +30,21 @@ static void invent_values(void) {
 
 /* One call for each arrangement of integers and reals that the keywords have. */
 #define SET_LINE(integers)                                                                         \
-    (!strchr(columns, 'r')              ? GmfSetLin(file, keyword, ALL(integers))                  \
-     : !strchr(columns, 'i')            ? GmfSetLin(file, keyword, ALL(reals))                     \
-     : !strcmp(columns, "rri")          ? GmfSetLin(file, keyword, reals[0], reals[1], integers[2]) \
-     : !strcmp(columns, "rrri")         ? GmfSetLin(file, keyword, reals[0], reals[1], reals[2], integers[3]) \
-     : columns[2] == 'r'                ? GmfSetLin(file, keyword, integers[0], integers[1], FOUR(reals, 2)) \
-     : !strcmp(columns + 5, "rrrii")    ? MIXED(integers, reals[5], reals[6], reals[7])            \
-     : !strcmp(columns + 5, "rrrrii")   ? MIXED(integers, FOUR(reals, 5))                          \
-     : !strcmp(columns + 5, "rrrrrii")  ? MIXED(integers, FOUR(reals, 5), reals[9])                \
-     : !strcmp(columns + 5, "irrrrii")  ? MIXED(integers, integers[5], FOUR(reals, 6))             \
-                                        : MIXED(integers, integers[5], FOUR(reals, 6), reals[10], reals[11]))
+    (!strchr(columns, 'r')     ? GmfSetLin(file, keyword, ALL(integers))                           \
+     : !strchr(columns, 'i')   ? GmfSetLin(file, keyword, ALL(reals))                              \
+     : !strcmp(columns, "rri") ? GmfSetLin(file, keyword, reals[0], reals[1], integers[2])         \
+     : !strcmp(columns, "rrri")                                                                    \
+         ? GmfSetLin(file, keyword, reals[0], reals[1], reals[2], integers[3])                     \
+     : columns[2] == 'r' ? GmfSetLin(file, keyword, integers[0], integers[1], FOUR(reals, 2))      \
+     : !strcmp(columns + 5, "rrrii")   ? MIXED(integers, reals[5], reals[6], reals[7])             \
+     : !strcmp(columns + 5, "rrrrii")  ? MIXED(integers, FOUR(reals, 5))                           \
+     : !strcmp(columns + 5, "rrrrrii") ? MIXED(integers, FOUR(reals, 5), reals[9])                 \
+     : !strcmp(columns + 5, "irrrrii")                                                             \
+         ? MIXED(integers, integers[5], FOUR(reals, 6))                                            \
+         : MIXED(integers, integers[5], FOUR(reals, 6), reals[10], reals[11]))
 #define MIXED(integers, ...)                                                                       \
-    GmfSetLin(file, keyword, FOUR(integers, 0), integers[4], __VA_ARGS__, integers[20], integers[21])
+    GmfSetLin(file, keyword, FOUR(integers, 0), integers[4], __VA_ARGS__, integers[20],            \
+              integers[21])
 
 static int set_line(int64_t file, int keyword, const char *columns, int row) {
     const double *reals = doubles[row];
@@ -54,11 +58,13 @@ static int set_block(int64_t file, int keyword, const char *columns, int is_narr
     void *firsts[MOST_COLUMNS], *lasts[MOST_COLUMNS];
     for (int column = 0; columns[column]; column++) {
 #define GIVE(type, array)                                                                          \
-    (types[column] = type, firsts[column] = &array[0][column], lasts[column] = &array[ROWS - 1][column])
+    (types[column] = type, firsts[column] = &array[0][column],                                     \
+     lasts[column] = &array[ROWS - 1][column])
         if (columns[column] == 'r') is_narrow ? GIVE(GmfFloat, floats) : GIVE(GmfDouble, doubles);
         else is_narrow ? GIVE(GmfInt, narrow) : GIVE(GmfLong, wide);
     }
-    return GmfSetBlock(file, keyword, 1, ROWS, 0, NULL, NULL, GmfArgTab, types, widths, firsts, lasts);
+    return GmfSetBlock(file, keyword, 1, ROWS, 0, NULL, NULL, GmfArgTab, types, widths, firsts,
+                       lasts);
 }
 
 int main(int count, char **arguments) {

@@ -16,14 +16,15 @@ static void values_that_do_not_fit_fail(void) {
         CHECK(GmfSetKwd(file, GmfCorners, 1) && GmfSetLin(file, GmfCorners, large));
         CHECK(GmfCloseMesh(file));
         file = reopen(path);
-        FAILS(GmfGetBlock(file, GmfCorners, 1, 1, 0, NULL, NULL, GmfInt, &narrow, &narrow), Overflow,
-              "Corners row 1 of 1: 1099511627776 does not fit a 32-bit integer");
+        FAILS(GmfGetBlock(file, GmfCorners, 1, 1, 0, NULL, NULL, GmfInt, &narrow, &narrow),
+              Overflow, "Corners row 1 of 1: 1099511627776 does not fit a 32-bit integer");
         CHECK(GmfGotoKwd(file, GmfCorners));
         FAILS(GmfGetLin(file, -GmfCorners, &narrow, NULL, NULL), Overflow, "does not fit");
         CHECK(GmfCloseMesh(file));
         file = create(path, 3);
         CHECK(GmfSetKwd(file, GmfCorners, 1));
-        FAILS(GmfSetBlock(file, GmfCorners, 1, 1, 0, NULL, NULL, GmfLong, &large, &large), Overflow, path);
+        FAILS(GmfSetBlock(file, GmfCorners, 1, 1, 0, NULL, NULL, GmfLong, &large, &large), Overflow,
+              path);
         FAILS(GmfCloseMesh(file), Overflow, "does not fit");
     }
 }
@@ -57,16 +58,20 @@ static void very_wide_lines(void) {
     static double reals[2][9000], read[2][9000];
     static int fields[1000];
     int64_t nodes[MOST_COLUMNS], back[MOST_COLUMNS], *places[MOST_COLUMNS];
-    for (int at = 0; at < 18000; at++) reals[at / 9000][at % 9000] = at / 7.0, fields[at / 18] = GmfMat;
+    for (int at = 0; at < 18000; at++)
+        reals[at / 9000][at % 9000] = at / 7.0, fields[at / 18] = GmfMat;
     for (int at = 0; at < MOST_COLUMNS; at++) nodes[at] = (1LL << 33) + at, places[at] = &back[at];
     FOR_EACH_ENCODING(path) {
         int64_t file = create(path, 4);
-        CHECK(GmfSetKwd(file, GmfSolAtVertices, 2, 1000, fields) && GmfSetLin(file, GmfSolAtVertices, reals[0]));
-        CHECK(GmfSetBlock(file, GmfSolAtVertices, 2, 2, 0, NULL, NULL, GmfDoubleVec, 9000, reals[1], reals[1]));
+        CHECK(GmfSetKwd(file, GmfSolAtVertices, 2, 1000, fields) &&
+              GmfSetLin(file, GmfSolAtVertices, reals[0]));
+        CHECK(GmfSetBlock(file, GmfSolAtVertices, 2, 2, 0, NULL, NULL, GmfDoubleVec, 9000, reals[1],
+                          reals[1]));
         CHECK(GmfSetKwd(file, GmfHexahedraQ4, 1) && GmfSetLin(file, GmfHexahedraQ4, ALL(nodes)));
         CHECK(GmfCloseMesh(file));
         file = reopen(path);
-        CHECK(GmfGetBlock(file, GmfSolAtVertices, 1, 1, 0, NULL, NULL, GmfDoubleVec, 9000, read[0], read[0]));
+        CHECK(GmfGetBlock(file, GmfSolAtVertices, 1, 1, 0, NULL, NULL, GmfDoubleVec, 9000, read[0],
+                          read[0]));
         CHECK(GmfGetLin(file, GmfSolAtVertices, read[1]) && !memcmp(read, reals, sizeof reals));
         CHECK(GmfGotoKwd(file, GmfHexahedraQ4) && GmfGetLin(file, GmfHexahedraQ4, ALL(places)));
         CHECK(!memcmp(back, nodes, 126 * sizeof *nodes) && GmfCloseMesh(file));
@@ -90,7 +95,10 @@ static void on_chunk(int64_t from, int64_t to, void *user) {
 }
 
 static void callbacks_see_each_row_once(void) {
-    union { void (*function)(int64_t, int64_t, void *); void *address; } callback = {on_chunk};
+    union {
+        void (*function)(int64_t, int64_t, void *);
+        void *address;
+    } callback = {on_chunk};
     FOR_EACH_ENCODING(path) {
         fill_edges(edges, MANY);
         for (int row = 0; row < MANY; row++) edges[row][2] = 0;
@@ -113,20 +121,23 @@ static void maps_and_reversed_arrays(void) {
         int reversed[3][3] = {{30, 31, 3}, {20, 21, 2}, {10, 11, 1}};
         int64_t file = create(path, 2);
         CHECK(GmfSetKwd(file, GmfEdges, 3));
-        CHECK(GmfSetBlock(file, GmfEdges, 1, 3, GmfInt, map, NULL, GmfIntVec, 3, reversed[0], reversed[2]));
+        CHECK(GmfSetBlock(file, GmfEdges, 1, 3, GmfInt, map, NULL, GmfIntVec, 3, reversed[0],
+                          reversed[2]));
         CHECK(GmfCloseMesh(file));
         check_edges(path, 3);
         file = reopen(path);
         CHECK(GmfGetBlock(file, GmfEdges, 1, 3, 0, NULL, NULL, GmfIntVec, 3, edges[2], edges[0]));
         CHECK(!memcmp(edges, reversed, sizeof reversed));
-        FAILS(GmfGetBlock(file, GmfEdges, 1, 1, GmfInt, (int[]){1, 0}, NULL, GmfIntVec, 3, edges, edges),
+        FAILS(GmfGetBlock(file, GmfEdges, 1, 1, GmfInt, (int[]){1, 0}, NULL, GmfIntVec, 3, edges,
+                          edges),
               Usage, "entry 1 of the map is 0");
         CHECK(GmfCloseMesh(file));
     }
 }
 
 static int set_edges(int64_t file, int first, int last) {
-    return GmfSetBlock(file, GmfEdges, first, last, 0, NULL, NULL, GmfIntVec, 3, edges[first - 1], edges[last - 1]);
+    return GmfSetBlock(file, GmfEdges, first, last, 0, NULL, NULL, GmfIntVec, 3, edges[first - 1],
+                       edges[last - 1]);
 }
 
 static void ranges_land_in_their_place(void) {
@@ -153,22 +164,28 @@ static void ranges_land_in_their_place(void) {
 }
 
 static void strings_come_back_as_written(void) {
-    static const char long_name[] = "0123456789012345678901234567890123456789012345678901234567890123456789";
+    static const char long_name[] =
+        "0123456789012345678901234567890123456789012345678901234567890123456789";
     FOR_EACH_ENCODING(path) {
         char text[300];
         int index, keyword, size, is_text = !path[9];
         int64_t file = create(path, 2);
         CHECK(GmfSetKwd(file, GmfComments, 3) && GmfSetLin(file, GmfComments, "Vertices 3"));
-        CHECK(GmfSetLin(file, GmfComments, long_name) && GmfSetLin(file, GmfComments, "a\nEdges 7"));
-        CHECK(GmfSetKwd(file, GmfIRefGroups, 1) && GmfSetLin(file, GmfIRefGroups, "wing 2", 1, 6, 3));
+        CHECK(GmfSetLin(file, GmfComments, long_name) &&
+              GmfSetLin(file, GmfComments, "a\nEdges 7"));
+        CHECK(GmfSetKwd(file, GmfIRefGroups, 1) &&
+              GmfSetLin(file, GmfIRefGroups, "wing 2", 1, 6, 3));
         CHECK(GmfCloseMesh(file));
         file = reopen(path);
         memset(text, '?', sizeof text);
-        CHECK(!GmfStatKwd(file, GmfVertices) && !GmfStatKwd(file, GmfEdges) && GmfGotoKwd(file, GmfComments));
+        CHECK(!GmfStatKwd(file, GmfVertices) && !GmfStatKwd(file, GmfEdges) &&
+              GmfGotoKwd(file, GmfComments));
         CHECK(GmfGetLin(file, GmfComments, text) && !strcmp(text, "Vertices 3") && text[11] == '?');
         CHECK(GmfGetLin(file, GmfComments, text) && strlen(text) == (is_text ? 63 : 70));
-        CHECK(GmfGotoKwd(file, GmfIRefGroups) && GmfGetLin(file, GmfIRefGroups, text, &index, &keyword, &size));
-        CHECK(!strcmp(text, "wing 2") && index == 1 && keyword == 6 && size == 3 && GmfCloseMesh(file));
+        CHECK(GmfGotoKwd(file, GmfIRefGroups) &&
+              GmfGetLin(file, GmfIRefGroups, text, &index, &keyword, &size));
+        CHECK(!strcmp(text, "wing 2") && index == 1 && keyword == 6 && size == 3 &&
+              GmfCloseMesh(file));
     }
 }
 
@@ -201,7 +218,8 @@ static void wrong_counts_keep_the_previous_file(void) {
             int64_t file = create(path, 2);
             CHECK(GmfSetKwd(file, GmfEdges, 2));
             for (int row = 0; row < rows; row++) GmfSetLin(file, GmfEdges, 1, 2, 3);
-            FAILS(GmfCloseMesh(file), Usage, rows == 1 ? "row 2 of 2: it was never written" : "but got 3");
+            FAILS(GmfCloseMesh(file), Usage,
+                  rows == 1 ? "row 2 of 2: it was never written" : "but got 3");
             CHECK(strstr(MeshportLastError(), partial) && remove(partial) == 0);
             check_edges(path, 5);
         }

@@ -17,7 +17,8 @@ static void in_child(void (*run)(void)) {
 
 static void lowest_handle_is_reused(void) {
     write_edges("a.mesh", 1);
-    CHECK(reopen("a.mesh") == 1 && reopen("a.mesh") == 2 && GmfCloseMesh(1) && reopen("a.mesh") == 1);
+    CHECK(reopen("a.mesh") == 1 && reopen("a.mesh") == 2 && GmfCloseMesh(1) &&
+          reopen("a.mesh") == 1);
     CHECK(GmfCloseMesh(2) && GmfCloseMesh(1));
     FAILS(GmfCloseMesh(2), Usage, "handle 2 is not open");
 }
@@ -79,8 +80,11 @@ static void read_only_folders_and_pipes_are_written_in_place(void) {
 }
 
 static int64_t left_open;
-static void do_nothing(void) {}
-static void write_last_line(void) { CHECK(GmfSetLin(left_open, GmfEdges, 10, 11, 1)); }
+static void do_nothing(void) {
+}
+static void write_last_line(void) {
+    CHECK(GmfSetLin(left_open, GmfEdges, 10, 11, 1));
+}
 
 static void exit_without_closing(void) {
     atexit(write_last_line);
@@ -113,7 +117,9 @@ static void threads_with_a_handle_each(void) {
     CHECK(MeshportLastErrorKind() == MeshportErrorNone);
 }
 
-static void read_large_file(void) { check_edges("large.mesh", 600000); }
+static void read_large_file(void) {
+    check_edges("large.mesh", 600000);
+}
 
 static void fork_after_a_threaded_read(void) {
     MeshportSetThreads(4);

@@ -37,9 +37,10 @@ int main(int count, char **arguments) {
     }
     if (!vertices) return !GmfCloseMesh(mesh);
 
-    double(*points)[3] = calloc(vertices, sizeof *points);
-    if (!points || !GmfGetBlock(mesh, GmfVertices, 1, vertices, 0, NULL, NULL, GmfDoubleVec, dimension,
-                                points[0], points[vertices - 1], GmfInt, &reference, &reference))
+    double (*points)[3] = calloc(vertices, sizeof *points);
+    if (!points ||
+        !GmfGetBlock(mesh, GmfVertices, 1, vertices, 0, NULL, NULL, GmfDoubleVec, dimension,
+                     points[0], points[vertices - 1], GmfInt, &reference, &reference))
         return 1;
     GmfCloseMesh(mesh);
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 
 import gmsh
 import numpy as np
+
 from capi import api, filled
 
 FORMATS = [(2.2, 0), (2.2, 1), (4.1, 0), (4.1, 1)]

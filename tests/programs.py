@@ -17,7 +17,7 @@ WARNINGS = ["-Wall", "-Wextra", "-Werror"]
 LINK = [f"-L{RELEASE}", f"-Wl,-rpath,{RELEASE}", "-lmeshport", "-lm", "-pthread"]
 
 
-def run(*command, status=0, env=None, **options):
+def run(*command, status=0, env=None, timeout=100, **options):
     """Runs a command that must end with `status`, or with any status for None."""
     result = subprocess.run(
         [str(word) for word in command],
@@ -25,7 +25,7 @@ def run(*command, status=0, env=None, **options):
         encoding="utf-8",
         errors="replace",
         env=os.environ | {name: str(value) for name, value in (env or {}).items()},
-        timeout=600,
+        timeout=timeout,
         **options,
     )
     assert status in (None, result.returncode), f"{command}\n{result.stdout[-3000:]}{result.stderr}"

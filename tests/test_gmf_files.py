@@ -2,21 +2,15 @@
 
 import ctypes
 import struct
-from pathlib import Path
 
 import pytest
-from programs import LIBRARY, corpus, dump, program, refusal, run, tables
+from programs import LIBRARY, corpus, dump, program, refusal, run, saved, tables
 
 HEAD = "MeshVersionFormatted 2\nDimension 2\n"
 VERTICES = "Vertices\n3\n0 0 1\n1.5 0 2\n0 1.5 3\n"
 TRIANGLES = "Triangles\n1\n1 2 3 7\n"
 CLEAN = HEAD + VERTICES + TRIANGLES + "End\n"
 MESH = {"Vertices": [[0, 0, 1], [1.5, 0, 2], [0, 1.5, 3]], "Triangles": [[1, 2, 3, 7]]}
-
-
-def saved(content, name="case.mesh"):
-    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return name
 
 
 def binary(order="<", count=3, last_link=None):
@@ -40,19 +34,21 @@ def binary(order="<", count=3, last_link=None):
 )
 @pytest.mark.parametrize("way", ["line", "block"])
 def test_liberties_in_text(text, way):
-    assert tables(saved(text), way) == MESH
+    assert tables(saved("case.mesh", text), way) == MESH
 
 
 def test_content_decides_the_encoding():
-    assert tables(saved(CLEAN, "text.meshb")) == MESH
-    assert tables(saved(binary(), "binary.mesh")) == MESH
-    assert tables(saved(binary(">"), "big.meshb"), "line") == MESH
+    assert tables(saved("text.meshb", CLEAN)) == MESH
+    assert tables(saved("binary.mesh", binary())) == MESH
+    assert tables(saved("big.meshb", binary(">")), "line") == MESH
 
 
 def test_old_versions_dimensions_and_names():
-    assert dump(saved(CLEAN.replace("Formatted 2", "Formatted 0"))).startswith("Version 1\n")
+    assert dump(saved("case.mesh", CLEAN.replace("Formatted 2", "Formatted 0"))).startswith(
+        "Version 1\n"
+    )
     line = "MeshVersionFormatted 2 Dimension 1 Vertices 2 0.5 1 4 2"
-    assert tables(saved(line)) == {"Vertices": [[0.5, 0, 1], [4, 0, 2]]}
+    assert tables(saved("case.mesh", line)) == {"Vertices": [[0.5, 0, 1], [4, 0, 2]]}
     for former, name, header, width in [
         ("Pentahedra", "Prisms", "", 7),
         ("SolAtPentahedra", "SolAtPrisms", "1 1", 1),
@@ -60,11 +56,13 @@ def test_old_versions_dimensions_and_names():
         ("QuadrilateralsP2", "QuadrilateralsQ2", "", 10),
         ("HexahedraP2", "HexahedraQ2", "", 28),
     ]:
-        assert tables(saved(f"{HEAD}{former} 1 {header} " + "5 " * width)) == {name: [[5] * width]}
+        assert tables(saved("case.mesh", f"{HEAD}{former} 1 {header} " + "5 " * width)) == {
+            name: [[5] * width]
+        }
 
 
 def test_a_dialects_width_does_not_stop_the_open():
-    found = tables(saved(HEAD + "SubDomainFromGeom 2\n2 1 1 9\n2 3 1 8\n" + VERTICES))
+    found = tables(saved("case.mesh", HEAD + "SubDomainFromGeom 2\n2 1 1 9\n2 3 1 8\n" + VERTICES))
     assert found["SubDomainFromGeom"] == [[2, 1, 1], [2, 3, 1]]
 
 
@@ -91,7 +89,7 @@ def test_a_dialects_width_does_not_stop_the_open():
     ids=lambda value: str(value)[-25:],
 )
 def test_damage_fails_the_open(content, words):
-    assert words in refusal(saved(content))
+    assert words in refusal(saved("case.mesh", content))
 
 
 def test_a_missing_file_prints_nothing():
@@ -109,7 +107,7 @@ def byte_flow(path):
 
 def test_bare_byte_flow():
     content = struct.pack("<8i", 1, 2, 3, 20, 3, 126, 37, 5) + b"\xff\1abc" + b"6\0\0\0\0\0\0\0"
-    assert byte_flow(Path(saved(content, "bare.meshb"))) == b"\xff\1abc"
+    assert byte_flow(saved("bare.meshb", content)) == b"\xff\1abc"
 
 
 @pytest.mark.parametrize("path", corpus("gmf/refine/triangle.meshb"))

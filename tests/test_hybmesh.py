@@ -6,12 +6,14 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from capi import Failure, api, filled
 from gmsh_files import mixed, save, seen_by_gmsh, session
 from programs import TOOL, convert, corpus, run, saved, tables
 
+from capi import Failure, api, filled
+
 # A unit square with a triangular roof. The roof's edge at the top is split, so it is a pentagon.
-HOUSE = """<?xml version="1.0"?>
+HOUSE = (
+    b"""<?xml version="1.0"?>
 <HybMeshData ver="0.5"><!-- a comment -->
 <GRID2D name="house" colour="red">
 <N_VERTICES>7</N_VERTICES><N_EDGES>8</N_EDGES><N_CELLS>2</N_CELLS>
@@ -25,7 +27,10 @@ HOUSE = """<?xml version="1.0"?>
 <FIELD name="heat" type="double" format="binary"><START>3</START></FIELD></CELLS>
 <MINE key="a &amp; b">kept</MINE>
 </GRID2D>
-</HybMeshData>""".encode() + b"pad" + struct.pack("<2d", 20, 30)
+</HybMeshData>"""
+    + b"pad"
+    + struct.pack("<2d", 20, 30)
+)
 
 
 def rows(file, array, which=0, kind="i4"):
@@ -42,9 +47,13 @@ def area(points):
 
 
 def volumes(file):
-    points, faces = np.array(rows(file, api.HybCoordinates, kind="f8")), rows(file, api.HybFaceVertices)
+    points, faces = (
+        np.array(rows(file, api.HybCoordinates, kind="f8")),
+        rows(file, api.HybFaceVertices),
+    )
     cones = [
-        sum(np.linalg.det(points[[face[0], *face[at : at + 2]]]) for at in range(1, len(face) - 1)) / 6
+        sum(np.linalg.det(points[[face[0], *face[at : at + 2]]]) for at in range(1, len(face) - 1))
+        / 6
         for face in faces
     ]
     cells = zip(rows(file, api.HybCellSides), rows(file, api.HybCellSideSigns), strict=True)
@@ -93,7 +102,14 @@ def test_a_grid_from_its_cells(binary):
     cells[0] = cells[0][[1, 0, 2, 3]]
     file = api.HybCreate("ours.hmg", binary)
     api.HybAddObject(file, api.HybGrid3D, "<mixed>")
-    api.HybSetArray(file, api.HybCoordinates, len(points), 3, None, np.array([points[tag] for tag in sorted(points)]))
+    api.HybSetArray(
+        file,
+        api.HybCoordinates,
+        len(points),
+        3,
+        None,
+        np.array([points[tag] for tag in sorted(points)]),
+    )
     offsets = np.cumsum([0, *map(len, cells)])
     api.HybSetArray(file, api.HybCellVertices, len(cells), 0, offsets, np.concatenate(cells))
     api.HybSetBoundary(file, 300, 1, 4, None, np.array(found[3, 7][0]) - 1)
@@ -107,13 +123,17 @@ def test_a_grid_from_its_cells(binary):
         tags = np.concatenate(model.mesh.getElements(3)[1])
         assert min(model.mesh.getElementQualities(tags, "minDetJac")) > 0
         assert np.isclose(sum(model.mesh.getElementQualities(tags, "volume")), 2.5, rtol=1e-2)
-    assert [sorted(face) for face in seen_by_gmsh("back.msh")[1][3, 300]] == [sorted(found[3, 7][0])]
+    assert [sorted(face) for face in seen_by_gmsh("back.msh")[1][3, 300]] == [
+        sorted(found[3, 7][0])
+    ]
 
 
 def test_polyhedra():
     """A prism over a pentagon, whose faces the file turns either way."""
     ring = [(0, 0), (2, 0), (3, 1), (1, 2), (-1, 1)]
-    faces = [[1, 2, 3, 4, 5], [6, 7, 8, 9, 10]] + [[k, k % 5 + 1, k % 5 + 6, k + 5] for k in range(1, 6)]
+    faces = [[1, 2, 3, 4, 5], [6, 7, 8, 9, 10]] + [
+        [k, k % 5 + 1, k % 5 + 6, k + 5] for k in range(1, 6)
+    ]
     starts = np.cumsum([1, *map(len, faces)])[:-1]
     text = "MeshVersionFormatted 2 Dimension 3 Vertices 10 "
     text += " ".join(f"{x} {y} {z} 0" for z in (0, 2) for x, y in ring)
@@ -147,12 +167,16 @@ def test_a_project():
     assert flow.findtext("COMMANDS/COM[@current='1']/LINE") == "{'p0': '0 0'} <&>"
     assert flow.findtext("STATE/BTYPE[@index='2']/NAME") == "wall</NAME>"
     assert flow.findtext("STATE/CONTOUR2D/VERTICES/FIELD[@type='float']").split() == ["0.5", "4"]
-    file = api.HybOpen(saved("theirs.hmp", Path("ours.hmp").read_text().replace("COMMENT", "COMMENS")))
+    file = api.HybOpen(
+        saved("theirs.hmp", Path("ours.hmp").read_text().replace("COMMENT", "COMMENS"))
+    )
     about = api.HybStatFlow(file, 0)
     assert (about.result, about.command_count, about.current, about.name_count) == ("main", 2, 0, 1)
     assert api.HybGetCommand(file, 0, 0, api.HybCommandComment) == "first\nline"
     assert api.HybGetBoundaryName(file, 0, 0).boundary_type == 2
-    assert api.HybStatObject(file, 1).flow == 0 and rows(file, api.HybFaceVertices, 1) == [[2, 1, 0]]
+    assert api.HybStatObject(file, 1).flow == 0 and rows(file, api.HybFaceVertices, 1) == [
+        [2, 1, 0]
+    ]
     assert '["patch"]' in convert("ours.hmp", "ours.mesh", status=1)
     convert("ours.hmp", "ours.mesh", "--object", "line")
     assert "5 2 wall</NAME>" in Path("ours.mesh").read_text()
@@ -193,4 +217,6 @@ def test_real_files(path):
     assert elements("ours" + path.suffix) == elements(path)
     for tag, _, values in elements(path):
         if tag == "COORDS":
-            assert np.ravel(rows(api.HybOpen(path), api.HybCoordinates, kind="f8")).tolist() == values
+            assert (
+                np.ravel(rows(api.HybOpen(path), api.HybCoordinates, kind="f8")).tolist() == values
+            )

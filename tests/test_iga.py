@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from capi import Failure, api, filled
 from programs import TOOL, convert, corpus, run, saved, tables
+
+from capi import Failure, api, filled
 
 OPEN = 0xFFFFFFFF
 
@@ -35,7 +36,9 @@ def surface(**changes):
         "EDGES": np.array([OPEN] * 4, "<u4"),
         "SHAPE": np.array([6, 0, 4], "<u4"),
     } | changes
-    return b"".join(block(tag, bytes(content)) for tag, content in tables.items() if content is not None)
+    return b"".join(
+        block(tag, bytes(content)) for tag, content in tables.items() if content is not None
+    )
 
 
 def document(*blocks):
@@ -53,7 +56,10 @@ def check_element(file, element, s=0.3, t=0.8):
     for derivative, (ds, dt) in [(along_s, (step, 0)), (along_t, (0, step))]:
         ahead, behind = (evaluate(file, element, s + k * ds, t + k * dt)[0] for k in (1, -1))
         assert np.allclose((ahead - behind) / (2 * step), derivative, atol=1e-7 * scale)
-    about, count = api.IgaStatElement(file, 0, element, None), api.IgaStatSurface(file, 0).point_count
+    about, count = (
+        api.IgaStatElement(file, 0, element, None),
+        api.IgaStatSurface(file, 0).point_count,
+    )
     indices = filled(api.IgaGetElementPoints, file, 0, element, shape=about.piece_count, kind="i4")
     controls = filled(api.IgaGetPoints, file, 0, 0, count, shape=(count, 4))[indices]
     basis = filled(api.IgaGetBasis, file, 0, element, s, t, shape=(len(indices), 3))
@@ -82,7 +88,9 @@ def test_a_rational_surface():
 
 def test_several_surfaces_and_other_blocks():
     blocks = [surface(), block("TSMZ", zlib.compress(b"first")), block("MINE", b"\0own", 42)]
-    content = document(*blocks, surface(SRFTYPE=b"other"), block("TSM", b"second"), block("INDEX", b"?"))
+    content = document(
+        *blocks, surface(SRFTYPE=b"other"), block("TSM", b"second"), block("INDEX", b"?")
+    )
     assert convert(saved("case.iga", content), "copy.iga") == ""
     assert Path("copy.iga").read_bytes() == content
     file, room = api.IgaOpen("case.iga"), np.zeros(9, "u1")
@@ -95,9 +103,13 @@ def test_several_surfaces_and_other_blocks():
     file = api.IgaAppend("case.iga")
     api.IgaAddBlock(file, "MORE", 0, b"abc", 3)
     api.IgaClose(file)
-    assert Path("case.iga").read_bytes() == content[: -len(block("INDEX", b"?"))] + block("MORE", b"abc")
+    assert Path("case.iga").read_bytes() == content[: -len(block("INDEX", b"?"))] + block(
+        "MORE", b"abc"
+    )
     convert("copy.iga", "second.iga", "--object", "1")
-    assert Path("second.iga").read_bytes() == document(surface(SRFTYPE=b"other"), block("TSM", b"second"))
+    assert Path("second.iga").read_bytes() == document(
+        surface(SRFTYPE=b"other"), block("TSM", b"second")
+    )
     convert("copy.iga", "both.mesh")
     assert [row[-1] for row in tables("both.mesh")["QuadrilateralsQ3"]] == [0, 1]
 
@@ -134,7 +146,10 @@ def integers(*values):
     ],
 )
 def test_damage_is_named(changes, words):
-    assert words in run(TOOL, "check", saved("case.iga", document(surface(**changes))), status=1).stderr
+    assert (
+        words
+        in run(TOOL, "check", saved("case.iga", document(surface(**changes))), status=1).stderr
+    )
 
 
 def rebuild(source, target):
@@ -148,7 +163,9 @@ def rebuild(source, target):
         for index in range(api.IgaStatElement(old, 0, element, counts).piece_count):
             piece = api.IgaStatPiece(old, 0, element, index)
             values = filled(api.IgaGetPiece, old, 0, element, index, shape=99)
-            api.IgaAddPiece(new, piece.point, piece.s_order, piece.t_order, piece.is_explicit, values)
+            api.IgaAddPiece(
+                new, piece.point, piece.s_order, piece.t_order, piece.is_explicit, values
+            )
         neighbours = filled(api.IgaGetNeighbours, old, 0, element, shape=counts.sum(), kind="i8")
         intervals = filled(api.IgaGetIntervals, old, 0, element, shape=counts.sum())
         api.IgaEndElement(new, counts, neighbours, intervals, counts.sum())
@@ -160,14 +177,19 @@ def blocks_of(path):
     content, found = Path(path).read_bytes()[8:], {}
     while content:
         size = struct.unpack_from("<Q", content, 24)[0]
-        found[content[8:15].decode().strip("-")], content = content[32 : 32 + size], content[40 + size :]
+        found[content[8:15].decode().strip("-")], content = (
+            content[32 : 32 + size],
+            content[40 + size :],
+        )
     return found
 
 
 def test_building_shares_vectors():
     rebuild(saved("case.iga", document(surface())), "ours.iga")
     ours = blocks_of("ours.iga")
-    assert len(ours["VECDICT"]) == 8 * (6 + 3 * 3 + 2 * 2) and zlib.decompress(ours["TSMZ"]) == b"text"
+    assert (
+        len(ours["VECDICT"]) == 8 * (6 + 3 * 3 + 2 * 2) and zlib.decompress(ours["TSMZ"]) == b"text"
+    )
     check_element(api.IgaOpen("ours.iga"), 0)
 
 

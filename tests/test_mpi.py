@@ -21,7 +21,17 @@ SETTINGS = {
 
 
 def mpirun(ranks, *command, **options):
-    return run("mpirun", "--oversubscribe", "--timeout", 120, "-n", ranks, *command, env=SETTINGS, **options)
+    return run(
+        "mpirun",
+        "--oversubscribe",
+        "--timeout",
+        120,
+        "-n",
+        ranks,
+        *command,
+        env=SETTINGS,
+        **options,
+    )
 
 
 def built(source):

@@ -6,7 +6,6 @@ import gmsh
 import meshio
 import numpy as np
 import pytest
-from capi import Failure, api, filled
 from gmsh_files import (
     FORMATS,
     box,
@@ -19,6 +18,8 @@ from gmsh_files import (
     session,
 )
 from programs import convert, corpus
+
+from capi import Failure, api, filled
 
 
 def rewritten(path, version, binary):
@@ -92,7 +93,9 @@ def test_periodic_links(version, binary):
             return master, sorted(zip(nodes.tolist(), masters.tolist(), strict=True)), list(affine)
 
     file = api.MshOpen("theirs.msh")
-    found = [api.MshGetPeriodicLink(file, at) for at in range(api.MshCount(file, api.MshPeriodicLinks))]
+    found = [
+        api.MshGetPeriodicLink(file, at) for at in range(api.MshCount(file, api.MshPeriodicLinks))
+    ]
     at = [(link.dimension, link.tag) for link in found].index((2, 2))
     nodes = listed(file, api.MshLinkNodes, at)
     pairs = sorted(zip(nodes[::2], nodes[1::2], strict=True))
@@ -217,7 +220,9 @@ def test_views(version, binary):
     assert (about.field_kind, about.component_count, about.found_step, about.time) == (1, 3, 1, 0.5)
     values = filled(api.MshGetField, file, "speed of air", 0, 0, 0, shape=(len(nodes), 3))
     assert values.tolist() == [theirs["speed of air", 0][2][tag] for tag in nodes]
-    tags = filled(api.MshGetElementTags, file, 4, -1, 0, len(elements), shape=len(elements), kind="i8")
+    tags = filled(
+        api.MshGetElementTags, file, 4, -1, 0, len(elements), shape=len(elements), kind="i8"
+    )
     for name, width in [("partly", 1), ("jumps", 4)]:
         values = filled(api.MshGetField, file, name, -1, 4, -1, shape=(len(tags), width))
         expected = [theirs[name, 1][2].get(tag, [np.nan]) for tag in tags]
@@ -293,13 +298,19 @@ def copy_as_it_is(source, target):
         one = api.MshStatNodeBlock(old, index)
         rows = (old, index, 0, one.count)
         tags = filled(api.MshGetNodeBlockTags, *rows, shape=one.count, kind="i8")
-        values = filled(api.MshGetNodeBlockValues, *rows, shape=one.count * (3 + one.parameter_count))
-        api.MshAddNodeBlock(new, one.dimension, one.entity, one.parameter_count, one.count, tags, values)
+        values = filled(
+            api.MshGetNodeBlockValues, *rows, shape=one.count * (3 + one.parameter_count)
+        )
+        api.MshAddNodeBlock(
+            new, one.dimension, one.entity, one.parameter_count, one.count, tags, values
+        )
     for index in each(api.MshElementBlocks):
         one = api.MshStatElementBlock(old, index)
         rows = (old, index, 0, one.count)
         tags = filled(api.MshGetElementBlockTags, *rows, shape=one.count, kind="i8")
-        nodes = filled(api.MshGetElementBlockNodes, *rows, shape=one.count * one.node_count, kind="i4")
+        nodes = filled(
+            api.MshGetElementBlockNodes, *rows, shape=one.count * one.node_count, kind="i4"
+        )
         api.MshAddElementBlock(new, one.entity, one.element_type, one.count, tags, nodes)
     for index in each(api.MshDataSections, api.MshDataReals, api.MshDataIntegers):
         one = api.MshStatData(old, index)

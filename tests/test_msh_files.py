@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from capi import Failure, api, filled
 from gmsh_files import listed, seen_by_gmsh, seen_by_us
 from programs import TOOL, convert, run, saved
+
+from capi import Failure, api, filled
 
 NODES = "$Nodes\n3\n1 0 0 0\n2 1.5 0 0\n3 0 1.5 0\n$EndNodes\n"
 ELEMENTS = "$Elements\n1\n1 2 2 7 4 1 2 3\n$EndElements\n"
@@ -60,7 +61,9 @@ def test_a_payload_may_start_with_blanks():
     "text",
     [
         "$Comments\n$Nodes\n5\n$EndComments\n" + OLD,
-        OLD.replace(NODES, "$Nodes\n1\n3 0 1.5 0\n$EndNodes\n$Nodes\n2\n2 1.5 0 0\n1 0 0 0\n$EndNodes\n"),
+        OLD.replace(
+            NODES, "$Nodes\n1\n3 0 1.5 0\n$EndNodes\n$Nodes\n2\n2 1.5 0 0\n1 0 0 0\n$EndNodes\n"
+        ),
         OLD.replace("1 2 2 7 4", "1 2 1 7"),
         OLD.replace("2.2", "2.1").replace("1 2 2 7 4", "1 2 3 7 4 0"),
         OLD.replace("1\n1 2 2 7 4", "1\n1 2 5 7 4 2 1 -2"),

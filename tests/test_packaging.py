@@ -19,7 +19,7 @@ def packages():
         build, first = folder / "build", folder / "first"
         cargo = f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target'}"
         run("cmake", "-S", ROOT, "-B", build, f"-DCMAKE_INSTALL_PREFIX={first}", cargo)
-        run("cmake", "--build", build, "--target", "install", "package")
+        run("cmake", "--build", build, "--target", "install", "package", timeout=600)
         first.rename(folder / "moved prefix")
         (folder / "archive").mkdir()
         run("tar", "-xf", *build.glob("*.tar.gz"), "-C", folder / "archive", "--strip-components=1")
@@ -31,7 +31,7 @@ def packages():
 def consume(way, *options):
     source = ROOT / "capi-tests" / "consumer"
     run("cmake", "-S", source, "-B", "build", f"-DWAY={way}", f"-DSOURCE={ROOT}", *options)
-    run("cmake", "--build", "build", "--parallel", 2)
+    run("cmake", "--build", "build", "--parallel", 2, timeout=600)
     programs = [*Path("build").glob("by_*")]
     for path in programs:
         assert "6 tetrahedra" in run(path, CUBE, "out.solb").stdout
@@ -43,7 +43,8 @@ def consume(way, *options):
 
 
 @pytest.mark.parametrize(
-    "prefix,way", [("moved prefix", 7), ("moved prefix", 8), ("archive", "any"), ("archive", "meshport")]
+    "prefix,way",
+    [("moved prefix", 7), ("moved prefix", 8), ("archive", "any"), ("archive", "meshport")],
 )
 def test_find_package(prefix, way):
     consume(way, f"-DCMAKE_PREFIX_PATH={packages() / prefix}")
@@ -56,14 +57,25 @@ def test_fetch_content():
     author = ["-c", "user.name=meshport", "-c", "user.email=meshport@example.invalid"]
     for command in (["init", "-b", "main"], ["add", "."], [*author, "commit", "-m", "Copy"]):
         run("git", *command, cwd="origin")
-    consume(Path("origin").resolve().as_uri(), f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target/fetched'}")
+    consume(
+        Path("origin").resolve().as_uri(), f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target/fetched'}"
+    )
     assert mpirun(2, "build/mpi_step", CUBE, "out.solb").stdout == "volume 1\n"
 
 
 def test_plain_flags_and_pkg_config():
     prefix = packages() / "archive"
-    found = run("pkg-config", "--cflags", "--libs", "libMeshb.8", env={"PKG_CONFIG_PATH": prefix / "lib/pkgconfig"})
-    for flags in ([f"-I{prefix}/include", f"-L{prefix}/lib", "-lMeshb.7", "-lm"], found.stdout.split()):
+    found = run(
+        "pkg-config",
+        "--cflags",
+        "--libs",
+        "libMeshb.8",
+        env={"PKG_CONFIG_PATH": prefix / "lib/pkgconfig"},
+    )
+    for flags in (
+        [f"-I{prefix}/include", f"-L{prefix}/lib", "-lMeshb.7", "-lm"],
+        found.stdout.split(),
+    ):
         run("cc", DEMO, *flags, "-o", "demo")
         assert "6 tetrahedra" in run("./demo", CUBE, "out.sol").stdout
     assert "Tetrahedra" in run(prefix / "bin/meshport", "info", CUBE).stdout
@@ -74,15 +86,27 @@ def test_only_the_api_is_exported_and_documented():
     library = packages() / "archive/lib/libmeshport.so"
     lines = run("nm", "--dynamic", "--defined-only", library).stdout.splitlines()
     names = [line.split()[-1] for line in lines]
-    assert not [name for name in names if not re.match("Gmf|gmf|Meshport|meshport_fortran|Msh|Sth|Iga|Hyb", name)]
+    assert not [
+        name
+        for name in names
+        if not re.match("Gmf|gmf|Meshport|meshport_fortran|Msh|Sth|Iga|Hyb", name)
+    ]
     page = (ROOT / "docs/compatibility.md").read_text()
-    assert not [name for name in names if name.lower().startswith("gmf") and f"`{name}`" not in page]
+    assert not [
+        name for name in names if name.lower().startswith("gmf") and f"`{name}`" not in page
+    ]
 
 
 def test_beside_another_rust_archive():
     prefix = packages() / "archive"
     other = 'extern "C" fn other() -> i32 { std::panic::catch_unwind(|| vec![7][0]).unwrap() }'
-    run("rustc", "--crate-type=staticlib", "-O", "-Clto", saved("other.rs", f"#[no_mangle] pub {other}"))
+    run(
+        "rustc",
+        "--crate-type=staticlib",
+        "-O",
+        "-Clto",
+        saved("other.rs", f"#[no_mangle] pub {other}"),
+    )
     main = "#include <meshport.h>\nint other(void);\nint main(void) { return other() + !MeshportGetThreads(); }"
     libraries = [prefix / "lib/libmeshport.a", "libother.a"]
     for order in (libraries, libraries[::-1]):

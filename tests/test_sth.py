@@ -6,8 +6,9 @@ import struct
 
 import numpy as np
 import pytest
-from capi import Failure, api, filled
 from programs import TOOL, convert, run, saved
+
+from capi import Failure, api, filled
 
 POINTS = np.random.default_rng(1).random((300, 3))
 CELLS = np.random.default_rng(2).integers(0, 300, (700, 4))
@@ -29,7 +30,9 @@ def test_reading_mapping_and_writing(page, name):
     api.SthValidate(file)
     about = api.SthStat(file)
     assert (about.vertex_count, about.cell_count, about.page_size) == (300, 700, page)
-    assert (filled(api.SthGetVertices, file, 7, 9, shape=(9, about.dimension)) == points[7:16]).all()
+    assert (
+        filled(api.SthGetVertices, file, 7, 9, shape=(9, about.dimension)) == points[7:16]
+    ).all()
     assert (filled(api.SthGetCells, file, 0, 700, shape=cells.shape, kind="i4") == cells).all()
     listed = filled(api.SthGetListedVertices, file, [299, 4, 4], 3, shape=(3, about.dimension))
     assert (listed == points[[299, 4, 4]]).all()
@@ -71,7 +74,10 @@ def test_a_file_of_a_terabyte_is_mapped():
         (content(512)[:20], "the header"),
         (content(500), "page size 500"),
         (content(512, cells=CELLS + 1), "of the cells: index 300 is not among the 300 vertices"),
-        (content(512, points=POINTS + np.inf), "byte 512: row 0 of the vertices: inf is not finite"),
+        (
+            content(512, points=POINTS + np.inf),
+            "byte 512: row 0 of the vertices: inf is not finite",
+        ),
     ],
     ids=range(6),
 )

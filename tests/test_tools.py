@@ -22,7 +22,9 @@ def test_info():
 
 def test_check():
     assert run(TOOL, "check", CUBE).stdout.endswith("no fault found\n")
-    text = "MeshVersionFormatted 2\nDimension 2\nVertices 2\n0 0 0\nnan 0 0\nEdges 2\n1 2 0\n2 3 0\n"
+    text = (
+        "MeshVersionFormatted 2\nDimension 2\nVertices 2\n0 0 0\nnan 0 0\nEdges 2\n1 2 0\n2 3 0\n"
+    )
     assert run(TOOL, "check", saved("bad.mesh", text), status=1).stderr.splitlines() == [
         "meshport: bad.mesh:5: Vertices row 2 of 2: NaN is not finite",
         "meshport: bad.mesh:8: Edges row 2 of 2: index 3 is not among the 2 Vertices",
@@ -50,7 +52,9 @@ def test_convert_changes_the_version_and_names_what_it_drops():
 @pytest.mark.parametrize("path", corpus("gmf/*/*.mesh*") + corpus("gmf/*/*.sol*"))
 def test_real_files_convert(path):
     version = dump(path).split()[1]
-    assert ("beyond 32 bits" in convert(path, "ours.meshb")) == (version == "1" and path.name[-1] != "b")
+    assert ("beyond 32 bits" in convert(path, "ours.meshb")) == (
+        version == "1" and path.name[-1] != "b"
+    )
     assert dump("ours.meshb", "line", reference=True) == dump(path, "line")
     assert json.loads(run(TOOL, "info", "--json", path).stdout)["keywords"]
     if path.name == "triangle.meshb":
