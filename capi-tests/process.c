@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "meshes.h"
@@ -117,6 +118,26 @@ static void threads_with_a_handle_each(void) {
     CHECK(MeshportLastErrorKind() == MeshportErrorNone);
 }
 
+static void *read_for_ever(void *handle) {
+    for (int from, to, reference;; GmfGotoKwd(*(int64_t *)handle, GmfEdges))
+        for (int row = 0; row < 100000; row++)
+            CHECK(GmfGetLin(*(int64_t *)handle, GmfEdges, &from, &to, &reference));
+    return NULL;
+}
+
+static void exit_beside_a_reader(void) {
+    static int64_t file;
+    pthread_t thread;
+    CHECK(GmfGotoKwd(file = reopen("busy.meshb"), GmfEdges));
+    CHECK(pthread_create(&thread, NULL, read_for_ever, &file) == 0);
+    nanosleep(&(struct timespec){0, 3000000}, NULL);
+}
+
+static void exit_leaves_other_threads_their_readers(void) {
+    write_edges("busy.meshb", 100000);
+    for (int round = 0; round < 10; round++) in_child(exit_beside_a_reader);
+}
+
 static void read_large_file(void) {
     check_edges("large.mesh", 600000);
 }
@@ -132,4 +153,4 @@ static void fork_after_a_threaded_read(void) {
 CASES(CASE(lowest_handle_is_reused), CASE(handler_hears_once_per_handle),
       CASE(links_permissions_and_chdir), CASE(read_only_folders_and_pipes_are_written_in_place),
       CASE(exit_closes_only_its_own_handles), CASE(threads_with_a_handle_each),
-      CASE(fork_after_a_threaded_read))
+      CASE(exit_leaves_other_threads_their_readers), CASE(fork_after_a_threaded_read))

@@ -353,12 +353,14 @@ extern int GmfSetKwd(int64_t handle, int keyword, int64_t lines, ...);
 /**
  * Reads the next line, through one pointer for each column or one for a whole solution.
  * Reals are `float` in version 1, else `double`; integers are `int64_t` in version 4, else
- * `int`. A negative keyword takes `int *integers, double *reals, int *reference`.
+ * `int`. A negative keyword takes `int *integers, double *reals, int *reference`. A string
+ * needs 256 bytes if the file is named `.meshb` or `.solb`, and else 64.
  */
 extern int GmfGetLin(int64_t handle, int keyword, ...);
 
 /**
- * Writes the next line. As `GmfGetLin`, with values in place of pointers to columns.
+ * Writes the next line. As `GmfGetLin`, with values in place of pointers to columns. After
+ * `GmfSetFloatPrecision`, a solution's array has reals of that precision.
  */
 extern int GmfSetLin(int64_t handle, int keyword, ...);
 
@@ -367,9 +369,10 @@ extern int GmfSetLin(int64_t handle, int keyword, ...);
  *
  * With a `map_type` of `GmfInt` or `GmfLong`, the n-th line goes to the caller's row
  * `map[n]`, both counted from 1. A `callback`, `void (int64_t from, int64_t to, void *user)`,
- * is followed by its user pointer, and is called after each chunk. Then come groups until
- * the line is covered: a type, a width for the `Vec` types, and the addresses of the first
- * row and the last.
+ * is followed by its user pointer, and is called after each chunk; it must return, and not
+ * throw or jump. Then come groups until the line is covered: a type, a width for the `Vec`
+ * types, and the addresses of the caller's rows 1 and `last - first + 1`, whatever the map
+ * holds. In Fortran, a map is declared `map(0:n)`.
  */
 extern int GmfGetBlock(int64_t handle,
                        int keyword,

@@ -86,7 +86,8 @@ extern "C" {
 #define MeshportInt64 11
 
 /**
- * Receives a failure's kind and its one-line message, on the thread of the failed call.
+ * Receives a failure's kind and its one-line message, on the thread of the failed call. It must
+ * return, and not throw or jump.
  */
 typedef void (*MeshportErrorHandler)(int kind, const char *message, void *user);
 

@@ -15,7 +15,7 @@
 
 /** What MeshportMpiGet gives: each vertex's coordinates, or each element's local vertices. */
 #define MeshportMpiValues 1
-/** Each one's number in the whole mesh, or its tag in an MSH partition. Vertices are sorted by it. */
+/** Each one's number in the whole mesh, or its tag in an MSH partition. It orders the vertices. */
 #define MeshportMpiNumbers 2
 /** Each one's reference. */
 #define MeshportMpiReferences 3

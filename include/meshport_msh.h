@@ -97,8 +97,8 @@ int MshClose(int64_t handle);
 int MshGetFormat(int64_t handle, int *version, int *is_binary);
 
 /**
- * Reads the whole file. Fails if a tag is repeated or outside its section's range, if a node,
- * an element or an entity is named but missing, or if a value is not finite.
+ * Reads the whole file. Fails if a tag is repeated or outside its section's range, if a node or
+ * an element is named but missing, or if a value is not finite.
  */
 int MshValidate(int64_t handle);
 

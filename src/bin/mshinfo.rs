@@ -71,7 +71,9 @@ fn describe(name: &str, checks: bool, text: &mut String) -> Result<bool> {
 }
 
 fn open_first(names: &[String]) -> Result<Option<Reader>> {
-    let exists = |outcome: &Result<Reader>| !matches!(outcome, Err(error) if error.kind() == ErrorKind::NotFound);
+    let exists = |outcome: &Result<Reader>| {
+        outcome.as_ref().err().is_none_or(|error| error.kind() != ErrorKind::NotFound)
+    };
     names.iter().map(Reader::open).find(exists).transpose()
 }
 
@@ -79,7 +81,8 @@ fn describe_mesh(mesh: &Reader) -> String {
     let (vertices, corners) = (mesh.count(Keyword::Vertices), mesh.count(Keyword::Corners));
     let (version, dimension) = (mesh.version() as i32, mesh.dimension());
     let mut text = format!(
-        "Mesh informations :\nversion = {version}; dim = {dimension}; nbv = {vertices}; (nbc = {corners})\n"
+        "Mesh informations :\n\
+         version = {version}; dim = {dimension}; nbv = {vertices}; (nbc = {corners})\n"
     );
     for order in 1..=4 {
         let (mut elements, mut orderings) = (String::new(), String::new());

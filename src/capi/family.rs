@@ -101,6 +101,10 @@ impl<F: Format> Handle for File<F> {
         F::DESCRIPTION
     }
 
+    fn is_writing(&self) -> bool {
+        matches!(self.mode, Mode::Write(..))
+    }
+
     fn close(self: Box<Self>) -> Result<Vec<Error>> {
         let Mode::Write(writer, so_far) = self.mode else { return Ok(Vec::new()) };
         let losses = so_far.and_then(|()| F::finish(writer));

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::ffi::c_int;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU8, AtomicU32, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicUsize, Ordering};
 
 use super::errors;
 use crate::error::{Error, ErrorKind, Result};
@@ -19,10 +19,10 @@ pub(super) trait Handle: Any + Send {
     where
         Self: Sized;
 
+    fn is_writing(&self) -> bool;
+
     /// Completes a file being written. Returns warnings.
-    fn close(self: Box<Self>) -> Result<Vec<Error>> {
-        Ok(Vec::new())
-    }
+    fn close(self: Box<Self>) -> Result<Vec<Error>>;
 
     /// Throws away a file being written.
     fn abandon(self: Box<Self>) {}
@@ -42,6 +42,8 @@ static SLOTS: [Slot; CAPACITY] = [const {
 
 /// How many slots have ever been used.
 static USED: AtomicUsize = AtomicUsize::new(0);
+
+static IS_EXITING: AtomicBool = AtomicBool::new(false);
 
 /// The handle's place in a table of [`CAPACITY`] entries; beyond it if there is no such handle.
 #[inline(always)]
@@ -171,10 +173,19 @@ fn poisoned(handle: i64) -> Error {
     Error::new(ErrorKind::Internal, format_args!("an earlier fault made handle {handle} unusable"))
 }
 
-/// Closes what this process left open. A forked child leaves its parent's files alone.
+/// Whether handles are being closed at exit, while other threads may still be running.
+pub(super) fn is_exiting() -> bool {
+    IS_EXITING.load(Ordering::Relaxed)
+}
+
+/// Closes what this process left open for writing. Another thread may still be using what a
+/// reader has handed out, and a forked child leaves its parent's files alone.
 extern "C" fn close_at_exit() {
+    IS_EXITING.store(true, Ordering::Relaxed);
+    let is_writing =
+        |file: &Option<Box<dyn Handle>>| file.as_ref().is_some_and(|file| file.is_writing());
     for (index, slot) in SLOTS[..USED.load(Ordering::Relaxed)].iter().enumerate() {
-        let is_idle = || slot.file.try_lock().is_ok_and(|file| file.is_some());
+        let is_idle = || slot.file.try_lock().is_ok_and(|file| is_writing(&file));
         if slot.owner.load(Ordering::Acquire) == std::process::id() && is_idle() {
             close(index as i64 + 1, "any", |_| true);
         }

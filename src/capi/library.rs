@@ -44,7 +44,8 @@ pub const MeshportInt32: c_int = 10;
 /// `int64_t`
 pub const MeshportInt64: c_int = 11;
 
-/// Receives a failure's kind and its one-line message, on the thread of the failed call.
+/// Receives a failure's kind and its one-line message, on the thread of the failed call. It must
+/// return, and not throw or jump.
 pub type MeshportErrorHandler =
     Option<unsafe extern "C" fn(kind: c_int, message: *const c_char, user: *mut c_void)>;
 

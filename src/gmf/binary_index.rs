@@ -86,7 +86,8 @@ impl Chain<'_> {
         }
         match u64::try_from(link) {
             Ok(next) if next >= self.size => Err(Error::damaged(format_args!(
-                "the file is cut short: the next keyword is at byte {next}, but the file has {} bytes",
+                "the file is cut short: the next keyword is at byte {next}, \
+                 but the file has {} bytes",
                 self.size
             ))),
             Ok(next) if next >= self.words.offset() => Ok(Some(next)),

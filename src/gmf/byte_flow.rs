@@ -38,7 +38,10 @@ impl Reader {
             ));
             return Err(self.locate(section.start.offset, error));
         };
-        let is_big_endian = matches!(self.storage, Storage::Binary { swapped } if swapped != cfg!(target_endian = "big"));
+        let is_big_endian = match self.storage {
+            Storage::Binary { swapped } => swapped != cfg!(target_endian = "big"),
+            _ => false,
+        };
         let unpack = if is_big_endian { u32::to_be_bytes } else { u32::to_le_bytes };
         let (size, mut bytes) = (size as usize, Vec::with_capacity(size as usize + 3));
         while bytes.len() < size {

@@ -171,7 +171,8 @@ impl Header {
         let (fields, reals) = (self.fields.len(), self.solution_width(dimension));
         if fields > MOST_FIELDS || reals > MOST_REALS {
             return Err(Error::limit(format_args!(
-                "{fields} fields with {reals} reals are over the limits of {MOST_FIELDS} and {MOST_REALS}"
+                "{fields} fields with {reals} reals \
+                 are over the limits of {MOST_FIELDS} and {MOST_REALS}"
             )));
         }
         Ok(())

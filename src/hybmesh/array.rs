@@ -110,8 +110,8 @@ impl Array {
             (Storage::Float, values) => Values::Floats(values.all().to_vec()?),
             (Storage::Double, values) => Values::Doubles(values.all().to_vec()?),
         };
-        if let (Storage::Char, Values::Integers(integers)) = (storage, &values)
-            && let Some(value) = integers.iter().find(|&&value| i8::try_from(value).is_err())
+        if storage == Storage::Char
+            && let Some(value) = values.first_beyond_char()
         {
             return Err(Error::overflow(format_args!("{value} does not fit a char")));
         }
@@ -206,7 +206,7 @@ impl Array {
                 .map_err(|error| (0, error))?),
         };
         // A `char` that is too large is kept, as an `int`.
-        let is_large = matches!(&values, Values::Integers(all) if storage == Storage::Char && all.iter().any(|&value| i8::try_from(value).is_err()));
+        let is_large = storage == Storage::Char && values.first_beyond_char().is_some();
         Ok(Self { storage: if is_large { Storage::Int } else { storage }, values, rows: shape })
     }
 
@@ -281,7 +281,9 @@ impl Array {
                     bytes.extend(all[values].iter().map(|&value| value as u8))
                 }
                 all => {
-                    each!(all, all => bytes.extend(all[values].iter().flat_map(|value| value.to_le_bytes())))
+                    each!(all, all => for value in &all[values] {
+                        bytes.extend(value.to_le_bytes());
+                    })
                 }
             }
         }
@@ -296,6 +298,11 @@ impl Array {
 }
 
 impl Values {
+    fn first_beyond_char(&self) -> Option<i32> {
+        let Self::Integers(all) = self else { return None };
+        all.iter().copied().find(|&value| i8::try_from(value).is_err())
+    }
+
     fn all(&self) -> Columns<'_> {
         each!(self, vector => Columns::new().with(vector, 1))
     }

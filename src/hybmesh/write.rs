@@ -52,7 +52,10 @@ impl<'a> Writer<'a> {
             return self.put("/>");
         }
         self.put(">")?;
-        let is_blank = |content: &Content| matches!(content, Content::Text(text) if text.trim_ascii().is_empty());
+        let is_blank = |content: &Content| match content {
+            Content::Text(text) => text.trim_ascii().is_empty(),
+            _ => false,
+        };
         let is_structure = |content: &Content| {
             matches!(content, Content::Element(_) | Content::Comment(_)) || is_blank(content)
         };

@@ -24,7 +24,7 @@ const MOST_RESERVED: u64 = 64 << 20;
 pub(crate) struct Output {
     path: PathBuf,
     target: Target,
-    /// Takes the writes when the target needs them in order or compressed, until the commit copies them.
+    /// Holds the writes until the commit, when the target needs them in order or compressed.
     spool: Option<File>,
     pending: Vec<u8>,
     /// The offset of the first pending byte.

@@ -102,7 +102,10 @@ impl<'a> Job<'a> {
             (Format::for_name(path), |message: &str| Error::usage(message).in_file(path));
         let fixed = match format {
             Format::Gmf => Some(Writer::encoding_for(path).ok_or_else(|| {
-                misuse("the name must end in .mesh, .meshb, .sol, .solb, .msh, .sth, .smsh, .iga, .hmg, .hmc, .hmd or .hmp")
+                misuse(
+                    "the name must end in .mesh, .meshb, .sol, .solb, .msh, .sth, .smsh, .iga, \
+                     .hmg, .hmc, .hmd or .hmp",
+                )
             })?),
             Format::Sth | Format::Iga => Some(Encoding::Binary),
             Format::Msh | Format::HybMesh => None,

@@ -13,7 +13,8 @@ fn corners(shape: Shape) -> &'static [Point] {
     const CUBE: [Point; 8] =
         [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
     const PRISM: [Point; 6] = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]];
-    &(if matches!(shape, Triangle | Tetrahedron | Prism) { &PRISM[..] } else { &CUBE })[..shape.corners()]
+    let all = if matches!(shape, Triangle | Tetrahedron | Prism) { &PRISM[..] } else { &CUBE };
+    &all[..shape.corners()]
 }
 
 #[rustfmt::skip]

@@ -265,9 +265,9 @@ impl Data {
 
 impl OtherSection {
     fn is_well_formed(&self) -> bool {
-        const KNOWN: &str = "MeshFormat PhysicalNames Entities PartitionedEntities Periodic GhostElements \
-            Parametrizations InterpolationScheme Nodes NOD NOE ParametricNodes Elements ELM NodeData \
-            ElementData ElementNodeData";
+        const KNOWN: &str = "MeshFormat PhysicalNames Entities PartitionedEntities Periodic \
+            GhostElements Parametrizations InterpolationScheme Nodes NOD NOE ParametricNodes \
+            Elements ELM NodeData ElementData ElementNodeData";
         let (name, end) = (&self.name, format!("$End{}", self.name));
         let ends = |at: usize| {
             let rest = self.bytes[at + end.len()..].iter().find(|byte| !b" \t".contains(byte));

@@ -165,7 +165,8 @@ impl Header {
         let cause = if size > source.len() { "is cut short" } else { "is too long" };
         let disagrees = || {
             Error::damaged(format_args!(
-                "the file {cause}: the header's {vertices} vertices and {cells} cells make {size} bytes, not {}",
+                "the file {cause}: the header's {vertices} vertices and {cells} cells \
+                 make {size} bytes, not {}",
                 source.len()
             ))
         };

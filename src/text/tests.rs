@@ -87,17 +87,23 @@ proptest! {
     #![proptest_config(seeded(10_000))]
 
     #[test]
-    fn any_spelling_parses_as_c_does(text in r"[+-]?([0-9]{1,25}\.?[0-9]{0,25}|\.[0-9]{1,25})([eE][+-]?[0-9]{1,3})?") {
+    fn any_spelling_parses_as_c_does(
+        text in r"[+-]?([0-9]{1,25}\.?[0-9]{0,25}|\.[0-9]{1,25})([eE][+-]?[0-9]{1,3})?",
+    ) {
         check_parsing(&text);
     }
 
     #[test]
-    fn vector_code_agrees_on_numbers(text in r"(( |\n|\r\n|\t|   )(-?[0-9]{1,11}|([0-9]{1,7} ){9}[0-9]|1\.5[eD]3)){0,40}") {
+    fn vector_code_agrees_on_numbers(
+        text in r"(( |\n|\r\n|\t|   )(-?[0-9]{1,11}|([0-9]{1,7} ){9}[0-9]|1\.5[eD]3)){0,40}",
+    ) {
         check_vector_code(text.as_bytes());
     }
 
     #[test]
-    fn vector_code_agrees_on_any_byte(text in "([0-9]{1,7} ){30}", at: prop::sample::Index, byte: u8) {
+    fn vector_code_agrees_on_any_byte(
+        text in "([0-9]{1,7} ){30}", at: prop::sample::Index, byte: u8,
+    ) {
         let mut text = text.into_bytes();
         *at.get_mut(&mut text) = byte;
         check_vector_code(&text);

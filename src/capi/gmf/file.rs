@@ -48,6 +48,10 @@ impl Handle for File {
         "a GMF file"
     }
 
+    fn is_writing(&self) -> bool {
+        matches!(self.mode, Mode::Write(_))
+    }
+
     fn close(self: Box<Self>) -> Result<Vec<Error>> {
         match self.mode {
             Mode::Read(_) => Ok(Vec::new()),

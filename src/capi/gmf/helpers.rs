@@ -252,7 +252,11 @@ macro_rules! exports {
 
         $(
             #[unsafe(no_mangle)]
-            unsafe extern "C" fn $get(mesh: Option<&Polyhedral<$T>>, number: $T, table: *mut $T) -> $T {
+            unsafe extern "C" fn $get(
+                mesh: Option<&Polyhedral<$T>>,
+                number: $T,
+                table: *mut $T,
+            ) -> $T {
                 // SAFETY: as above.
                 unsafe { get(mesh, $kind, number, table) }
             }

@@ -1,6 +1,7 @@
 //! Line calls: finding the staged row, and the forms that the C shim does not unpack itself.
 
 use std::ffi::{c_char, c_int};
+use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use super::arguments::Arguments;
 use super::file::File;
@@ -9,7 +10,7 @@ use super::window::{self, Direction, Line, Shape};
 use crate::Encoding;
 use crate::capi::{errors, handles, pointers};
 use crate::error::{Error, ErrorKind, Result};
-use crate::gmf::{Column, Header, Keyword, STRING_BYTES, StringRow};
+use crate::gmf::{Column, Header, Keyword, STRING_BYTES, StringRow, Writer};
 use crate::rows::{Convert, Scalar, Value};
 
 /// The staged row for a call; null after a failure, which has been reported.
@@ -51,7 +52,7 @@ impl Line {
         // SAFETY: a line that is not null is a row of its shape's size in the handle's batch.
         unsafe {
             let shape = self.shape.as_ref()?;
-            Some((shape, std::slice::from_raw_parts_mut(self.bytes, shape.size as usize)))
+            Some((shape, from_raw_parts_mut(self.bytes, shape.size as usize)))
         }
     }
 }
@@ -119,11 +120,16 @@ impl Arrays {
             let place =
                 self.place(column, scalar, shape.has_reference && column + 1 == shape.width())?;
             let given = if scalar.is_real() { Scalar::F64 } else { Scalar::I32 };
-            // SAFETY: the place is not null, and the caller vouches for one value there.
-            let place = unsafe { std::slice::from_raw_parts_mut(place, given.size()) };
-            match direction {
-                Direction::Read => given.put(scalar.get(&row[offset..]), place),
-                Direction::Write => put(shape, row, column, given.get(place)),
+            // SAFETY: the place is not null, and the caller vouches for one value there, which is
+            // writable in a read.
+            unsafe {
+                match direction {
+                    Direction::Read => given
+                        .put(scalar.get(&row[offset..]), from_raw_parts_mut(place, given.size())),
+                    Direction::Write => {
+                        put(shape, row, column, given.get(from_raw_parts(place, given.size())))
+                    }
+                }
             }
         });
         outcome.map_or_else(|error| fail(handle, code, error), |()| 1)
@@ -133,15 +139,18 @@ impl Arrays {
 /// Reads a line with a string into the places that `arguments` give.
 ///
 /// # Safety
-/// Each place is null or writable; the string's for 64 bytes from text and 256 from binary.
+/// Each place is null or writable; the string's for 256 bytes if the file has a binary name, and
+/// else for 64.
 pub(super) unsafe fn get_string(
     file: &mut File,
     keyword: Keyword,
     arguments: &mut Arguments,
 ) -> Result<()> {
     let (integer, lines) = (file.types.integer, file.reading()?);
-    let room =
-        if lines.reader.encoding() == Encoding::Text { FilStrSiz as usize } else { STRING_BYTES };
+    // libMeshb goes by the name, so a program sizes its buffer by that, whatever the content is.
+    let encodings = [Writer::encoding_for(lines.reader.path()), Some(lines.reader.encoding())];
+    let is_binary = encodings == [Some(Encoding::Binary); 2];
+    let room = if is_binary { STRING_BYTES } else { FilStrSiz as usize };
     let row = lines.next_string(keyword)?;
     let mut integers = row.integers.iter();
     let outcome = Header::new(keyword, 1).columns(2).try_for_each(|column| {
@@ -154,7 +163,7 @@ pub(super) unsafe fn get_string(
                 return Ok(());
             }
             let value = Value::Integer(integers.next().copied().unwrap_or(0));
-            integer.put(value, std::slice::from_raw_parts_mut(place, integer.size()))
+            integer.put(value, from_raw_parts_mut(place, integer.size()))
         }
     });
     outcome.map_err(|error| file.spoil(error.within(keyword)))

@@ -185,5 +185,9 @@ impl Batch {
 impl Drop for Batch {
     fn drop(&mut self) {
         self.shut();
+        if handles::is_exiting() {
+            // A line call takes no lock, so another thread may be in the middle of one.
+            std::mem::forget((std::mem::take(&mut self.bytes), std::mem::take(&mut self.shape)));
+        }
     }
 }
