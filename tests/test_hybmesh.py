@@ -17,7 +17,8 @@ HOUSE = (
 <HybMeshData ver="0.5"><!-- a comment -->
 <GRID2D name="house" colour="red">
 <N_VERTICES>7</N_VERTICES><N_EDGES>8</N_EDGES><N_CELLS>2</N_CELLS>
-<VERTICES><COORDS type="float" format="ascii">0 0 1 0 1 1 0 1 .75 1.5 .5 2 .25 1.5</COORDS></VERTICES>
+<VERTICES><COORDS type="float" format="ascii">0 0 1 0 1 1 0 1 .75 1.5 .5 2 .25 1.5</COORDS>
+</VERTICES>
 <EDGES>
 <VERT_CONNECT type="int" format="ascii">1 0 1 2 3 2 3 0 2 4 5 4 5 6 6 3</VERT_CONNECT>
 <CELL_CONNECT type="int" format="ascii">-1 0 0 -1 1 0 0 -1 1 -1 -1 1 1 -1 1 -1</CELL_CONNECT>

@@ -97,7 +97,8 @@ def test_partitions(version, binary, split):
     assert mpirun(4, *step).stdout == "volume 1\n" and tables("out.solb") == valences("whole.msh")
     mpirun(3, built("capi-tests/collective.c"), "ghosts")
     for partition, (tags, owners) in ghosts.items():
-        ours = [tuple(map(int, line.split())) for line in open(f"ghosts-{partition}")]
+        lines = Path(f"ghosts-{partition}").read_text().splitlines()
+        ours = [tuple(map(int, line.split())) for line in lines]
         assert sorted(owner for _, owner in ours) == sorted(owners)
         assert version == 2.2 or sorted(ours) == sorted(zip(tags, owners, strict=True))
     if split:

@@ -38,7 +38,7 @@ FORMS = {
     "no last newline": lambda text: text.rstrip().encode(),
     "plus": spelled("1", "+1"),
     "bare point": spelled("1", "1."),
-    "no leading zero": lambda text: spelled("1.5", ".15e1")(text),
+    "no leading zero": spelled("1.5", ".15e1"),
     "Fortran's D": spelled("1.5", "1500.0D-03"),
     "Fortran's bare exponent": spelled("1.5", "15" + "0" * 102 + ".-103"),
     "whole as real": spelled("2", "2.0"),
@@ -76,8 +76,8 @@ def test_forms_of_text(name, form):
 @pytest.mark.parametrize("name", TEXTS)
 @pytest.mark.parametrize("word", ["NaN", "Infinity", "-inf"])
 def test_values_that_are_not_finite_are_read_and_reported(name, word):
-    head = "Vertices|\\$Nodes|<COORDS"
-    text = re.sub(rf"(({head}).*?\s)1\.5", rf"\g<1>{word}", (SAMPLES / name).read_text(), 1, re.S)
+    first = re.compile(r"((Vertices|\$Nodes|<COORDS).*?\s)1\.5", re.S)
+    text = first.sub(rf"\g<1>{word}", (SAMPLES / name).read_text(), count=1)
     assert str(tables(saved(name, text))["Vertices"][1][0]) == str(float(word))
     assert "not finite" in run(TOOL, "check", name, status=1).stderr
 

@@ -107,7 +107,8 @@ def test_beside_another_rust_archive():
         "-Clto",
         saved("other.rs", f"#[no_mangle] pub {other}"),
     )
-    main = "#include <meshport.h>\nint other(void);\nint main(void) { return other() + !MeshportGetThreads(); }"
+    main = "#include <meshport.h>\nint other(void);\n"
+    main += "int main(void) { return other() + !MeshportGetThreads(); }"
     libraries = [prefix / "lib/libmeshport.a", "libother.a"]
     for order in (libraries, libraries[::-1]):
         run("cc", saved("main.c", main), f"-I{prefix}/include", *order, "-lm", "-o", "both")

@@ -3,6 +3,7 @@
 import ctypes
 import json
 import struct
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -45,12 +46,12 @@ def test_reading_mapping_and_writing(page, name):
     api.SthSetCells(ours, 0, 100, cells[:100])
     api.SthClose(ours)
     assert convert(name, "copy" + name) == ""
-    assert open("ours" + name, "rb").read() == open("copy" + name, "rb").read() == theirs
+    assert Path("ours" + name).read_bytes() == Path("copy" + name).read_bytes() == theirs
 
 
 def test_the_two_formats_convert_and_keep_the_page_size():
     assert convert(saved("case.sth", content(512)), "case.smsh") == ""
-    assert open("case.smsh", "rb").read() == content(512, is_smsh=True)
+    assert Path("case.smsh").read_bytes() == content(512, is_smsh=True)
     found = json.loads(run(TOOL, "info", "--json", saved("no-name", content(512))).stdout)
     assert found["format"] == "STH" and found["bounding_box"]["max"] == POINTS.max(0).tolist()
 

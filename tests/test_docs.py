@@ -1,0 +1,97 @@
+"""The manual's samples compile and run, its names exist, and imports point as it says."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from programs import (
+    INCLUDE,
+    LINK,
+    RELEASE,
+    ROOT,
+    TOOL,
+    WARNINGS,
+    convert,
+    fortran_modules,
+    program,
+    run,
+    saved,
+)
+from test_packaging import packages
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+SAMPLES = [
+    pytest.param(language, code, id=f"{page.stem}-{language}")
+    for page in PAGES
+    for language, code in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S)
+    if language != "text"
+]
+
+
+def try_c(code):
+    is_program = "int main" in code
+    flags = ["-o", "sample", *LINK] if is_program else ["-c"]
+    run("mpicc", "-std=c99", *WARNINGS, f"-I{INCLUDE}", saved("sample.c", code), *flags)
+    if is_program:
+        assert run("./sample").stderr == ""
+
+
+def try_fortran(code):
+    run("gfortran", *WARNINGS, f"-I{fortran_modules()}", "-c", saved("sample.f90", code))
+
+
+def try_rust(code):
+    crate = [f"--extern=meshport={RELEASE}/libmeshport.rlib", f"-L{RELEASE}/deps"]
+    run("rustc", "--edition=2024", "-Dwarnings", *crate, saved("sample.rs", code))
+    assert run("./sample").stdout == "6 tetrahedra\n"
+
+
+def try_cmake(code):
+    saved("solver.c", (ROOT / "examples/demo.c").read_bytes())
+    saved("CMakeLists.txt", f"cmake_minimum_required(VERSION 3.18)\nproject(sample C)\n{code}")
+    run("cmake", "-S", ".", "-B", "build", f"-DCMAKE_PREFIX_PATH={packages() / 'archive'}")
+    run("cmake", "--build", "build")
+    assert "6 tetrahedra" in run("build/solver", "wing.msh", "out.sol").stdout
+
+
+def try_sh(code):
+    """The tool's commands are run. The builds are those of the packaging tests."""
+    for name, *words in (shlex.split(line, comments=True) for line in code.splitlines()):
+        assert name in ("meshport", "make", "cmake")
+        if name == "meshport":
+            run(TOOL, *words)
+        if name == "make":
+            run("make", "--dry-run", "-C", ROOT, *words)
+
+
+@pytest.mark.parametrize("language,code", SAMPLES)
+def test_sample(language, code):
+    for name in ("wing.msh", "wing.sth"):
+        convert(ROOT / "examples/cube.mesh", name)
+    for example in ("iga", "hybmesh"):
+        run(program(f"examples/{example}.c"))
+    globals()[f"try_{language}"](code)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_and_names(page):
+    text, interface = page.read_text(), "".join(map(Path.read_text, INCLUDE.iterdir()))
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = (page.parent / file if file else page).read_text()
+        titles = re.findall(r"^#+ (.*)", target.replace("'", "").lower(), re.M)
+        assert not anchor or anchor.replace("-", " ") in titles
+    names = re.findall(r"`((?:Gmf|Meshport|Msh|Sth|Iga|Hyb)[A-Z0-9]\w+)`", text)
+    assert [name for name in names if not re.search(rf"\b{name}\b", interface)] == []
+
+
+def test_imports_point_down():
+    formats = ["gmf", "msh", "sth", "iga", "hybmesh"]
+    layers = [["io"], ["rows"], ["text"], formats, ["mesh"], ["capi"]]
+    heights = {folder: height for height, layer in enumerate(layers) for folder in layer}
+    for folder, height in heights.items():
+        for source in (ROOT / "src" / folder).rglob("*.rs"):
+            code = re.sub(r"//.*", "", source.read_text())
+            lists = re.findall(r"crate::(\w+|\{[^;]*)", code)
+            used = set(re.findall(r"\w+", " ".join(lists))) & set(heights) - {folder}
+            assert all(heights[other] < height for other in used), source
