@@ -30,6 +30,10 @@ struct Sparse {
 }
 
 impl Numbering {
+    pub(super) fn consecutive(least: i64, count: usize) -> Self {
+        Self { least, count, sparse: None, rows: Vec::new() }
+    }
+
     /// Fails if a tag occurs twice. `what` is "node" or "element".
     pub(super) fn new(mut tags: Vec<i64>, what: &str) -> Result<Self> {
         let (least, greatest) = tags
@@ -38,7 +42,7 @@ impl Numbering {
         let (count, span) = (tags.len(), greatest.abs_diff(least));
         let (is_sorted, is_dense) =
             (tags.is_sorted_by(|first, second| first < second), count == 0 || span < count as u64);
-        let mut numbering = Self { least, count, sparse: None, rows: Vec::new() };
+        let mut numbering = Self::consecutive(least, count);
         if is_sorted && is_dense {
             return Ok(numbering);
         }

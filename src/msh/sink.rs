@@ -107,7 +107,14 @@ impl<'a> Sink<'a> {
         let layout = Layout::of(runs.iter().copied());
         let written = match self.is_binary {
             true => binary::write(self.output, &layout, rows),
-            false => text::rows::write(self.output, &rows.layout(), Style::default(), rows),
+            false => {
+                // Integers of one type are printed faster.
+                let widened = |scalar: Scalar| if scalar.is_real() { scalar } else { Scalar::I64 };
+                let layout = Layout::of(
+                    rows.layout().runs().iter().map(|&(scalar, count)| (widened(scalar), count)),
+                );
+                text::rows::write(self.output, &layout, Style::default(), rows)
+            }
         };
         written.map_err(|fault| fault.error)
     }

@@ -12,6 +12,7 @@ use crate::rows::{Columns, ColumnsMut, gather};
 
 /// Rows converted at a time, on their way from memory to the caller.
 const CHUNK: usize = 1 << 12;
+const TAGS_AT_ONCE: usize = 1 << 18;
 
 impl Reader {
     /// How many nodes the file has.
@@ -21,6 +22,9 @@ impl Reader {
 
     pub(super) fn numbering(&self) -> Result<&Numbering> {
         let number = || {
+            if let Some(least) = self.first_of_consecutive_tags()? {
+                return Ok(Numbering::consecutive(least, self.node_count() as usize));
+            }
             let tags = self.to_vec(
                 "$Nodes",
                 self.contents.nodes.iter().map(StoredNodes::tags),
@@ -32,6 +36,22 @@ impl Reader {
                 .map_err(|error| error.within("$Nodes").in_file(self.path()))
         };
         self.numbering.get_or_init(number).as_ref().map_err(Error::clone)
+    }
+
+    /// The first tag, if each is one more than the last. That is the rule, and needs no memory.
+    fn first_of_consecutive_tags(&self) -> Result<Option<i64>> {
+        let (total, mut least, mut tags) = (self.node_count(), None, Vec::new());
+        for first in (0..total).step_by(TAGS_AT_ONCE) {
+            tags.resize((total - first).min(TAGS_AT_ONCE as u64) as usize, 0i64);
+            let parts = self.contents.nodes.iter().map(StoredNodes::tags);
+            self.read("$Nodes", parts, first, ColumnsMut::new().with(&mut tags, 1), None)?;
+            let start = least.get_or_insert(tags[0]).checked_add(first as i64);
+            let follows = |&[before, after]: &[i64; 2]| before.checked_add(1) == Some(after);
+            if start != Some(tags[0]) || !tags.array_windows().all(follows) {
+                return Ok(None);
+            }
+        }
+        Ok(least)
     }
 
     /// The dense index of the node with this tag, from 0.

@@ -29,12 +29,19 @@ fn put(out: &mut [u8], digits: u64) {
     out[..8].copy_from_slice(&(digits | ZEROS).to_le_bytes());
 }
 
+/// The text of a number below 10^8, with its first digit in the lowest byte, and its length.
 #[inline(always)]
-fn short_integer(out: &mut [u8], value: u64) -> usize {
+pub(super) fn short_digits(value: u64) -> (u64, usize) {
     let digits = eight_digits(value);
     let leading_zeros = (digits | 1 << 56).trailing_zeros() / 8;
-    put(out, digits >> (8 * leading_zeros));
-    8 - leading_zeros as usize
+    ((digits | ZEROS) >> (8 * leading_zeros), 8 - leading_zeros as usize)
+}
+
+#[inline(always)]
+fn short_integer(out: &mut [u8], value: u64) -> usize {
+    let (digits, length) = short_digits(value);
+    out[..8].copy_from_slice(&digits.to_le_bytes());
+    length
 }
 
 #[inline(always)]

@@ -1,7 +1,7 @@
 //! Moving rows between a text file and the caller's arrays, in parallel.
 #![forbid(unsafe_code)]
 
-use super::{Mark, Scanner, TokenIndex, print};
+use super::{Mark, Scanner, TokenIndex, print, vector};
 use crate::error::Result;
 use crate::io::{Output, Source, parallel};
 use crate::rows::{Columns, ColumnsMut, Fault, Layout, Scalar, sized};
@@ -12,6 +12,9 @@ const PARSE_BYTES: usize = 32 << 10;
 
 /// What a thread prints at a time, in packed bytes.
 const WRITE_JOB_BYTES: usize = 256 << 10;
+
+/// How many integers are spelled at once.
+const STRIP_VALUES: usize = 512;
 
 /// Rows of numbers at a known place in an indexed file.
 #[derive(Clone, Copy)]
@@ -104,11 +107,39 @@ pub(crate) fn write(
             let packed =
                 chunk.pack(layout, &mut scratch.packed).map_err(|fault| fault.after(start))?;
             let room = chunk.rows() * (layout.width() * print::LONGEST + 1) + print::ROOM;
-            scratch.length = print_rows(packed, layout, style, sized(&mut scratch.text, room));
+            let print = match *layout.runs() {
+                [(Scalar::I32 | Scalar::I64, ..=STRIP_VALUES)] => print_integer_rows,
+                _ => print_rows,
+            };
+            scratch.length = print(packed, layout, style, sized(&mut scratch.text, room));
             Ok(())
         },
         |scratch| Ok(output.write(&scratch.text[..scratch.length])?),
     )
+}
+
+/// Elements are most of a mesh, so rows of nothing but integers are spelled with vector code.
+fn print_integer_rows(packed: &[u8], layout: &Layout, style: Style, text: &mut [u8]) -> usize {
+    let ((scalar, width), mut length) = (layout.runs()[0], 0);
+    let (mut words, mut lengths) = ([[0; 8]; STRIP_VALUES], [0; STRIP_VALUES]);
+    for strip in packed.chunks(STRIP_VALUES / width * layout.size()) {
+        if !vector::spell(strip, scalar, &mut words, &mut lengths) {
+            length += print_rows(strip, layout, style, &mut text[length..]);
+            continue;
+        }
+        let rows = words.chunks_exact(width).zip(lengths.chunks_exact(width));
+        for (words, lengths) in rows.take(strip.len() / layout.size()) {
+            for (word, &digits) in words.iter().zip(lengths) {
+                let out = &mut text[length..length + 9];
+                out[..8].copy_from_slice(word);
+                out[8] = b' ';
+                length += digits as usize + 1;
+            }
+            length += usize::from(style.trailing_blank);
+            text[length - 1] = b'\n';
+        }
+    }
+    length
 }
 
 fn print_rows(packed: &[u8], layout: &Layout, style: Style, text: &mut [u8]) -> usize {

@@ -101,12 +101,43 @@ proptest! {
     }
 
     #[test]
+    fn both_codes_spell_integers(
+        pairs in prop::collection::vec((-300_000i64..100_300_000, 0..28), 0..14),
+        offset in prop::sample::select(&[0, 0, 0, 1i64 << 32][..]),
+    ) {
+        let wide: Vec<i64> = pairs.iter().map(|(value, shift)| (value >> shift) + offset).collect();
+        let narrow: Vec<i32> = wide.iter().map(|&value| value as i32).collect();
+        check_spelling(&wide);
+        check_spelling(&narrow);
+    }
+
+    #[test]
     fn vector_code_agrees_on_any_byte(
         text in "([0-9]{1,7} ){30}", at: prop::sample::Index, byte: u8,
     ) {
         let mut text = text.into_bytes();
         *at.get_mut(&mut text) = byte;
         check_vector_code(&text);
+    }
+}
+
+fn check_spelling<T: crate::Number + Into<i64>>(values: &[T]) {
+    let texts = values.iter().map(|&value| Into::<i64>::into(value).to_string());
+    let fits = texts.clone().all(|text| text.len() <= 8 && !text.starts_with('-'));
+    for spell in [vector::spell, vector::portable::spell] {
+        let (mut words, mut lengths) = (vec![[0; 8]; values.len()], vec![0; values.len()]);
+        assert_eq!(spell(bytemuck::cast_slice(values), T::SCALAR, &mut words, &mut lengths), fits);
+        for ((word, length), text) in words.iter().zip(lengths).zip(texts.clone()).filter(|_| fits)
+        {
+            assert_eq!((&word[..], length), (format!("{text:8}").as_bytes(), text.len() as u64));
+        }
+    }
+}
+
+#[test]
+fn spelling_is_right_around_each_multiple_of_10_000() {
+    for multiple in (10_000..=100_000_000i32).step_by(10_000) {
+        check_spelling(&[multiple - 1, multiple, multiple / 10_000, multiple - 10_000]);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::cast;
+use bytemuck::{cast, pod_read_unaligned};
 
 use super::{for_each_block, portable, starts_mask};
 use crate::rows::Scalar;
@@ -124,4 +124,55 @@ fn four_integers(words: __m256i) -> (__m256i, __m256i) {
     let faults = _mm256_or_si256(too_long, _mm256_subs_epu8(digits, _mm256_set1_epi8(9)));
     let pairs = _mm256_maddubs_epi16(digits, _mm256_set1_epi16(1 << 8 | 10));
     (_mm256_madd_epi16(pairs, _mm256_set1_epi32(1 << 16 | 100)), faults)
+}
+
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub(super) fn spell(
+    packed: &[u8],
+    scalar: Scalar,
+    words: &mut [[u8; 8]],
+    lengths: &mut [u64],
+) -> bool {
+    let (mut faults, mut done) = (_mm256_setzero_si256(), 0);
+    let places = words.as_chunks_mut::<4>().0.iter_mut().zip(lengths.as_chunks_mut::<4>().0);
+    for (four, (words, lengths)) in packed.chunks_exact(4 * scalar.size()).zip(places) {
+        let values = match scalar {
+            Scalar::I32 => _mm256_cvtepi32_epi64(pod_read_unaligned(four)),
+            _ => pod_read_unaligned(four),
+        };
+        // A value out of range sets the sign bit of one of the two.
+        let margins = _mm256_sub_epi64(_mm256_set1_epi64x(99_999_999), values);
+        faults = _mm256_or_si256(faults, _mm256_or_si256(values, margins));
+        let digits = eight_digits(values);
+        let last = _mm256_set1_epi64x(1 << 56);
+        let zeros = _mm256_cmpeq_epi8(_mm256_or_si256(digits, last), _mm256_setzero_si256());
+        // Adding one carries through the leading zeros, and through no others.
+        let leading = _mm256_andnot_si256(_mm256_add_epi64(zeros, _mm256_set1_epi64x(1)), zeros);
+        let spare =
+            _mm256_sad_epu8(_mm256_and_si256(leading, _mm256_set1_epi8(1)), _mm256_setzero_si256());
+        let text = _mm256_or_si256(digits, _mm256_set1_epi8(0x30));
+        let text = _mm256_srlv_epi64(text, _mm256_slli_epi64::<3>(spare));
+        *words = cast(_mm256_or_si256(text, _mm256_set1_epi8(0x20)));
+        *lengths = cast(_mm256_sub_epi64(_mm256_set1_epi64x(8), spare));
+        done += 4;
+    }
+    let rest = &packed[done * scalar.size()..];
+    _mm256_movemask_pd(cast(faults)) == 0
+        && portable::spell(rest, scalar, &mut words[done..], &mut lengths[done..])
+}
+
+/// The digits of each 64-bit lane, one to a byte. Each step halves the lanes, dividing by way of a
+/// scaled reciprocal.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn eight_digits(values: __m256i) -> __m256i {
+    let high = _mm256_srli_epi64::<40>(_mm256_mul_epu32(values, _mm256_set1_epi64x(109_951_163)));
+    let low = _mm256_sub_epi64(values, _mm256_mul_epu32(high, _mm256_set1_epi64x(10_000)));
+    let fours = _mm256_or_si256(high, _mm256_slli_epi64::<32>(low));
+    let high = _mm256_srli_epi16::<3>(_mm256_mulhi_epu16(fours, _mm256_set1_epi16(5243)));
+    let low = _mm256_sub_epi16(fours, _mm256_mullo_epi16(high, _mm256_set1_epi16(100)));
+    let pairs = _mm256_or_si256(high, _mm256_slli_epi32::<16>(low));
+    let high = _mm256_mulhi_epu16(pairs, _mm256_set1_epi16(6554));
+    let low = _mm256_sub_epi16(pairs, _mm256_mullo_epi16(high, _mm256_set1_epi16(10)));
+    _mm256_or_si256(high, _mm256_slli_epi16::<8>(low))
 }

@@ -40,6 +40,17 @@ pub(super) fn parse_integers(text: &[u8], starts: &[u32], scalar: Scalar, out: &
     dispatch!(parse_integers(text, starts, scalar, out))
 }
 
+/// Spells packed integers: each one's digits, padded with blanks to eight bytes, and how many they
+/// are. False if any is negative or has more digits.
+pub(super) fn spell(
+    packed: &[u8],
+    scalar: Scalar,
+    words: &mut [[u8; 8]],
+    lengths: &mut [u64],
+) -> bool {
+    dispatch!(spell(packed, scalar, words, lengths))
+}
+
 /// Bit `i` is set where a token starts, given the blanks of 64 bytes and of the 64 before.
 #[inline(always)]
 fn starts_mask(blanks: u64, previous_blanks: u64) -> u64 {

@@ -1,8 +1,8 @@
 //! The byte loops in plain Rust, for any processor.
 #![forbid(unsafe_code)]
 
-use crate::rows::Scalar;
-use crate::text::{is_blank, parse};
+use crate::rows::{Scalar, Value};
+use crate::text::{is_blank, parse, print};
 
 pub(in crate::text) fn count_numbers(text: &[u8]) -> Option<usize> {
     let classify = |before: u8, byte: u8| {
@@ -43,6 +43,21 @@ pub(in crate::text) fn parse_integers(
         }
         _ => fill(starts, out, |start| Some(value(start)?.to_ne_bytes())),
     }
+}
+
+pub(in crate::text) fn spell(
+    packed: &[u8],
+    scalar: Scalar,
+    words: &mut [[u8; 8]],
+    lengths: &mut [u64],
+) -> bool {
+    let places = words.iter_mut().zip(lengths);
+    packed.chunks_exact(scalar.size()).zip(places).all(|(bytes, (word, length))| {
+        let Value::Integer(value @ 0..100_000_000) = scalar.get(bytes) else { return false };
+        let (digits, count) = print::short_digits(value as u64);
+        (*word, *length) = ((digits | 0x2020_2020_2020_2020).to_le_bytes(), count as u64);
+        true
+    })
 }
 
 /// Stores what `parse` makes of each token, until it declines one.
