@@ -3,13 +3,6 @@
 use crate::error::{Error, Result};
 use crate::rows::Fault;
 
-/// How many sorted tags a search compares at once, without a branch.
-const WINDOW: usize = 4;
-
-/// How many tags a mapping remembers, by the top nine bits of their product with [`SCATTER`].
-const RECENT: usize = 1 << 9;
-const SCATTER: u64 = 0x9e37_79b9_7f4a_7c15;
-
 #[derive(Debug, Default)]
 pub(super) struct Numbering {
     least: i64,
@@ -23,7 +16,7 @@ pub(super) struct Numbering {
 /// The sorted tags, cut by their leading bits into about twice as many buckets.
 #[derive(Debug)]
 struct Sparse {
-    /// Followed by [`WINDOW`] entries of padding.
+    /// Followed by two entries of padding.
     tags: Vec<i64>,
     starts: Vec<u32>,
     shift: u32,
@@ -87,7 +80,7 @@ impl Numbering {
             tags.iter_mut().zip(&sorted).for_each(|(tag, sorted)| *tag = sorted.0);
             numbering.rows = sorted.iter().map(|&(_, row)| row).collect();
         }
-        tags.extend([i64::MAX; WINDOW]);
+        tags.extend([i64::MAX; 2]);
         Ok(Self { sparse: Some(Sparse { tags, starts, shift }), ..numbering })
     }
 
@@ -114,17 +107,9 @@ impl Numbering {
     #[inline(always)]
     pub(super) fn index(&self, tag: i64) -> Option<usize> {
         let distance = tag.wrapping_sub(self.least) as u64;
-        let Some(Sparse { tags, starts, shift }) = &self.sparse else {
-            return (distance < self.count as u64).then_some(distance as usize);
-        };
-        let bucket = usize::try_from(distance.unbounded_shr(*shift)).ok()?;
-        let start = *starts.get(bucket)? as usize;
-        let near = start + tags[start..][..WINDOW - 1].iter().filter(|&&other| other < tag).count();
-        let found = match tags[near] == tag {
-            true => near,
-            false => {
-                start + tags[start..*starts.get(bucket + 1)? as usize].binary_search(&tag).ok()?
-            }
+        let found = match &self.sparse {
+            None => usize::try_from(distance).ok()?,
+            Some(sparse) => sparse.place(tag, distance)?,
         };
         (found < self.count).then_some(found)
     }
@@ -136,17 +121,42 @@ impl Numbering {
             tags.iter_mut().for_each(|tag| *tag = *tag - self.least + base);
             return Ok(());
         }
-        // Neighbouring elements share nodes, so most tags have just been looked up.
-        let mut recent = [(self.least, 0); RECENT];
         for (place, tag) in tags.iter_mut().enumerate() {
-            let known = &mut recent[((*tag as u64).wrapping_mul(SCATTER) >> 55) as usize];
-            if known.0 != *tag || self.count == 0 {
-                let missing =
-                    || Fault::new(place, Error::damaged(format_args!("node {tag} does not exist")));
-                *known = (*tag, self.index(*tag).ok_or_else(missing)? as i64);
-            }
-            *tag = known.1 + base;
+            let Some(index) = self.index(*tag) else { return Err(missing(place, *tag)) };
+            *tag = index as i64 + base;
         }
         Ok(())
     }
+}
+
+impl Sparse {
+    /// Where a tag is, given its distance from the least.
+    #[inline(always)]
+    fn place(&self, tag: i64, distance: u64) -> Option<usize> {
+        let bucket = usize::try_from(distance >> self.shift).ok()?;
+        let start = *self.starts.get(bucket)? as usize;
+        // Evenly spread tags are nearly always one of their bucket's first two.
+        let [first, second] = *self.tags.get(start..)?.first_chunk()?;
+        let is_second = second == tag;
+        match (first == tag) | is_second {
+            true => Some(start + usize::from(is_second & (first != tag))),
+            false => self.search(tag, bucket),
+        }
+    }
+
+    /// Tags that crowd into one bucket are most often consecutive.
+    #[inline(never)]
+    fn search(&self, tag: i64, bucket: usize) -> Option<usize> {
+        let start = self.starts[bucket] as usize;
+        let crowd = &self.tags[start..*self.starts.get(bucket + 1)? as usize];
+        let guess = tag.wrapping_sub(*crowd.first()?) as usize;
+        let found =
+            if crowd.get(guess) == Some(&tag) { Ok(guess) } else { crowd.binary_search(&tag) };
+        found.ok().map(|at| start + at)
+    }
+}
+
+#[cold]
+fn missing(place: usize, tag: i64) -> Fault {
+    Fault::new(place, Error::damaged(format_args!("node {tag} does not exist")))
 }

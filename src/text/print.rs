@@ -66,7 +66,7 @@ fn magnitude(out: &mut [u8], value: u64) -> usize {
 }
 
 /// As `%.{PRECISION}g`, for a precision of 1 to 17.
-#[inline]
+#[inline(always)]
 pub(crate) fn real<const PRECISION: u32>(out: &mut [u8], value: f64) -> usize {
     out[0] = b'-';
     let sign = usize::from(value.is_sign_negative());

@@ -101,6 +101,18 @@ proptest! {
     }
 
     #[test]
+    fn vector_code_agrees_on_long_integers(
+        text in "([0-9]{1,9} ){24}|([0-9]{1,16} ){24}|([12][0-9]{9} ){24}",
+        at: prop::sample::Index,
+        byte: u8,
+    ) {
+        let mut text = text.into_bytes();
+        check_vector_code(&text);
+        *at.get_mut(&mut text) = byte;
+        check_vector_code(&text);
+    }
+
+    #[test]
     fn both_codes_spell_integers(
         pairs in prop::collection::vec((-300_000i64..100_300_000, 0..28), 0..14),
         offset in prop::sample::select(&[0, 0, 0, 1i64 << 32][..]),

@@ -76,6 +76,7 @@ pub(super) fn parse_integers(text: &[u8], starts: &[u32], scalar: Scalar, out: &
                 out.copy_from_slice(&cast::<_, [u8; 64]>(wide));
                 8
             }
+            None if long_integers(text, eight, scalar, out).is_some() => 8,
             None => portable::parse_integers(text, eight, scalar, out),
         };
         done += taken;
@@ -108,6 +109,53 @@ fn eight_integers(text: &[u8], starts: &[u32; 8]) -> Option<__m256i> {
     let values =
         _mm256_madd_epi16(_mm256_packus_epi32(first, second), _mm256_set1_epi32(1 << 16 | 10_000));
     (_mm256_testz_si256(faults, faults) == 1).then_some(values)
+}
+
+/// Stores eight tokens, if each is one to fifteen digits and fits.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn long_integers(text: &[u8], starts: &[u32; 8], scalar: Scalar, out: &mut [u8]) -> Option<()> {
+    for (four, out) in starts.as_chunks::<4>().0.iter().zip(out.chunks_exact_mut(4 * scalar.size()))
+    {
+        let (even, odd) = (
+            two_long_integers(text, four[0], four[2])?,
+            two_long_integers(text, four[1], four[3])?,
+        );
+        let halves =
+            _mm256_madd_epi16(_mm256_packus_epi32(even, odd), _mm256_set1_epi32(1 << 16 | 10_000));
+        let high = _mm256_mul_epu32(halves, _mm256_set1_epi64x(100_000_000));
+        let values = _mm256_add_epi64(high, _mm256_srli_epi64::<32>(halves));
+        if scalar == Scalar::I64 {
+            out.copy_from_slice(&cast::<_, [u8; 32]>(values));
+        } else if _mm256_testz_si256(values, _mm256_set1_epi64x(!i64::from(i32::MAX))) == 1 {
+            let narrow = _mm256_permutevar8x32_epi32(values, cast([0, 2, 4, 6, 0, 0, 0, 0]));
+            out.copy_from_slice(&cast::<_, [u8; 32]>(narrow)[..16]);
+        } else {
+            return None;
+        }
+    }
+    Some(())
+}
+
+/// Two tokens, each as four numbers of four digits in a 128-bit half.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn two_long_integers(text: &[u8], first: u32, second: u32) -> Option<__m256i> {
+    // Sixteen of these, from a token's length on, move its digits to the end and clear the rest.
+    static MOVES: [u8; 32] = *b"\x80\x80\x80\x80\x80\x80\x80\x80\x80\x80\x80\x80\x80\x80\x80\x80\
+                               \x00\x01\x02\x03\x04\x05\x06\x07\x08\x09\x0a\x0b\x0c\x0d\x0e\x0f";
+    let load = |bytes: &[u8], at: u32| {
+        Some(cast::<[u8; 16], __m128i>(*bytes.get(at as usize..)?.first_chunk()?))
+    };
+    let bytes = _mm256_setr_m128i(load(text, first)?, load(text, second)?);
+    let blanks = _mm256_movemask_epi8(at_most(bytes, b' ')) as u32;
+    let lengths = [blanks & 0xffff, blanks >> 16].map(u32::trailing_zeros);
+    let moves = _mm256_setr_m128i(load(&MOVES, lengths[0])?, load(&MOVES, lengths[1])?);
+    let digits = _mm256_shuffle_epi8(_mm256_xor_si256(bytes, _mm256_set1_epi8(0x30)), moves);
+    let faults = _mm256_subs_epu8(digits, _mm256_set1_epi8(9));
+    let pairs = _mm256_maddubs_epi16(digits, _mm256_set1_epi16(1 << 8 | 10));
+    let fours = _mm256_madd_epi16(pairs, _mm256_set1_epi32(1 << 16 | 100));
+    (_mm256_testz_si256(faults, faults) == 1).then_some(fours)
 }
 
 /// Turns the token at the start of each 64-bit lane into two numbers of four digits. The second

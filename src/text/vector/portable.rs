@@ -36,12 +36,25 @@ pub(in crate::text) fn parse_integers(
     scalar: Scalar,
     out: &mut [u8],
 ) -> usize {
-    let value = |start: u32| parse::plain_integer(&text[start as usize..]);
     match scalar {
-        Scalar::I32 => {
-            fill(starts, out, |start| Some(i32::try_from(value(start)?).ok()?.to_ne_bytes()))
-        }
-        _ => fill(starts, out, |start| Some(value(start)?.to_ne_bytes())),
+        Scalar::I32 => fill(
+            starts,
+            out,
+            #[inline(always)]
+            |start| {
+                Some(
+                    i32::try_from(parse::plain_integer(&text[start as usize..])?)
+                        .ok()?
+                        .to_ne_bytes(),
+                )
+            },
+        ),
+        _ => fill(
+            starts,
+            out,
+            #[inline(always)]
+            |start| parse::plain_integer(&text[start as usize..]).map(i64::to_ne_bytes),
+        ),
     }
 }
 
