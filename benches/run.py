@@ -1,6 +1,6 @@
 """Runs the benchmarks and prints each result beside its peer's, from the same run.
 
-With no argument it runs them all and draws docs/performance.svg. An argument picks one of `PARTS`.
+With no argument it runs them all and updates the docs. An argument picks one of `PARTS`.
 """
 
 import importlib.util
@@ -26,7 +26,11 @@ GMF_SIDE, MSH_SIDE = 100, 80
 
 
 def output(*command: object) -> str:
-    return subprocess.check_output([str(word) for word in command], text=True)
+    """What a command prints. Its warnings are shown only if it fails."""
+    result = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    if result.returncode:
+        sys.exit(f"{command}: {result.stderr}")
+    return result.stdout
 
 
 def figures(*command: object) -> list[float]:
@@ -191,6 +195,9 @@ def main() -> None:
                 results.append(result)
     if not sys.argv[1:]:
         (ROOT / "docs" / "performance.svg").write_text(draw(results))
+        page = ROOT / "docs" / "performance.md"
+        method = page.read_text().partition(heading())[0]
+        page.write_text(method + "\n".join([heading(), *map(line, results)]) + "\n")
 
 
 if __name__ == "__main__":

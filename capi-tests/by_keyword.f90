@@ -19,7 +19,8 @@ program by_keyword
   call check(GmfCloseUnfinishedMeshF90(unit))
   do part = 3, 1, -2
     unit = GmfOpenMeshF90('parallel.solb', GmfStartParallelWrite, version, dimension)
-    call check(GmfSetBlockF90(unit, GmfHOSolAtTrianglesP1, part, part + 1, values(:, part:part + 1)))
+    call check(GmfSetBlockF90(unit, GmfHOSolAtTrianglesP1, part, part + 1, values(:, &
+        part:part + 1)))
     call check(gmfcloseunfinishedmeshf77(unit))
   end do
   unit = GmfOpenMeshF90('parallel.solb', GmfStopParallelWrite, version, dimension)
@@ -28,7 +29,8 @@ program by_keyword
   unit = GmfOpenMeshF90('parallel.solb', GmfRead, version, dimension)
   call check(GmfStatKwdF90(unit=unit, GmfKey=GmfHOSolAtTrianglesP1, NmbFields=field_count, &
                            strd=stride, fields=fields, ord=order, nNod=node_count))
-  call check(GmfGetBlockF90(unit=unit, GmfKey=GmfHOSolAtTrianglesP1, ad0=1, ad1=4, strd=stride, Tab=flat))
+  call check(GmfGetBlockF90(unit=unit, GmfKey=GmfHOSolAtTrianglesP1, ad0=1, ad1=4, &
+      strd=stride, Tab=flat))
   if (any(flat /= [values]) .or. any([field_count, order, node_count] /= [1, 1, 3])) error stop 2
   call check(GmfGotoKwdF90(unit=unit, GmfKey=GmfIterations))
   call check(GmfGetLineF90(unit=unit, GmfKey=GmfIterations, Tab=step))
@@ -41,7 +43,8 @@ program by_keyword
 contains
 
   subroutine begin()
-    call check(GmfSetKwdF90(unit=unit, GmfKey=GmfHOSolAtTrianglesP1, Nmb=4, NmbFields=1, fields=[GmfVec], &
+    call check(GmfSetKwdF90(unit=unit, GmfKey=GmfHOSolAtTrianglesP1, Nmb=4, NmbFields=1, &
+        fields=[GmfVec], &
                             ord=1, nNod=3, fieldNames=['wind'], iter=7, time=1.5d0))
   end subroutine
 

@@ -15,12 +15,14 @@ program collective
   status = MeshportMpiStat(mesh, MeshportMpiVertices, vertices)
   status = MeshportMpiStat(mesh, 0, elements)
   allocate (numbers(vertices), nodes(4 * elements), references(elements))
-  status = MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiNumbers, MeshportInt64, numbers, vertices)
+  status = MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiNumbers, MeshportInt64, &
+      numbers, vertices)
   status = MeshportMpiGet(mesh, 0, MeshportMpiValues, MeshportInt64, nodes, 4 * elements)
   status = MeshportMpiGet(mesh, 0, MeshportMpiReferences, MeshportInt64, references, elements)
   nodes(:) = numbers(nodes)
   file = MeshportMpiCreate(MPI_COMM_WORLD, 'copy.meshb'//c_null_char, 3, 3)
-  status = MeshportMpiWrite(file, GmfTetrahedra, elements, MeshportInt64, nodes, 4 * elements, references)
+  status = MeshportMpiWrite(file, GmfTetrahedra, elements, MeshportInt64, nodes, &
+      4 * elements, references)
   if (MeshportMpiClose(file) == 0) error stop MeshportText(MeshportLastError())
   status = MeshportMpiClose(mesh)
   call MPI_Finalize(status)

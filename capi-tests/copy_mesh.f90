@@ -19,7 +19,8 @@ program copy_mesh
     call check(GmfSetLineF90(output, GmfVertices, point, reference))
   end do
   lines = GmfStatKwdF90(input, GmfTriangles)
-  if (lines > 0) call check(GmfGotoKwdF90(input, GmfTriangles) * GmfSetKwdF90(output, GmfTriangles, lines))
+  if (lines > 0) call check(GmfGotoKwdF90(input, GmfTriangles) * GmfSetKwdF90(output, &
+      GmfTriangles, lines))
   do line = 1, lines
     call check(GmfGetLineF90(input, GmfTriangles, nodes, reference))
     call check(GmfSetLineF90(output, GmfTriangles, nodes, reference))

@@ -259,6 +259,6 @@ CASES(CASE(values_that_do_not_fit_fail), CASE(reading_stops_with_the_data),
       CASE(lines_before_a_bad_one_are_read), CASE(very_wide_lines),
       CASE(callbacks_see_each_row_once), CASE(maps_and_reversed_arrays),
       CASE(ranges_land_in_their_place), CASE(strings_come_back_as_written),
-      CASE(strings_fit_the_buffer_that_the_name_implies), CASE(byte_flows_keep_every_byte), CASE(small_versions_refuse_2_gibibytes),
-      CASE(wrong_counts_keep_the_previous_file), CASE(real_types_serve_as_versions),
-      CASE(lines_are_copied))
+      CASE(strings_fit_the_buffer_that_the_name_implies), CASE(byte_flows_keep_every_byte),
+      CASE(small_versions_refuse_2_gibibytes), CASE(wrong_counts_keep_the_previous_file),
+      CASE(real_types_serve_as_versions), CASE(lines_are_copied))

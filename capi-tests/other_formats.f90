@@ -25,7 +25,8 @@ program other_formats
 
   file = HybOpen('square.hmg'//c_null_char)
   count = HybCount(file, 0, HybEdges)
-  if (HybGetArray(file, 0, HybBoundaryTypes, 0_long, count, MeshportInt32, types, 5_long) == 0) error stop 9
+  if (HybGetArray(file, 0, HybBoundaryTypes, 0_long, count, MeshportInt32, types, &
+      5_long) == 0) error stop 9
   if (sum(types) /= 7) error stop 10
   if (HybClose(file) == 0) error stop 11
 end program

@@ -221,7 +221,8 @@ contains
     end if
   end function
 
-  integer(int32) function block_with(unit, mode, GmfKey, first, last, values, references) result(res)
+  integer(int32) function block_with(unit, mode, GmfKey, first, last, values, references) &
+      result(res)
     integer(int64), intent(in) :: unit
     integer(int32), intent(in) :: mode, GmfKey, first, last
     type(array), intent(in) :: values

@@ -1,5 +1,6 @@
 """Any format through the libMeshb calls, and conversion, in the eyes of other programs."""
 
+import ctypes
 import gzip
 from math import comb, factorial, prod
 from pathlib import Path
@@ -12,6 +13,8 @@ from gmsh_files import box, by_position, mixed, save, seen_by_gmsh, session
 from programs import ROOT, convert, dump, program, refusal, run, saved, tables
 from test_iga import document, surface
 from test_msh import views
+
+from capi import Failure, api, library
 
 CUBE = ROOT / "examples" / "cube.mesh"
 SHAPES = {
@@ -304,3 +307,18 @@ def test_a_mesh_that_the_format_refuses_is_kept():
     result = run(program("copy_mesh.c"), CUBE, previous, status=1, env={"MESHPORT_STRICT": 1})
     assert "4 Triangles" in result.stderr and "kept in GMF as ours.sth.partial" in result.stderr
     assert previous.read_text() == "previous" and tables("ours.sth.partial") == tables(CUBE)
+
+
+def test_a_call_sets_an_option_before_its_variable(monkeypatch):
+    def dimension():
+        found, path = ctypes.c_int(), ROOT / "tests/samples/plain-1.msh"
+        assert api.MeshportAbandon(library.GmfOpenMesh(bytes(path), 1, None, ctypes.byref(found)))
+        return found.value
+
+    monkeypatch.setenv("MESHPORT_DIMENSION", "2")
+    assert api.MeshportSetOption("dimension", "3") and dimension() == 3
+    assert api.MeshportSetOption("dimension", None) and dimension() == 2
+    with pytest.raises(Failure, match="step must be a number"):
+        api.MeshportSetOption("step", "last")
+    with pytest.raises(Failure, match="not one of the options"):
+        api.MeshportSetOption("colour", "red")

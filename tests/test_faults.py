@@ -42,7 +42,9 @@ def test_unloading_closes_open_files():
 
 SOURCES = ["keep.c", "mend.c", "process.c", "parallel.c"]
 # A thread that is running at exit counts as a leak.
-CASES = [(source, case) for source in SOURCES for case in cases(source) if "other_threads" not in case]
+CASES = [
+    (source, case) for source in SOURCES for case in cases(source) if "other_threads" not in case
+]
 UNDER_VALGRIND = [([source], [case]) for source, case in CASES] + [
     (["every_keyword.c"], ["case.mesh", 1, 2, "line"]),
     (["every_keyword.c"], ["case.meshb", 4, 3, "block"]),

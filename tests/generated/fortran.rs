@@ -95,7 +95,8 @@ fn interface(prototype: &str) -> String {
         names.chunks(5).map(|some| some.join(", ")).collect::<Vec<_>>().join(", &\n        ");
     let declarations: String = declarations.iter().map(|line| format!("      {line}\n")).collect();
     format!(
-        "    {unit} {name}({names}) &\n        bind(C, name=\"{symbol}\")\n      import\n{declarations}    end {unit}\n"
+        "    {unit} {name}({names}) &\n        bind(C, name=\"{symbol}\")\n      \
+         import\n{declarations}    end {unit}\n"
     )
 }
 
@@ -158,7 +159,8 @@ fn module(name: &str, header: &str) -> String {
     format!(
         "! The calls of {name}.h, which documents them. End each string with c_null_char, and\n\
          ! leave out an argument where C would pass NULL.\n! {NOTICE}\n\n\
-         module {name}\n  {uses}\n  implicit none\n\n{constants}\n  interface\n{interfaces}  end interface\n\n\
+         module {name}\n  {uses}\n  implicit none\n\n{constants}\n  \
+         interface\n{interfaces}  end interface\n\n\
          {procedures}end module\n"
     )
 }

@@ -71,7 +71,8 @@ fn gmf_basics() -> String {
     let keywords: String =
         Keyword::all().map(|keyword| format!("   Gmf{},\n", keyword.identifier())).collect();
     format!(
-        "enum GmfKwdCod\n{{\n{keywords}   GmfLastKeyword\n}};\n\n#define GmfMaxKwd (GmfLastKeyword - 1)\n\n{}\n",
+        "enum GmfKwdCod\n{{\n{keywords}   GmfLastKeyword\n}};\n\n\
+         #define GmfMaxKwd (GmfLastKeyword - 1)\n\n{}\n",
         declarations(&["gmf/constants"])
     )
 }
@@ -96,7 +97,8 @@ fn older(handle: &str, calls: &[(&str, &str, &str, &str)]) -> String {
     text += "\n";
     text.extend(calls.iter().map(declare));
     text += "\n#ifdef TRANSMESH\n#define GmfKwdFmt GmfOlderKwdFmt\n";
-    text += "extern const char *GmfKwdFmt[GmfMaxKwd + 1][4];\nextern int GmfMaxRefTab[GmfMaxKwd + 1];\n";
+    text += "extern const char *GmfKwdFmt[GmfMaxKwd + 1][4];\n\
+             extern int GmfMaxRefTab[GmfMaxKwd + 1];\n";
     let prefix = if handle == "int" { "6" } else { "" };
     text + &declare(&("int", "CpyLin", "HANDLE input, HANDLE output, int keyword", prefix))
         + "#endif\n"
@@ -147,7 +149,8 @@ fn libmeshb() -> Vec<(String, String)> {
             ("void", "SetLin", MORE, "6"),
         ],
     );
-    let fortran_name = "\n/* The name by which Fortran calls a C function. */\n#ifdef F77_NO_UNDER_SCORE\n\
+    let fortran_name = "\n/* The name by which Fortran calls a C function. */\n\
+                        #ifdef F77_NO_UNDER_SCORE\n\
                         #define call(name) name\n#else\n#define call(name) name##_\n#endif\n";
     let (basics, includes) = (gmf_basics(), "#include <stdint.h>");
     let today = declarations(&["gmf/prototypes", "gmf/calls"]) + TRANSMESH;
