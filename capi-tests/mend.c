@@ -200,6 +200,14 @@ static void strings_fit_the_buffer_that_the_name_implies(void) {
     CHECK(strlen(text) == FilStrSiz - 1 && text[FilStrSiz] == '?' && GmfCloseMesh(file));
 }
 
+static void surplus_comments_stay_text(void) {
+    int64_t file = create("case.mesh", 2);
+    CHECK(GmfSetKwd(file, GmfComments, 1) && GmfSetLin(file, GmfComments, "announced"));
+    CHECK(GmfSetLin(file, GmfComments, "these Corners 1 7") && GmfCloseMesh(file));
+    CHECK(strstr(content("case.mesh"), "\nannounced\n# these Corners 1 7\n"));
+    CHECK(!GmfStatKwd(file = reopen("case.mesh"), GmfCorners) && GmfCloseMesh(file));
+}
+
 static void byte_flows_keep_every_byte(void) {
     char bytes[] = "\xff\x80\x01\xfe\x90\xa0\xb0\xc0\xd0";
     FOR_EACH_ENCODING(path) {
@@ -259,6 +267,7 @@ CASES(CASE(values_that_do_not_fit_fail), CASE(reading_stops_with_the_data),
       CASE(lines_before_a_bad_one_are_read), CASE(very_wide_lines),
       CASE(callbacks_see_each_row_once), CASE(maps_and_reversed_arrays),
       CASE(ranges_land_in_their_place), CASE(strings_come_back_as_written),
-      CASE(strings_fit_the_buffer_that_the_name_implies), CASE(byte_flows_keep_every_byte),
-      CASE(small_versions_refuse_2_gibibytes), CASE(wrong_counts_keep_the_previous_file),
-      CASE(real_types_serve_as_versions), CASE(lines_are_copied))
+      CASE(strings_fit_the_buffer_that_the_name_implies), CASE(surplus_comments_stay_text),
+      CASE(byte_flows_keep_every_byte), CASE(small_versions_refuse_2_gibibytes),
+      CASE(wrong_counts_keep_the_previous_file), CASE(real_types_serve_as_versions),
+      CASE(lines_are_copied))

@@ -2,9 +2,12 @@
 
 import ctypes
 import struct
+from pathlib import Path
 
 import pytest
-from programs import LIBRARY, corpus, dump, program, refusal, run, saved, tables
+from programs import LIBRARY, convert, corpus, dump, program, refusal, run, saved, tables
+
+from capi import api
 
 HEAD = "MeshVersionFormatted 2\nDimension 2\n"
 VERTICES = "Vertices\n3\n0 0 1\n1.5 0 2\n0 1.5 3\n"
@@ -114,3 +117,13 @@ def test_bare_byte_flow():
 def test_refines_byte_flow(path):
     flow = byte_flow(path)
     assert struct.pack("<i", len(flow)) + flow in path.read_bytes() and len(flow) > 1000
+
+
+def test_a_conversion_counts_the_comments_that_a_file_really_holds():
+    head = struct.pack("<8i", 1, 2, 3, 20, 2, api.GmfComments, 544, 1)
+    strings = b"first".ljust(256, b"\0") + b"no Triangles".ljust(256, b"\0")
+    assert (
+        convert(saved("case.meshb", head + strings + struct.pack("<2i", 54, 0)), "out.mesh") == ""
+    )
+    assert "Comments\n2\nfirst\nno Triangles\n" in Path("out.mesh").read_text()
+    assert tables("out.mesh") == {}

@@ -1,6 +1,6 @@
 //! Copying keywords from one file to another, in bounded memory.
 
-use super::{Keyword, Reader, Section, Writer};
+use super::{Header, Keyword, Reader, Section, Writer};
 use crate::error::Result;
 use crate::io::Output;
 use crate::rows::{Columns, ColumnsMut, Scalar, sized};
@@ -87,7 +87,9 @@ impl Writer {
             };
         }
         reader.check_range(section, 0, header.rows)?;
-        self.begin(header.clone())?;
+        // Text can hold only as many strings as are announced.
+        let rows = if header.keyword.has_string() { section.stored_rows } else { header.rows };
+        self.begin(Header { rows, ..header.clone() })?;
         if header.keyword.has_string() {
             return reader
                 .strings(header.keyword)?

@@ -28,12 +28,17 @@ impl StringRow {
         text::decode(&self.bytes)
     }
 
-    /// The row as a line of a text file.
-    pub(super) fn to_line(&self, keyword: Keyword) -> Vec<u8> {
+    /// The row as a line of a text file. `is_surplus` says that the count does not cover it.
+    pub(super) fn to_line(&self, keyword: Keyword, is_surplus: bool) -> Vec<u8> {
         let is_line_end = |byte: &u8| b"\r\n".contains(byte);
         let length = self.bytes.iter().rposition(|byte| !is_line_end(byte)).map_or(0, |at| at + 1);
         let flat = |byte: &u8| if is_line_end(byte) { b' ' } else { *byte };
         let mut string: Vec<u8> = self.bytes[..length].iter().map(flat).collect();
+        // A reader takes such a line for prose, in which a keyword would count.
+        let is_prose = is_surplus && keyword != Keyword::ReferenceStrings;
+        if is_prose && string.split(|&byte| text::is_blank(byte) || byte == b'#').any(is_keyword) {
+            string.splice(0..0, *b"# ");
+        }
         let integers: String = self.integers.iter().map(|integer| format!("{integer} ")).collect();
         if keyword != Keyword::IRefGroups {
             return [integers.as_bytes(), &string, b"\n"].concat();
@@ -62,6 +67,10 @@ impl StringRow {
         Ok(if keyword == Keyword::IRefGroups { [string, integers] } else { [integers, string] }
             .concat())
     }
+}
+
+fn is_keyword(word: &[u8]) -> bool {
+    std::str::from_utf8(word).ok().and_then(Keyword::from_name).is_some()
 }
 
 fn check_count(rows: u64) -> Result<()> {
@@ -169,9 +178,7 @@ fn scan_comments(source: &Source, scanner: &mut Scanner, count: usize) -> Result
         let Some(line) = scanner.line(source)? else { break };
         let first =
             line.trim_ascii().split(|&byte| text::is_blank(byte)).next().unwrap_or_default();
-        if literal.len() == count
-            && std::str::from_utf8(first).ok().and_then(Keyword::from_name).is_some()
-        {
+        if literal.len() == count && is_keyword(first) {
             break;
         }
         filled.extend((!first.is_empty()).then(|| row(line)));

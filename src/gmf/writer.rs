@@ -374,7 +374,9 @@ impl Writer {
         let current =
             current.ok_or_else(|| Error::usage("the row does not suit the current keyword"))?;
         let bytes = match self.encoding {
-            Encoding::Text => Ok(row.to_line(current.header.keyword)),
+            Encoding::Text => {
+                Ok(row.to_line(current.header.keyword, current.next >= current.header.rows))
+            }
             Encoding::Binary => row.to_packed(current.header.keyword, self.version.integer()),
         };
         self.output.write(&bytes.map_err(|error| current.header.in_row(current.next, error))?)?;
