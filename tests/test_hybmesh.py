@@ -187,7 +187,7 @@ def test_a_project():
 @pytest.mark.parametrize(
     "old,new,words",
     [
-        ("<N_EDGES>8", "<N_EDGES>9", ':7: GRID2D "house": EDGES VERT_CONNECT: it holds 16 values'),
+        ("<N_EDGES>8", "<N_EDGES>9", ':8: GRID2D "house": EDGES VERT_CONNECT: it holds 16 values'),
         ("5 6 6 3<", "5 6 6 7<", "VERT_CONNECT: index 7 is not among the 7 VERTICES"),
         ("5 6 6 3<", "5 6 6 0<", "the edges of cell 1 do not form one ring"),
         (".75", "0,75", ':5: GRID2D "house": VERTICES COORDS: expected a real'),

@@ -5,11 +5,13 @@
 //! the handle's file.
 
 use std::ptr::null_mut;
+use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicPtr, AtomicU64};
 
 use crate::capi::handles;
 use crate::gmf::Keyword;
+use crate::io::parallel::lock;
 use crate::rows::{Layout, Scalar};
 
 /// A staged row: integers, then reals, then integers. `variadic.c` has the same structure.
@@ -187,7 +189,8 @@ impl Drop for Batch {
         self.shut();
         if handles::is_exiting() {
             // A line call takes no lock, so another thread may be in the middle of one.
-            std::mem::forget((std::mem::take(&mut self.bytes), std::mem::take(&mut self.shape)));
+            static KEPT: Mutex<Vec<(Vec<u8>, Vec<Shape>)>> = Mutex::new(Vec::new());
+            lock(&KEPT).push((std::mem::take(&mut self.bytes), std::mem::take(&mut self.shape)));
         }
     }
 }
