@@ -4,10 +4,12 @@ use std::fs::File;
 use std::io::{self, Seek};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use super::parallel;
 use super::source::Store;
 use super::target::Target;
 use super::{Source, platform};
@@ -143,6 +145,30 @@ impl Output {
         }
         self.pending.extend_from_slice(bytes);
         self.check()
+    }
+
+    /// Writes `length` bytes, of which `make` gives any range. The kernel takes a file's writes
+    /// one at a time, so one thread makes its next block while another writes its own.
+    pub(crate) fn write_made<Fault: From<Error> + Send>(
+        &mut self,
+        length: usize,
+        make: impl Fn(Range<usize>, &mut Vec<u8>) -> Result<&[u8], Fault> + Sync,
+    ) -> Result<(), Fault> {
+        self.flush()?;
+        let (start, end) = (self.offset, self.offset + length as u64);
+        self.reserve(start, end);
+        (self.offset, self.extent) = (end, self.extent.max(end));
+        let (file, failure) = (self.file(), OnceLock::new());
+        let blocks = (start / BLOCK) as usize..end.div_ceil(BLOCK) as usize;
+        let outcome = parallel::for_each(blocks, |buffer, block| {
+            let [from, to] = [block, block + 1].map(|at| (at as u64 * BLOCK).clamp(start, end));
+            let bytes = make((from - start) as usize..(to - start) as usize, buffer)?;
+            platform::write_at(file, from, bytes).map_err(|cause| {
+                failure.get_or_init(|| Error::io(&self.path, "write", &cause)).clone().into()
+            })
+        });
+        self.failure = failure.into_inner();
+        outcome
     }
 
     /// Writes a part of another file.

@@ -1,6 +1,6 @@
 //! Moving rows between a binary file and the caller's arrays, in cache-sized chunks.
 
-use super::{Columns, ColumnsMut, Fault, Layout};
+use super::{Columns, ColumnsMut, Fault, Layout, sized};
 use crate::io::{Output, Source, parallel};
 
 /// One read: small enough for the second-level cache, large enough to hide the system call.
@@ -60,8 +60,16 @@ pub(crate) fn write(output: &mut Output, layout: &Layout, rows: &Columns<'_>) ->
     if let Some(bytes) = rows.as_packed(layout) {
         return Ok(bytes.chunks(JOB_BYTES).try_for_each(|chunk| output.write(chunk))?);
     }
-    // The kernel takes a file's writes one at a time, and packing is cheaper than handing a
-    // buffer to another core, so threads would only slow this down.
+    let size = layout.size();
+    if rows.rows() * size > JOB_BYTES {
+        return output.write_made(rows.rows() * size, |range, buffer| {
+            let (first, end) = (range.start / size, range.end.div_ceil(size));
+            let bytes = sized(buffer, (end - first) * size);
+            let copied = ColumnsMut::packed(layout, bytes).copy_from(&rows.range(first..end));
+            copied.map_err(|fault| fault.after(first))?;
+            Ok(&bytes[range.start % size..][..range.len()])
+        });
+    }
     let mut buffer = Vec::new();
     rows.chunks(layout.rows_in(PACK_BYTES)).try_for_each(|(start, chunk)| {
         Ok(output.write(chunk.pack(layout, &mut buffer).map_err(|fault| fault.after(start))?)?)
