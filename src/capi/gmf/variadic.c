@@ -1,19 +1,18 @@
-/* Unpacks the arguments of the variadic calls. Everything else happens in variadic.rs and
- * older.rs, whose exports jump to the meshport_shim_ functions. */
+/* Unpacks the arguments of the variadic calls, those of a line to or from its staged row. All else
+ * happens in variadic.rs and older.rs, whose exports jump to the meshport_shim_ functions. */
 
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
-/* These three mirror window.rs. */
+/* These mirror window.rs. */
 enum direction { READ = 1, WRITE = 2 };
 
 struct shape {
     uint32_t size, leading, reals, trailing;
     uint8_t integer_size, real_size;
     bool is_array, is_short, has_reference;
-    uint8_t outline;
 };
 
 struct line {
@@ -21,13 +20,21 @@ struct line {
     const struct shape *shape;
 };
 
+struct window {
+    uint64_t key;
+    unsigned char *next, *end;
+    const struct shape *shape;
+    uint8_t outline, padding[95];
+};
+
 #pragma GCC visibility push(hidden)
+
+extern struct window meshport_windows[1 << 14];
 
 int64_t meshport_open(const char *path, int mode, va_list *list);
 int64_t meshport_describe(int64_t handle, int keyword, va_list *list);
 int meshport_begin(int64_t handle, int keyword, int64_t rows, va_list *list);
-struct line meshport_line_to_read(int64_t handle, int keyword);
-struct line meshport_line_to_write(int64_t handle, int keyword);
+struct line meshport_staged_line(int64_t handle, enum direction direction, int keyword);
 int meshport_other_line(int64_t handle, enum direction direction, int keyword, va_list *list,
                         struct line *line);
 int meshport_null_in_line(int64_t handle, int keyword);
@@ -47,7 +54,7 @@ void *meshport_next_pointer(va_list *list) { return va_arg(*list, void *); }
 /* Copies `count` values of `size` bytes from `row` to where the next arguments point. */
 #define SCATTER(count, size)                                                                       \
     for (uint32_t left = (count); left > 0; left--, row += (size)) {                               \
-        void *place = va_arg(list, void *);                                                        \
+        void *place = va_arg(*list, void *);                                                       \
         if (!place) return meshport_null_in_line(handle, keyword);                                 \
         memcpy(place, row, (size));                                                                \
     }
@@ -55,71 +62,92 @@ void *meshport_next_pointer(va_list *list) { return va_arg(*list, void *); }
 /* Copies the next `count` arguments into `row`. */
 #define GATHER(count, type)                                                                        \
     for (uint32_t left = (count); left > 0; left--, row += sizeof(type)) {                         \
-        type value = va_arg(list, type);                                                           \
+        type value = va_arg(*list, type);                                                          \
         memcpy(row, &value, sizeof(type));                                                         \
     }
 
-static inline __attribute__((always_inline)) int
-scatter(int64_t handle, int keyword, struct shape shape, const unsigned char *row, va_list list) {
+/* A line of any shape, which is staged first if it has not been. */
+static __attribute__((noinline)) int scatter(int64_t handle, int keyword, va_list *list) {
+    struct line line = meshport_staged_line(handle, READ, keyword);
+    const int status = line.bytes ? 0 : meshport_other_line(handle, READ, keyword, list, &line);
+    if (!line.bytes) return status;
+    const struct shape shape = *line.shape;
+    const unsigned char *row = line.bytes;
     if (shape.is_array) {
         SCATTER(1, shape.size)
         return 1;
     }
     if (shape.integer_size == 4) SCATTER(shape.leading, 4) else SCATTER(shape.leading, 8)
-    if (shape.reals == 0) return 1;
     if (shape.real_size == 8) SCATTER(shape.reals, 8) else SCATTER(shape.reals, 4)
     if (shape.integer_size == 4) SCATTER(shape.trailing, 4) else SCATTER(shape.trailing, 8)
     return 1;
 }
 
-static inline __attribute__((always_inline)) int
-gather(int64_t handle, int keyword, struct shape shape, unsigned char *row, va_list list) {
+static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list *list) {
+    struct line line = meshport_staged_line(handle, WRITE, keyword);
+    const int status = line.bytes ? 0 : meshport_other_line(handle, WRITE, keyword, list, &line);
+    if (!line.bytes) return status;
+    const struct shape shape = *line.shape;
+    unsigned char *row = line.bytes;
     if (shape.is_array) {
-        const void *values = va_arg(list, const void *);
+        const void *values = va_arg(*list, const void *);
         if (!values) return meshport_null_in_line(handle, keyword);
         memcpy(row, values, shape.size);
         return 1;
     }
     if (shape.integer_size == 4) GATHER(shape.leading, int) else GATHER(shape.leading, int64_t)
-    if (shape.reals == 0) return 1;
     GATHER(shape.reals, double)
     if (shape.integer_size == 4) GATHER(shape.trailing, int) else GATHER(shape.trailing, int64_t)
     return 1;
 }
 
-/* Unpacks a row of `int`s and `double`s whose counts the compiler knows, without a loop. */
-#define FIXED(unpack, first, second, third)                                                        \
-    unpack(handle, keyword,                                                                        \
-           (struct shape){.leading = first, .reals = second, .trailing = third, .integer_size = 4, \
-                          .real_size = 8},                                                         \
-           line.bytes, list)
+/* These two unpack a row of `double`s and then `int`s, whose counts the compiler knows. They take
+ * all arguments before they store any, since a store could change the list for all that the
+ * compiler can tell. It then finds each argument at a fixed place. */
+#define UNROLLED(count) _Pragma("GCC unroll 9") for (int at = 0; at < (count); at++)
 
-/* The body of a line call. Only the slow path's list has its address taken, so that the
- * compiler can keep the fast path's in registers. */
-#define LINE_CALL(direction, staged_line, unpack)                                                  \
-    struct line line = staged_line(handle, keyword);                                               \
-    int status = 0;                                                                                \
-    if (!line.bytes) {                                                                             \
-        struct line staged = {0, 0};                                                               \
-        va_list other;                                                                             \
-        va_start(other, keyword);                                                                  \
-        status = meshport_other_line(handle, direction, keyword, &other, &staged);                 \
-        va_end(other);                                                                             \
-        line = staged;                                                                             \
-    }                                                                                              \
-    if (line.bytes) {                                                                              \
+#define SCATTER_FIXED(reals, integers)                                                             \
+    void *places[9];                                                                               \
+    UNROLLED(reals + integers) places[at] = va_arg(list, void *);                                  \
+    va_end(list);                                                                                  \
+    UNROLLED(reals + integers) if (!places[at]) return meshport_null_in_line(handle, keyword);     \
+    UNROLLED(reals) memcpy(places[at], row + 8 * at, 8);                                           \
+    UNROLLED(integers) memcpy(places[reals + at], row + 8 * reals + 4 * at, 4)
+
+#define GATHER_FIXED(reals, integers)                                                              \
+    double coordinates[3];                                                                         \
+    int indices[9];                                                                                \
+    UNROLLED(reals) coordinates[at] = va_arg(list, double);                                        \
+    UNROLLED(integers) indices[at] = va_arg(list, int);                                            \
+    va_end(list);                                                                                  \
+    UNROLLED(reals) memcpy(row + 8 * at, &coordinates[at], 8);                                     \
+    UNROLLED(integers) memcpy(row + 8 * reals + 4 * at, &indices[at], 4)
+
+#define IF_OUTLINE(reals, integers, unpack)                                                        \
+    if (window->outline == 16 * reals + integers) {                                                \
         va_list list;                                                                              \
         va_start(list, keyword);                                                                   \
-        uint8_t outline = line.shape->outline;                                                     \
-        status = outline == 0x05   ? FIXED(unpack, 5, 0, 0)                                        \
-                 : outline == 0x31 ? FIXED(unpack, 0, 3, 1)                                        \
-                 : outline == 0x04 ? FIXED(unpack, 4, 0, 0)                                        \
-                 : outline == 0x21 ? FIXED(unpack, 0, 2, 1)                                        \
-                 : outline == 0x09 ? FIXED(unpack, 9, 0, 0)                                        \
-                                   : unpack(handle, keyword, *line.shape, line.bytes, list);       \
-        va_end(list);                                                                              \
+        window->next = row + 8 * reals + 4 * integers;                                             \
+        unpack(reals, integers);                                                                   \
+        return 1;                                                                                  \
+    }
+
+/* The body of a line call. Vertices and the commonest elements are taken from the window here,
+ * since one more call would cost as much as all the rest. */
+#define LINE_CALL(direction, unpack_fixed, unpack)                                                 \
+    if ((uint64_t)handle - 1 < sizeof meshport_windows / sizeof *meshport_windows) {               \
+        struct window *window = &meshport_windows[handle - 1];                                     \
+        unsigned char *row = window->next;                                                         \
+        if (window->key == ((uint64_t)direction << 32 | (uint32_t)keyword) &&                      \
+            row != window->end) {                                                                  \
+            IF_OUTLINE(0, 5, unpack_fixed)                                                         \
+            IF_OUTLINE(3, 1, unpack_fixed)                                                         \
+            IF_OUTLINE(0, 4, unpack_fixed)                                                         \
+            IF_OUTLINE(2, 1, unpack_fixed)                                                         \
+            IF_OUTLINE(0, 9, unpack_fixed)                                                         \
+        }                                                                                          \
     }                                                                                              \
-    return status
+    FORWARD(int, keyword, unpack(handle, keyword, &list))
 
 /* The body of any other call: hands the arguments after `last` on as `list`. */
 #define FORWARD(type, last, call)                                                                  \
@@ -142,11 +170,11 @@ int meshport_shim_begin(int64_t handle, int keyword, int64_t rows, ...) {
 }
 
 int meshport_shim_get_line(int64_t handle, int keyword, ...) {
-    LINE_CALL(READ, meshport_line_to_read, scatter);
+    LINE_CALL(READ, SCATTER_FIXED, scatter);
 }
 
 int meshport_shim_set_line(int64_t handle, int keyword, ...) {
-    LINE_CALL(WRITE, meshport_line_to_write, gather);
+    LINE_CALL(WRITE, GATHER_FIXED, gather);
 }
 
 int meshport_shim_get_block(int64_t handle, int keyword, int64_t first, int64_t last, int map_type,
@@ -190,11 +218,11 @@ long meshport_shim_6_begin(int handle, int keyword, ...) {
 }
 
 int meshport_shim_6_get_line(int handle, int keyword, ...) {
-    LINE_CALL(READ, meshport_line_to_read, scatter);
+    LINE_CALL(READ, SCATTER_FIXED, scatter);
 }
 
 int meshport_shim_6_set_line(int handle, int keyword, ...) {
-    LINE_CALL(WRITE, meshport_line_to_write, gather);
+    LINE_CALL(WRITE, GATHER_FIXED, gather);
 }
 
 int meshport_shim_6_get_block(int handle, int keyword, ...) {

@@ -107,13 +107,8 @@ pub(super) unsafe extern "C" fn meshport_begin(
 
 /// The staged row for the shim to unpack, or null.
 #[unsafe(no_mangle)]
-extern "C" fn meshport_line_to_read(handle: i64, keyword: c_int) -> Line {
-    window::take(handle, Direction::Read, keyword).unwrap_or_default()
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn meshport_line_to_write(handle: i64, keyword: c_int) -> Line {
-    window::take(handle, Direction::Write, keyword).unwrap_or_default()
+extern "C" fn meshport_staged_line(handle: i64, direction: Direction, keyword: c_int) -> Line {
+    window::take(handle, direction, keyword).unwrap_or_default()
 }
 
 /// A line call that found no staged row. Either this carries the call out and returns its

@@ -7,7 +7,7 @@
 use std::ptr::null_mut;
 use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicPtr, AtomicU64};
+use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU64};
 
 use crate::capi::handles;
 use crate::gmf::Keyword;
@@ -29,8 +29,6 @@ pub(super) struct Shape {
     /// Whether the file's reals have 32 bits, whatever the staged ones have.
     pub(super) is_short: bool,
     pub(super) has_reference: bool,
-    /// For a short row of `double`s and then `int`s, 16 times the first count plus the second.
-    outline: u8,
 }
 
 impl Shape {
@@ -51,14 +49,16 @@ impl Shape {
             };
             (*columns, *size) = (count as u32, scalar.size() as u8);
         }
-        shape.outline = match *layout.runs() {
-            [(Scalar::I32, integers @ ..16)] => integers as u8,
-            [(Scalar::F64, reals @ ..16), (Scalar::I32, integers @ ..16)] => {
-                (16 * reals + integers) as u8
-            }
-            _ => 0,
-        };
         shape
+    }
+
+    /// For a short row of `double`s and then `int`s, 16 times the first count plus the second.
+    fn outline(&self) -> u8 {
+        match (self.leading, self.reals, self.trailing, self.real_size, self.integer_size) {
+            (integers @ ..16, 0, 0, _, 4) => integers as u8,
+            (0, reals @ ..16, integers @ ..16, 8, 4) => (16 * reals + integers) as u8,
+            _ => 0,
+        }
     }
 
     pub(super) fn width(&self) -> usize {
@@ -105,20 +105,26 @@ fn key(direction: Direction, keyword: i32) -> u64 {
 
 /// The fields are atomic only so that the table can be a `static`: one handle serves one thread
 /// at a time. The alignment keeps the handles of different threads in different cache lines.
-#[repr(align(128))]
+/// `variadic.c` has the same structure.
+#[repr(C, align(128))]
 struct Window {
     key: AtomicU64,
     next: AtomicPtr<u8>,
     end: AtomicPtr<u8>,
     shape: AtomicPtr<Shape>,
+    outline: AtomicU8,
 }
 
+const _: () = assert!(size_of::<Window>() == 128 && handles::CAPACITY == 1 << 14);
+
+#[unsafe(export_name = "meshport_windows")]
 static WINDOWS: [Window; handles::CAPACITY] = [const {
     Window {
         key: AtomicU64::new(0),
         next: AtomicPtr::new(null_mut()),
         end: AtomicPtr::new(null_mut()),
         shape: AtomicPtr::new(null_mut()),
+        outline: AtomicU8::new(0),
     }
 }; handles::CAPACITY];
 
@@ -178,6 +184,7 @@ impl Batch {
             window.next.store(line.bytes.wrapping_add(shape.size as usize), Relaxed);
             window.end.store(line.bytes.wrapping_add(length), Relaxed);
             window.shape.store(line.shape.cast_mut(), Relaxed);
+            window.outline.store(shape.outline(), Relaxed);
             window.key.store(key(direction, keyword as i32), Relaxed);
         }
         line
