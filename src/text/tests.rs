@@ -153,6 +153,14 @@ fn spelling_is_right_around_each_multiple_of_10_000() {
     }
 }
 
+#[test]
+fn tokens_are_found_in_each_pattern_of_eight_bytes() {
+    for pattern in 0..=u8::MAX {
+        let byte = |at: usize| if pattern >> (at % 8) & 1 == 1 { b'7' } else { b' ' };
+        check_vector_code(&(0..131).map(byte).collect::<Vec<_>>());
+    }
+}
+
 fn check_vector_code(text: &[u8]) {
     assert_eq!(vector::count_numbers(text), vector::portable::count_numbers(text));
     let is_start = |&at: &usize| text[at] > b' ' && (at == 0 || text[at - 1] <= b' ');

@@ -8,7 +8,7 @@ pub(super) mod portable;
 use crate::rows::Scalar;
 
 /// Entries past the last token that [`token_starts`] may overwrite.
-pub(super) const STARTS_SLACK: usize = 16;
+pub(super) const STARTS_SLACK: usize = 36;
 
 /// Calls the vector version of a function where the processor has it.
 macro_rules! dispatch {
@@ -68,6 +68,20 @@ fn for_each_block(text: &[u8], mut visit: impl FnMut(&[u8; 64])) {
     }
 }
 
+/// The places of each byte's first four bits. No more tokens than that start in eight bytes.
+static PLACES: [[u32; 4]; 256] = {
+    let (mut table, mut byte) = ([[0; 4]; 256], 0);
+    while byte < 256 {
+        let (mut bits, mut found) = (byte, 0);
+        while bits != 0 && found < 4 {
+            table[byte][found] = bits.trailing_zeros();
+            (bits, found) = (bits & (bits - 1), found + 1);
+        }
+        byte += 1;
+    }
+    table
+};
+
 /// [`token_starts`], given a way to find a block's blanks.
 #[inline(always)]
 fn collect_starts(text: &[u8], starts: &mut [u32], blanks_of: impl Fn(&[u8; 64]) -> u64) -> usize {
@@ -77,17 +91,15 @@ fn collect_starts(text: &[u8], starts: &mut [u32], blanks_of: impl Fn(&[u8; 64])
         #[inline(always)]
         |block| {
             let blanks = blanks_of(block);
-            let mut mask = starts_mask(blanks, previous);
-            let end = count + mask.count_ones() as usize;
-            // Writing a fixed number at a time, needed or not, avoids a mispredicted branch.
-            while count < end {
-                for start in &mut starts[count..][..STARTS_SLACK] {
-                    *start = base + mask.trailing_zeros();
-                    mask &= mask.wrapping_sub(1);
-                }
-                count += STARTS_SLACK;
+            let (room, mut found) = (&mut starts[count..][..STARTS_SLACK], 0);
+            // Writing four at a time, needed or not, avoids a mispredicted branch. `found` stays
+            // below 32, and the remainder tells the compiler so.
+            for bits in starts_mask(blanks, previous).to_le_bytes() {
+                let places = PLACES[usize::from(bits)].map(|place| base + place);
+                room[found % 32..][..4].copy_from_slice(&places);
+                (found, base) = (found + bits.count_ones() as usize, base + 8);
             }
-            (count, base, previous) = (end, base + 64, blanks);
+            (count, previous) = (count + found, blanks);
         },
     );
     count
