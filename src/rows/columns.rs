@@ -1,5 +1,6 @@
 //! Views of the caller's arrays as the columns of one table.
 
+use std::iter::repeat_n;
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -359,14 +360,11 @@ impl<'a> ColumnsMut<'a> {
         Self(View::new([&before[..], &self.0.groups, &after].concat(), self.rows()), PhantomData)
     }
 
-    /// The columns that are kept and, unless all are, which those are.
-    pub(crate) fn without_discarded(mut self) -> (Self, Vec<bool>) {
+    /// The columns that are kept, and their numbers among all.
+    pub(crate) fn without_discarded(mut self) -> (Self, Vec<usize>) {
         let is_kept = |group: &Group| !group.first.is_null();
-        if self.0.groups.iter().all(is_kept) {
-            return (self, Vec::new());
-        }
-        let kept =
-            self.0.groups.iter().flat_map(|group| vec![is_kept(group); group.width]).collect();
+        let flags = self.0.groups.iter().flat_map(|group| repeat_n(is_kept(group), group.width));
+        let kept = flags.enumerate().filter_map(|(column, flag)| flag.then_some(column)).collect();
         self.0.groups.retain(is_kept);
         (self, kept)
     }

@@ -53,13 +53,15 @@ impl Stored<'_> {
         scratch: &mut Scratch,
     ) -> Result<(), Fault> {
         let Scratch { scanner, buffer } = scratch;
-        let skipped = self.skipped + first * target.layout().width() as u64;
+        let width = target.layout().width();
+        let skipped = self.skipped + first * width as u64;
         scanner.comments = self.comments;
         self.index.seek(self.source, scanner, self.start, skipped)?;
         let (target, kept) = target.without_discarded();
         let layout = target.layout();
         target.chunks(layout.rows_in(PARSE_BYTES)).try_for_each(|(start, mut chunk)| {
-            let parse = |bytes: &mut [u8]| scanner.parse_rows(self.source, &layout, &kept, bytes);
+            let parse =
+                |bytes: &mut [u8]| scanner.parse_rows(self.source, width, &kept, &layout, bytes);
             chunk.fill_packed(&layout, buffer, parse).map_err(|fault| fault.after(start))
         })
     }

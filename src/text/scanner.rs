@@ -194,13 +194,14 @@ impl Scanner {
         Ok(())
     }
 
-    /// Parses whole rows into `out`, packed as `layout` says. If `kept` is not empty, it has an
-    /// entry for each column of the text, and `layout` has those that are true.
+    /// Parses the `kept` columns of whole rows of `width` numbers into `out`, packed as `layout`
+    /// says.
     pub(crate) fn parse_rows(
         &mut self,
         source: &Source,
+        width: usize,
+        kept: &[usize],
         layout: &Layout,
-        kept: &[bool],
         out: &mut [u8],
     ) -> Result<(), Fault> {
         let rows = out.len() / layout.size().max(1);
@@ -209,7 +210,7 @@ impl Scanner {
         let runs =
             single.as_ref().filter(|_| layout.runs().len() == 1).map_or(layout.runs(), |run| run);
         let (mut run, mut left_in_run) = (0, runs.first().map_or(0, |run| run.1));
-        let (mut left, mut column) = (rows * kept.len().max(layout.width()), 0);
+        let (mut left, mut column) = (rows * width, 0);
         let (mut done, mut written) = (0, 0);
         while left > 0 {
             let fault = |at: usize, offset, error| Fault {
@@ -223,8 +224,8 @@ impl Scanner {
             let (mut at, mut end) = (0, found.min(left));
             let last = self.starts[end - 1] as usize;
             left -= end;
-            if !kept.is_empty() {
-                end = keep(&mut self.starts[..end], kept, &mut column);
+            if kept.len() < width {
+                end = keep(&mut self.starts[..end], width, kept, &mut column);
             }
             while at < end {
                 let scalar = runs[run].0;
@@ -270,13 +271,19 @@ impl Scanner {
     }
 }
 
-/// Moves the starts of the kept columns to the front, and counts them.
-fn keep(starts: &mut [u32], kept: &[bool], column: &mut usize) -> usize {
-    let mut count = 0;
-    for at in 0..starts.len() {
-        starts[count] = starts[at];
-        count += usize::from(kept[*column]);
-        *column = if *column + 1 == kept.len() { 0 } else { *column + 1 };
+/// Moves the starts of the kept columns to the front, and counts them. `column` is that of the
+/// first start, and becomes that of the one after the last.
+fn keep(starts: &mut [u32], width: usize, kept: &[usize], column: &mut usize) -> usize {
+    let (first, mut count) = (*column, 0);
+    *column = (first + starts.len()) % width;
+    let mut wanted = &kept[kept.partition_point(|&place| place < first)..];
+    for row in (0..first + starts.len()).step_by(width) {
+        for place in wanted {
+            let Some(&start) = starts.get(row + place - first) else { return count };
+            starts[count] = start;
+            count += 1;
+        }
+        wanted = kept;
     }
     count
 }
