@@ -9,10 +9,9 @@ use std::sync::OnceLock;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::parallel;
 use super::source::Store;
 use super::target::Target;
-use super::{Source, platform};
+use super::{Source, parallel, platform};
 use crate::error::{Error, Result};
 
 /// Writes end on multiples of this, which lets the kernel use large pages for its cache.

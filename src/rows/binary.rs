@@ -1,6 +1,6 @@
 //! Moving rows between a binary file and the caller's arrays, in cache-sized chunks.
 
-use super::{Columns, ColumnsMut, Fault, Layout, sized};
+use super::{Columns, ColumnsMut, Fault, Layout};
 use crate::io::{Output, Source, parallel};
 
 /// One read: small enough for the second-level cache, large enough to hide the system call.
@@ -64,9 +64,8 @@ pub(crate) fn write(output: &mut Output, layout: &Layout, rows: &Columns<'_>) ->
     if rows.rows() * size > JOB_BYTES {
         return output.write_made(rows.rows() * size, |range, buffer| {
             let (first, end) = (range.start / size, range.end.div_ceil(size));
-            let bytes = sized(buffer, (end - first) * size);
-            let copied = ColumnsMut::packed(layout, bytes).copy_from(&rows.range(first..end));
-            copied.map_err(|fault| fault.after(first))?;
+            let packed = rows.range(first..end).pack_into(layout, buffer);
+            let bytes = packed.map_err(|fault| fault.after(first))?;
             Ok(&bytes[range.start % size..][..range.len()])
         });
     }

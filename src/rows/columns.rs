@@ -263,9 +263,15 @@ impl<'a> Columns<'a> {
         layout: &Layout,
         buffer: &'b mut Vec<u8>,
     ) -> Result<&'b [u8], Fault> {
-        if let Some(bytes) = self.as_packed(layout) {
-            return Ok(bytes);
-        }
+        self.as_packed(layout).map_or_else(|| self.pack_into(layout, buffer), Ok)
+    }
+
+    /// As [`Columns::pack`], but always in `buffer`.
+    pub(crate) fn pack_into<'b>(
+        &self,
+        layout: &Layout,
+        buffer: &'b mut Vec<u8>,
+    ) -> Result<&'b [u8], Fault> {
         let bytes = super::sized(buffer, self.rows() * layout.size());
         ColumnsMut::packed(layout, bytes).copy_from(self)?;
         Ok(bytes)
