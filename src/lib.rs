@@ -13,6 +13,7 @@ pub mod hybmesh;
 pub mod iga;
 mod io;
 mod loss;
+mod memory;
 pub mod mesh;
 pub mod msh;
 mod rows;

@@ -3,7 +3,7 @@
 use super::Element;
 use crate::bernstein;
 use crate::error::{Error, Result};
-use crate::rows::zeroed;
+use crate::memory::zeroed;
 
 /// The highest order that is computed with. Real files have 4 or 5.
 const HIGHEST_ORDER: usize = 32;

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Surface;
 use crate::error::{Error, Result};
 use crate::io::{self, Output, Source, Words};
-use crate::rows::zeroed;
+use crate::memory::zeroed;
 
 pub(crate) const MAGIC: &[u8; 8] = b"#TSS0001";
 const MARKER: &[u8; 8] = b"\nBLOCK:\n";

@@ -7,8 +7,9 @@ use super::import::{Import, Imported, Values, without_references};
 use super::{Options, order};
 use crate::error::{Error, Result};
 use crate::gmf::{Header, Keyword};
+use crate::memory::zeroed;
 use crate::msh::{DataKind, ElementType, Field, Reader, lattice};
-use crate::rows::{ColumnsMut, zeroed};
+use crate::rows::ColumnsMut;
 use crate::{Loss, Shape};
 
 pub(super) fn import(reader: Reader, options: &Options) -> Result<Imported> {

@@ -5,7 +5,8 @@ use std::path::Path;
 use super::order;
 use crate::error::{Error, Result};
 use crate::gmf::{Field, Header, HighOrder, Keyword, Provider, Reader, STRING_BYTES, StringRow};
-use crate::rows::{Columns, ColumnsMut, zeroed};
+use crate::memory::zeroed;
+use crate::rows::{Columns, ColumnsMut};
 use crate::{Loss, Shape};
 
 /// The neutral mesh, and what the file holds beyond it.

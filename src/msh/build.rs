@@ -9,7 +9,8 @@ use super::{
 };
 use crate::error::{Error, Result};
 use crate::io::parallel;
-use crate::rows::{Columns, ColumnsMut, zeroed};
+use crate::memory::zeroed;
+use crate::rows::{Columns, ColumnsMut};
 
 /// Elements whose references change more often than this are sorted by reference, since each
 /// change starts a block.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::numbering::Numbering;
 use super::{Data, DataHeader, DataKind, Elements, Reader};
 use crate::error::{Error, Result};
-use crate::rows::zeroed;
+use crate::memory::zeroed;
 
 /// Values read at a time.
 const CHUNK_VALUES: usize = 1 << 20;

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::{ElementType, Elements, Reader};
 use crate::error::Result;
-use crate::rows::{ColumnsMut, gather, zeroed};
+use crate::memory::zeroed;
+use crate::rows::{ColumnsMut, gather};
 
 impl Reader {
     /// How many partitions the file knows of; 0 if it is not partitioned.

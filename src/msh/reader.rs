@@ -15,7 +15,8 @@ use super::{
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
-use crate::rows::{ColumnsMut, Number, zeroed};
+use crate::memory::zeroed;
+use crate::rows::{ColumnsMut, Number};
 use crate::text::TokenIndex;
 
 /// An open MSH file. Opening checks its structure; rows are read on demand, from any thread.

@@ -222,7 +222,7 @@ impl<'a> Columns<'a> {
     /// The values, row after row, in a new array.
     pub(crate) fn to_vec<T: Number>(&self) -> Result<Vec<T>> {
         let width = self.layout().width();
-        let mut values = super::zeroed(self.rows() * width)?;
+        let mut values = crate::memory::zeroed(self.rows() * width)?;
         let copied = ColumnsMut::new().with(&mut values, width).copy_from(self);
         copied.map_err(|fault| fault.error.within(format_args!("row {}", fault.row)))?;
         Ok(values)

@@ -1,8 +1,9 @@
 //! Reading the rows that a list names, with few reads and few bytes to spare.
 #![forbid(unsafe_code)]
 
-use super::{Columns, ColumnsMut, Layout, Scalar, sized, zeroed};
+use super::{Columns, ColumnsMut, Layout, Scalar, try_sized};
 use crate::error::{Error, Result};
+use crate::memory::zeroed;
 
 /// Rows this close are read together: a read costs about as much as this many bytes.
 const GAP_BYTES: usize = 4 << 10;
@@ -36,7 +37,7 @@ pub(crate) fn gather(
             |pair: &&[(u64, usize)]| pair[1].0 - pair[0].0 <= gap && pair[1].0 - first < span;
         let near;
         (near, rest) = rest.split_at(1 + rest.windows(2).take_while(is_near).count());
-        let bytes = sized(&mut buffer, (near[near.len() - 1].0 - first + 1) as usize * size);
+        let bytes = try_sized(&mut buffer, (near[near.len() - 1].0 - first + 1) as usize * size)?;
         read(first, ColumnsMut::packed(&layout, bytes))?;
         for &(row, place) in near {
             gathered[place * size..][..size]

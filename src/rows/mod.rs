@@ -18,6 +18,7 @@ pub use layout::Number;
 pub(crate) use layout::{Convert, Layout, Scalar, Value};
 
 use crate::error::{Error, Result};
+use crate::memory;
 
 /// A failure in one row, which the format then names in its own terms.
 #[derive(Debug)]
@@ -56,8 +57,12 @@ pub(crate) fn sized(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
     &mut buffer[..length]
 }
 
-/// A new array of zeros, or an error where an allocation would abort the process.
-pub(crate) fn zeroed<T: bytemuck::Zeroable>(length: usize) -> Result<Vec<T>> {
-    let refused = |()| Error::limit(format_args!("there is not enough memory for {length} values"));
-    bytemuck::try_zeroed_vec(length).map_err(refused)
+/// As [`sized`], with an error where that would abort the process.
+#[inline]
+pub(crate) fn try_sized(buffer: &mut Vec<u8>, length: usize) -> Result<&mut [u8]> {
+    if buffer.len() < length {
+        // A fresh zeroed allocation costs nothing for the pages that are never touched.
+        *buffer = memory::zeroed(length)?;
+    }
+    Ok(&mut buffer[..length])
 }

@@ -6,7 +6,8 @@ use super::scanner::{parse_any, parse_plain};
 use super::vector::{self, STARTS_SLACK};
 use crate::error::Error;
 use crate::io::parallel;
-use crate::rows::{Number, zeroed};
+use crate::memory::zeroed;
+use crate::rows::Number;
 
 /// What a thread takes at a time, and the part of that whose tokens are located at once.
 const JOB_BYTES: usize = 256 << 10;
