@@ -1,41 +1,63 @@
 //! The last error of each thread, the error handler, and the guard around every export.
+//!
+//! An export's body gives a `Result` or panics. A failure becomes the thread's last error, may go
+//! on to the program's handler, and makes the export return zero or null.
 
 use std::cell::UnsafeCell;
-use std::ffi::{CString, c_char, c_int, c_void};
+use std::ffi::{CStr, CString, c_char, c_int, c_void};
+use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
-use super::library::{self, MeshportErrorHandler};
+use super::constants::{MeshportErrorHandler, MeshportErrorNone, code_of};
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::parallel::lock;
 
 const MESSAGE_BYTES: usize = 4096;
 
-thread_local! {
-    /// Plain data: a thread-local destructor would keep `dlclose` from unloading the library.
-    static LAST: UnsafeCell<(c_int, [u8; MESSAGE_BYTES])> =
-        const { UnsafeCell::new((0, [0; MESSAGE_BYTES])) };
+/// Plain data: a thread-local destructor would keep `dlclose` from unloading the library.
+struct Failure {
+    kind: c_int,
+    message: [u8; MESSAGE_BYTES],
 }
 
-/// The handler, and the address of its user data.
-static HANDLER: Mutex<(MeshportErrorHandler, usize)> =
-    Mutex::new((Some(library::MeshportPrintError), 0));
+thread_local! {
+    static LAST: UnsafeCell<Failure> =
+        const { UnsafeCell::new(Failure { kind: MeshportErrorNone, message: [0; MESSAGE_BYTES] }) };
+}
+
+/// Who hears of failures and warnings.
+#[derive(Clone, Copy)]
+enum Listener {
+    StandardError,
+    Program { handler: MeshportErrorHandler, user_address: usize },
+}
+
+static LISTENER: Mutex<Listener> = Mutex::new(Listener::StandardError);
 
 pub(super) fn set_handler(handler: MeshportErrorHandler, user: *mut c_void) {
-    *lock(&HANDLER) = (handler, user.expose_provenance());
+    *lock(&LISTENER) = Listener::Program { handler, user_address: user.expose_provenance() };
 }
 
-/// The kind and the message of this thread's last failure.
-pub(super) fn last() -> (c_int, *const c_char) {
+/// The kind of this thread's last failure.
+pub(super) fn last_kind() -> c_int {
     // SAFETY: only this thread uses the cell, and no reference to it outlives a function here.
-    LAST.with(|last| unsafe { ((*last.get()).0, (&raw const (*last.get()).1).cast()) })
+    LAST.with(|last| unsafe { (*last.get()).kind })
+}
+
+/// The message of this thread's last failure.
+pub(super) fn last_message() -> *const c_char {
+    // SAFETY: the cell lives as long as the thread, and this only takes an address inside it.
+    LAST.with(|last| unsafe { (&raw const (*last.get()).message).cast() })
 }
 
 /// Runs `body`, and turns a panic into an error.
 pub(super) fn catching<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<String>().map(String::as_str);
-        let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        let literal = panic.downcast_ref::<&str>().copied();
+        let text = formatted.or(literal).unwrap_or("no message");
+
         Err(Error::new(ErrorKind::Internal, format_args!("a fault in meshport: {text}")))
     })
 }
@@ -53,34 +75,52 @@ pub(super) fn guard<T: Default>(body: impl FnOnce() -> Result<T>) -> T {
 #[cold]
 pub(super) fn record(error: &Error, is_news: impl FnOnce() -> bool) {
     let message = one_line(error);
-    let kind = library::code_of(error.kind());
-    let bytes = message.as_bytes_with_nul();
-    // A message that is too long loses the start of its path, and keeps its cause.
-    let kept = &bytes[bytes.len().saturating_sub(MESSAGE_BYTES)..];
-    // SAFETY: only this thread uses the cell, and no reference to it outlives a function here.
-    LAST.with(|last| unsafe {
-        let (last_kind, last_message) = &mut *last.get();
-        *last_kind = kind;
-        last_message[..kept.len()].copy_from_slice(kept);
-    });
-    if !matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Absent) && is_news() {
-        notify(kind, &message);
+    remember(error.kind(), &message);
+
+    let is_absence = matches!(error.kind(), ErrorKind::NotFound | ErrorKind::Absent);
+    if !is_absence && is_news() {
+        notify(error.kind(), &message);
     }
 }
 
 /// Tells the handler of something that is no failure, such as data that a file cannot hold.
 pub(super) fn warn(warning: &Error) {
-    notify(library::code_of(warning.kind()), &one_line(warning));
+    notify(warning.kind(), &one_line(warning));
 }
 
-fn notify(kind: c_int, message: &CString) {
-    let (handler, user) = *lock(&HANDLER);
-    if let Some(handler) = handler {
-        // SAFETY: the program installed this handler with this user data.
-        unsafe { handler(kind, message.as_ptr(), std::ptr::with_exposed_provenance_mut(user)) };
+fn remember(kind: ErrorKind, message: &CStr) {
+    // A message that is too long loses the start of its path, and keeps its cause.
+    let bytes = message.to_bytes_with_nul();
+    let kept = &bytes[bytes.len().saturating_sub(MESSAGE_BYTES)..];
+
+    LAST.with(|last| {
+        // SAFETY: only this thread uses the cell, and no reference to it outlives a function here.
+        let last = unsafe { &mut *last.get() };
+        last.kind = code_of(kind);
+        last.message[..kept.len()].copy_from_slice(kept);
+    });
+}
+
+fn notify(kind: ErrorKind, message: &CStr) {
+    let listener = *lock(&LISTENER);
+    match listener {
+        Listener::StandardError => print(message),
+        Listener::Program { handler: None, .. } => {}
+        Listener::Program { handler: Some(handler), user_address } => {
+            let user = std::ptr::with_exposed_provenance_mut(user_address);
+            // SAFETY: the program installed this handler with this user data.
+            unsafe { handler(code_of(kind), message.as_ptr(), user) };
+        }
     }
 }
 
+/// Prints a message to standard error.
+pub(super) fn print(message: &CStr) {
+    // One write, so that the lines of several processes do not mix.
+    let _ = std::io::stderr().write_all(&[b"meshport: ", message.to_bytes(), b"\n"].concat());
+}
+
 fn one_line(error: &Error) -> CString {
-    CString::new(error.to_string().replace(char::is_control, " ")).unwrap_or_default()
+    let text = error.to_string().replace(char::is_control, " ");
+    CString::new(text).unwrap_or_default()
 }

@@ -25,7 +25,10 @@ pub(super) trait Format: Sized + 'static {
     }
 
     fn create(path: Result<PathBuf>, create: impl FnOnce(&Path) -> Result<Self::Writer>) -> i64 {
-        File::<Self>::open(path, |path| Ok(Mode::Write(create(path)?, Ok(()))))
+        File::<Self>::open(path, |path| {
+            let writer = create(path)?;
+            Ok(Mode::Write { writer, first_failure: None })
+        })
     }
 
     fn close(handle: i64) -> c_int {
@@ -45,36 +48,32 @@ pub(super) trait Format: Sized + 'static {
     /// The body of an export that returns a text, which lives until the close.
     fn text(handle: i64, body: impl FnOnce(&mut Self::Reader) -> Result<String>) -> *const c_char {
         handles::call(handle, |file: &mut File<Self>| {
-            let text = CString::new(file.read(body)?.replace('\0', " ")).unwrap_or_default();
+            let text = file.read(body)?.replace('\0', " ");
+            let text = CString::new(text).unwrap_or_default();
+
             if !file.texts.contains(&text) {
                 file.texts.insert(text.clone());
             }
-            Ok(file.texts.get(&text).map_or(std::ptr::null(), |kept| kept.as_ptr()))
+            let kept = file.texts.get(&text);
+            Ok(kept.map_or(std::ptr::null(), |kept| kept.as_ptr()))
         })
     }
 
     /// The body of an export that writes, and returns 1 on success.
     fn write(handle: i64, body: impl FnOnce(&mut Self::Writer) -> Result<()>) -> c_int {
-        handles::status(handle, |file: &mut File<Self>| {
-            let Mode::Write(writer, so_far) = &mut file.mode else {
-                return Err(Error::usage("the file is open for reading").in_file(&file.path));
-            };
-            let outcome = body(writer).map_err(|error| error.in_file(&file.path));
-            *so_far = so_far.clone().and(outcome.clone());
-            outcome
-        })
+        handles::status(handle, |file: &mut File<Self>| file.write(body))
     }
 }
 
 enum Mode<F: Format> {
     Read(F::Reader),
-    /// With the first failure.
-    Write(F::Writer, Result<()>),
+    Write { writer: F::Writer, first_failure: Option<Error> },
 }
 
 struct File<F: Format> {
     path: PathBuf,
     mode: Mode<F>,
+    /// What calls have returned, which must live until the close.
     texts: HashSet<CString>,
 }
 
@@ -90,9 +89,21 @@ impl<F: Format> File<F> {
     fn read<T>(&mut self, body: impl FnOnce(&mut F::Reader) -> Result<T>) -> Result<T> {
         let outcome = match &mut self.mode {
             Mode::Read(reader) => body(reader),
-            Mode::Write(..) => Err(Error::usage("the file is open for writing")),
+            Mode::Write { .. } => Err(Error::usage("the file is open for writing")),
         };
         outcome.map_err(|error| error.in_file(&self.path))
+    }
+
+    fn write(&mut self, body: impl FnOnce(&mut F::Writer) -> Result<()>) -> Result<()> {
+        let Mode::Write { writer, first_failure } = &mut self.mode else {
+            return Err(Error::usage("the file is open for reading").in_file(&self.path));
+        };
+
+        let outcome = body(writer).map_err(|error| error.in_file(&self.path));
+        if let Err(error) = &outcome {
+            first_failure.get_or_insert_with(|| error.clone());
+        }
+        outcome
     }
 }
 
@@ -102,13 +113,19 @@ impl<F: Format> Handle for File<F> {
     }
 
     fn is_writing(&self) -> bool {
-        matches!(self.mode, Mode::Write(..))
+        matches!(self.mode, Mode::Write { .. })
     }
 
     fn close(self: Box<Self>) -> Result<Vec<Error>> {
-        let Mode::Write(writer, so_far) = self.mode else { return Ok(Vec::new()) };
-        let losses = so_far.and_then(|()| F::finish(writer));
-        Ok(Loss::as_warnings(&losses.map_err(|error| error.in_file(&self.path))?, &self.path))
+        let Mode::Write { writer, first_failure } = self.mode else {
+            return Ok(Vec::new());
+        };
+        if let Some(error) = first_failure {
+            return Err(error);
+        }
+
+        let losses = F::finish(writer).map_err(|error| error.in_file(&self.path))?;
+        Ok(Loss::as_warnings(&losses, &self.path))
     }
 }
 

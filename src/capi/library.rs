@@ -1,82 +1,27 @@
-//! `meshport.h`: the calls that concern the whole library.
+//! `meshport.h`: the calls that concern the whole library, and the options that they set.
 
 use std::collections::BTreeMap;
 use std::ffi::{CStr, c_char, c_int, c_void};
-use std::io::Write;
 use std::path::Path;
 use std::sync::Mutex;
 
+pub(super) use super::constants::*;
 use super::{errors, handles, pointers};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::io::parallel::lock;
 use crate::mesh::Options;
-
-/// No call has failed on this thread.
-#[allow(dead_code, reason = "it is only for the header")]
-pub const MeshportErrorNone: c_int = 0;
-/// The file to read does not exist.
-pub const MeshportErrorNotFound: c_int = 1;
-/// The operating system refused a read or a write.
-pub const MeshportErrorIo: c_int = 2;
-/// The file breaks the rules of its format.
-pub const MeshportErrorDamaged: c_int = 3;
-/// The file is of another format, or uses something that cannot be handled.
-pub const MeshportErrorUnsupported: c_int = 4;
-/// The file does not hold the keyword, group or field asked for.
-pub const MeshportErrorAbsent: c_int = 5;
-/// A value does not fit the caller's type or the file's.
-pub const MeshportErrorOverflow: c_int = 6;
-/// The call's arguments, or the order of the calls, are wrong.
-pub const MeshportErrorUsage: c_int = 7;
-/// The input is past one of the documented limits.
-pub const MeshportErrorLimit: c_int = 8;
-/// The target cannot hold part of the data.
-pub const MeshportErrorLoss: c_int = 9;
-/// A fault in meshport itself.
-pub const MeshportErrorInternal: c_int = 10;
-
-/// The type of a caller's array: `float`. These four equal `GmfFloat` to `GmfLong`.
-pub const MeshportFloat: c_int = 8;
-/// `double`
-pub const MeshportDouble: c_int = 9;
-/// `int32_t`
-pub const MeshportInt32: c_int = 10;
-/// `int64_t`
-pub const MeshportInt64: c_int = 11;
-
-/// Receives a failure's kind and its one-line message, on the thread of the failed call. It must
-/// return, and not throw or jump.
-pub type MeshportErrorHandler =
-    Option<unsafe extern "C" fn(kind: c_int, message: *const c_char, user: *mut c_void)>;
-
-const KINDS: [(c_int, ErrorKind); 10] = [
-    (MeshportErrorNotFound, ErrorKind::NotFound),
-    (MeshportErrorIo, ErrorKind::Io),
-    (MeshportErrorDamaged, ErrorKind::Damaged),
-    (MeshportErrorUnsupported, ErrorKind::Unsupported),
-    (MeshportErrorAbsent, ErrorKind::Absent),
-    (MeshportErrorOverflow, ErrorKind::Overflow),
-    (MeshportErrorUsage, ErrorKind::Usage),
-    (MeshportErrorLimit, ErrorKind::Limit),
-    (MeshportErrorLoss, ErrorKind::Loss),
-    (MeshportErrorInternal, ErrorKind::Internal),
-];
-
-pub(super) fn code_of(kind: ErrorKind) -> c_int {
-    KINDS.into_iter().find(|known| known.1 == kind).map_or(MeshportErrorInternal, |known| known.0)
-}
 
 /// The calling thread's last failure as one line, or "" if it has had none. The text stays
 /// until that thread's next failure.
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportLastError() -> *const c_char {
-    errors::last().1
+    errors::last_message()
 }
 
 /// The kind of the calling thread's last failure: one of the `MeshportError...` codes.
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportLastErrorKind() -> c_int {
-    errors::last().0
+    errors::last_kind()
 }
 
 /// Makes a failure the calling thread's last, for code that builds on meshport, as its MPI layer
@@ -90,11 +35,9 @@ pub unsafe extern "C" fn MeshportFail(
     errors::guard(|| {
         // SAFETY: the caller passes a terminated string.
         let message = unsafe { pointers::text(message, "the message") }?;
-        let known = KINDS.into_iter().find(|known| known.0 == kind);
-        errors::record(
-            &Error::new(known.map_or(ErrorKind::Internal, |known| known.1), message),
-            || is_news != 0,
-        );
+        let error = Error::new(kind_of(kind), message);
+
+        errors::record(&error, || is_news != 0);
         Ok(0)
     })
 }
@@ -116,9 +59,7 @@ pub unsafe extern "C" fn MeshportPrintError(
     let _ = (kind, user);
     if !message.is_null() {
         // SAFETY: the caller passes a terminated string.
-        let message = unsafe { CStr::from_ptr(message) };
-        // One write, so that the lines of several processes do not mix.
-        let _ = std::io::stderr().write_all(&[b"meshport: ", message.to_bytes(), b"\n"].concat());
+        errors::print(unsafe { CStr::from_ptr(message) });
     }
 }
 
@@ -140,7 +81,9 @@ static OPTIONS: Mutex<BTreeMap<String, String>> = Mutex::new(BTreeMap::new());
 
 pub(super) fn options(path: &Path) -> Result<Options> {
     let mut options = Options::from_environment().map_err(|error| error.in_file(path))?;
-    lock(&OPTIONS).iter().try_for_each(|(name, value)| options.set(name, value))?;
+    for (name, value) in lock(&OPTIONS).iter() {
+        options.set(name, value)?;
+    }
     Ok(options)
 }
 
@@ -150,10 +93,14 @@ pub(super) fn options(path: &Path) -> Result<Options> {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MeshportSetOption(name: *const c_char, value: *const c_char) -> c_int {
     errors::guard(|| {
-        // SAFETY: the caller passes terminated strings.
-        let (name, value) =
-            unsafe { (pointers::text(name, "the name")?, pointers::text(value, "").ok()) };
+        // SAFETY: the caller passes a terminated string.
+        let name = unsafe { pointers::text(name, "the name") }?;
+        // SAFETY: the caller passes a terminated string or null.
+        let value = unsafe { pointers::text(value, "the value") }.ok();
+
+        // A wrong name or value is refused now, and not when a file is opened.
         Options::default().set(&name, value.as_deref().unwrap_or_default())?;
+
         match value {
             Some(value) => lock(&OPTIONS).insert(name, value),
             None => lock(&OPTIONS).remove(&name),

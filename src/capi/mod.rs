@@ -9,6 +9,7 @@
 #![allow(clippy::missing_safety_doc, reason = "the rules above hold for all")]
 
 mod buffer;
+mod constants;
 mod errors;
 mod family;
 mod gmf;

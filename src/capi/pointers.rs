@@ -3,7 +3,7 @@
 use std::ffi::{CStr, c_char, c_int};
 use std::path::PathBuf;
 
-use super::library::{MeshportDouble, MeshportFloat, MeshportInt32, MeshportInt64};
+use super::constants::{MeshportDouble, MeshportFloat, MeshportInt32, MeshportInt64};
 use crate::error::{Error, Result};
 use crate::rows::Scalar;
 
@@ -25,15 +25,21 @@ pub(super) fn scalar(code: c_int) -> Result<Scalar> {
 /// A count or an index, which must not be negative.
 pub(super) fn natural<T: TryFrom<i64>>(value: impl Into<i64>, what: &str) -> Result<T> {
     let value = value.into();
-    let natural = T::try_from(value).ok().filter(|_| value >= 0);
-    natural.ok_or_else(|| Error::usage(format_args!("{what} is out of range: {value}")))
+    match T::try_from(value) {
+        Ok(natural) if value >= 0 => Ok(natural),
+        _ => Err(Error::usage(format_args!("{what} is out of range: {value}"))),
+    }
 }
 
 /// # Safety
 /// `text` is null or a terminated string that lives for `'a`.
 pub(super) unsafe fn bytes<'a>(text: *const c_char, what: &str) -> Result<&'a [u8]> {
+    if text.is_null() {
+        return Err(null(what));
+    }
+
     // SAFETY: the pointer is not null, and the caller vouches for the rest.
-    (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_bytes()).ok_or_else(|| null(what))
+    Ok(unsafe { CStr::from_ptr(text) }.to_bytes())
 }
 
 /// # Safety
@@ -73,8 +79,10 @@ pub(super) unsafe fn slice<'a, T>(first: *const T, length: usize, what: &str) ->
 /// # Safety
 /// `first` is null or readable for `count` values during `'a`.
 pub(super) unsafe fn list<'a, T>(first: *const T, count: i64) -> Result<&'a [T]> {
+    let length = natural(count, "the count")?;
+
     // SAFETY: the caller's promise is passed on.
-    unsafe { slice(first, natural(count, "the count")?, "the list") }
+    unsafe { slice(first, length, "the list") }
 }
 
 /// As [`list`], where null has a meaning.
@@ -82,8 +90,12 @@ pub(super) unsafe fn list<'a, T>(first: *const T, count: i64) -> Result<&'a [T]>
 /// # Safety
 /// As [`list`].
 pub(super) unsafe fn optional<'a, T>(first: *const T, count: i64) -> Result<Option<&'a [T]>> {
+    if first.is_null() {
+        return Ok(None);
+    }
+
     // SAFETY: the caller's promise is passed on.
-    (!first.is_null()).then(|| unsafe { list(first, count) }).transpose()
+    unsafe { list(first, count) }.map(Some)
 }
 
 /// # Safety

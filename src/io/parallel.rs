@@ -58,26 +58,53 @@ pub(crate) fn for_each<Job, Scratch: Default, Fault: Send>(
     jobs: impl ExactSizeIterator<Item = Job> + Send,
     work: impl Fn(&mut Scratch, Job) -> Result<(), Fault> + Sync,
 ) -> Result<(), Fault> {
-    let count = thread_count(jobs.len());
-    let queue = Mutex::new((jobs.enumerate(), None::<(usize, Fault)>));
+    share(thread_count(jobs.len()), jobs, work)
+}
+
+/// As [`for_each`], on `count` threads.
+fn share<Job, Scratch: Default, Fault: Send>(
+    count: usize,
+    jobs: impl Iterator<Item = Job> + Send,
+    work: impl Fn(&mut Scratch, Job) -> Result<(), Fault> + Sync,
+) -> Result<(), Fault> {
+    let queue = Mutex::new(Queue { jobs: jobs.enumerate(), earliest: None });
+
     run_on(count, &|| {
         let mut scratch = Scratch::default();
         loop {
-            let next = match &mut *lock(&queue) {
-                (jobs, None) => jobs.next(),
-                (_, Some(_)) => None,
-            };
+            let next = lock(&queue).next();
             let Some((index, job)) = next else { return };
+
             if let Err(fault) = work(&mut scratch, job) {
-                let earliest = &mut lock(&queue).1;
-                if earliest.as_ref().is_none_or(|(other, _)| index < *other) {
-                    *earliest = Some((index, fault));
-                }
+                lock(&queue).fail(index, fault);
             }
         }
     });
-    let (_, earliest) = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
-    earliest.map_or(Ok(()), |(_, fault)| Err(fault))
+
+    let queue = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
+    queue.earliest.map_or(Ok(()), |(_, fault)| Err(fault))
+}
+
+/// The jobs that no thread has taken yet.
+struct Queue<Jobs, Fault> {
+    jobs: Jobs,
+    /// The earliest job that has failed, and how.
+    earliest: Option<(usize, Fault)>,
+}
+
+impl<Jobs: Iterator, Fault> Queue<Jobs, Fault> {
+    fn next(&mut self) -> Option<Jobs::Item> {
+        if self.earliest.is_some() {
+            return None;
+        }
+        self.jobs.next()
+    }
+
+    fn fail(&mut self, index: usize, fault: Fault) {
+        if self.earliest.as_ref().is_none_or(|(other, _)| index < *other) {
+            self.earliest = Some((index, fault));
+        }
+    }
 }
 
 /// Runs `produce` on the jobs in parallel, and `consume` on each one's scratch in job order.
@@ -89,38 +116,53 @@ pub(crate) fn in_order<Job, Scratch: Default + Send, Fault: Send>(
     produce: impl Fn(&mut Scratch, Job) -> Result<(), Fault> + Sync,
     consume: impl FnMut(&mut Scratch) -> Result<(), Fault> + Send,
 ) -> Result<(), Fault> {
-    let most_ahead = thread_count(jobs.len()) + 2;
+    let count = thread_count(jobs.len());
+    let most_ahead = count + 2;
     let line = Line { state: Mutex::new(State::default()), moved: Condvar::new() };
     let consume = Mutex::new(consume);
-    let _ = for_each(jobs.enumerate(), |(): &mut (), (index, job)| {
+
+    // The fault is kept in `line`. The error here only stops the other threads.
+    let _ = share(count, jobs.enumerate(), |(): &mut (), (index, job)| {
         let _stop = StopOnPanic(&line);
-        let is_early = |state: &mut State<_, _>| index >= state.next + most_ahead && !state.stopped;
-        let state = line.moved.wait_while(lock(&line.state), is_early);
-        let mut scratch =
-            state.unwrap_or_else(PoisonError::into_inner).spare.pop().unwrap_or_default();
+
+        let mut scratch = line.wait_for_room(index, most_ahead);
         let produced = produce(&mut scratch, job).map(|()| scratch);
+
         let mut state = lock(&line.state);
         state.ready.insert(index, produced);
         while let Some(produced) = state.take_next() {
             drop(state);
-            let consumed =
-                produced.and_then(|mut scratch| lock(&consume)(&mut scratch).map(|()| scratch));
+            let consumed = produced.and_then(|mut scratch| {
+                lock(&consume)(&mut scratch)?;
+                Ok(scratch)
+            });
+
             state = lock(&line.state);
-            match consumed {
-                Ok(scratch) => state.spare.push(scratch),
-                Err(fault) => (state.fault, state.stopped) = (Some(fault), true),
-            }
-            state.next += 1;
+            state.advance(consumed);
             line.moved.notify_all();
         }
+
         if state.stopped { Err(()) } else { Ok(()) }
     });
+
     lock(&line.state).fault.take().map_or(Ok(()), Err)
 }
 
+/// The jobs that have been produced, waiting to be consumed in their order.
 struct Line<Scratch, Fault> {
     state: Mutex<State<Scratch, Fault>>,
     moved: Condvar,
+}
+
+impl<Scratch: Default, Fault> Line<Scratch, Fault> {
+    /// A scratch for a job, once that is near enough to its turn. This bounds the memory.
+    fn wait_for_room(&self, index: usize, most_ahead: usize) -> Scratch {
+        let is_early = |state: &mut State<_, _>| index >= state.next + most_ahead && !state.stopped;
+        let state = self.moved.wait_while(lock(&self.state), is_early);
+
+        let mut state = state.unwrap_or_else(PoisonError::into_inner);
+        state.spare.pop().unwrap_or_default()
+    }
 }
 
 struct State<Scratch, Fault> {
@@ -140,7 +182,21 @@ impl<Scratch, Fault> Default for State<Scratch, Fault> {
 
 impl<Scratch, Fault> State<Scratch, Fault> {
     fn take_next(&mut self) -> Option<Result<Scratch, Fault>> {
-        self.ready.remove(&self.next).filter(|_| !self.stopped)
+        if self.stopped {
+            return None;
+        }
+        self.ready.remove(&self.next)
+    }
+
+    fn advance(&mut self, consumed: Result<Scratch, Fault>) {
+        match consumed {
+            Ok(scratch) => self.spare.push(scratch),
+            Err(fault) => {
+                self.fault = Some(fault);
+                self.stopped = true;
+            }
+        }
+        self.next += 1;
     }
 }
 

@@ -14,9 +14,7 @@ pub(super) fn run_on(count: usize, worker: &(dyn Fn() + Sync)) {
     use std::mem::MaybeUninit;
     use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
     use std::ptr::{null, null_mut};
-    use std::sync::Mutex;
-
-    use super::parallel::lock;
+    use std::sync::{Mutex, PoisonError};
 
     struct Shared<'a> {
         worker: &'a (dyn Fn() + Sync),
@@ -28,7 +26,7 @@ pub(super) fn run_on(count: usize, worker: &(dyn Fn() + Sync)) {
         // SAFETY: this is `run_on`'s `Shared`, which is `Sync` and outlives every thread.
         let shared = unsafe { &*shared.cast::<Shared<'_>>() };
         if let Err(panic) = catch_unwind(AssertUnwindSafe(shared.worker)) {
-            lock(&shared.panics).push(panic);
+            shared.panics.lock().unwrap_or_else(PoisonError::into_inner).push(panic);
         }
         null_mut()
     }
@@ -49,7 +47,8 @@ pub(super) fn run_on(count: usize, worker: &(dyn Fn() + Sync)) {
         // SAFETY: each thread was started above, and is joined once.
         unsafe { libc::pthread_join(helper, null_mut()) };
     }
-    if let Some(panic) = lock(&shared.panics).pop() {
+    let mut panics = shared.panics.into_inner().unwrap_or_else(PoisonError::into_inner);
+    if let Some(panic) = panics.pop() {
         resume_unwind(panic);
     }
 }

@@ -63,10 +63,12 @@ unsafe fn fixed_width<From: Convert, To: Convert, const WIDTH: usize>(
     for row in 0..rows {
         // SAFETY: the row is below `rows`, and holds `WIDTH` values of type `From`.
         let values = unsafe { from.row(row).cast::<[From; WIDTH]>().read_unaligned() };
+
         let mut converted = [To::zeroed(); WIDTH];
         for (slot, value) in converted.iter_mut().zip(values) {
             *slot = convert(value, row)?;
         }
+
         // SAFETY: the row is below `rows`, and has room for `WIDTH` values of type `To`.
         unsafe { to.row(row).cast::<[To; WIDTH]>().write_unaligned(converted) };
     }
@@ -81,7 +83,9 @@ unsafe fn any_width<From: Convert, To: Convert>(
     rows: usize,
 ) -> Result<(), Fault> {
     for row in 0..rows {
-        let (source, target) = (from.row(row).cast::<From>(), to.row(row).cast::<To>());
+        let source = from.row(row).cast::<From>();
+        let target = to.row(row).cast::<To>();
+
         for column in 0..to.width {
             // SAFETY: the row is below `rows`, and the column below both groups' width.
             unsafe {

@@ -1,4 +1,7 @@
-//! The number types, and rows made of them.
+//! The number types, the conversions between them, and rows made of them.
+//!
+//! A [`Scalar`] names a type and a [`Value`] holds a number of any of them, so every conversion is
+//! a widening to a `Value` and a narrowing from it. A [`Layout`] gives each column its `Scalar`.
 
 use std::fmt::{self, Display};
 
@@ -49,6 +52,7 @@ impl Scalar {
             bytes[..size_of::<T>()].copy_from_slice(bytemuck::bytes_of(&number));
             Ok(())
         }
+
         match self {
             Self::I32 => put::<i32>(value, bytes),
             Self::I64 => put::<i64>(value, bytes),
@@ -115,7 +119,8 @@ impl Convert for i64 {
         match value {
             Value::Integer(integer) => Some(integer),
             Value::Real(real) => {
-                ((-BOUND..BOUND).contains(&real) && real.fract() == 0.0).then_some(real as i64)
+                let fits = (-BOUND..BOUND).contains(&real) && real.fract() == 0.0;
+                if fits { Some(real as i64) } else { None }
             }
         }
     }
@@ -164,7 +169,8 @@ impl Convert for f32 {
     fn from_value(value: Value) -> Option<Self> {
         let wide = f64::from_value(value)?;
         let narrow = wide as f32;
-        (narrow.is_finite() || !wide.is_finite()).then_some(narrow)
+
+        if narrow.is_finite() || !wide.is_finite() { Some(narrow) } else { None }
     }
 }
 

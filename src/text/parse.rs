@@ -9,30 +9,41 @@ use crate::rows::{Number, Scalar, Value};
 
 /// Any whole number: `7`, `+7`, `7.0` or `7e0`.
 pub(crate) fn integer(token: &[u8]) -> Result<i64> {
-    let too_large =
-        || Error::overflow(format_args!("{} does not fit {}", quoted(token), Scalar::I64));
     let digits = token.strip_prefix(b"-").or(token.strip_prefix(b"+")).unwrap_or(token);
-    if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit) {
-        let sign = if token[0] == b'-' { -1 } else { 1 };
-        let step =
-            |sum: i64, digit: &u8| sum.checked_mul(10)?.checked_add(sign * i64::from(digit - b'0'));
-        return digits.iter().try_fold(0, step).ok_or_else(too_large);
+    if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
+        return whole_real(token).ok_or_else(|| unexpected("an integer", token));
     }
+
+    // Each digit takes the sign, since the lowest integer has no positive twin.
+    let sign = if token[0] == b'-' { -1 } else { 1 };
+    let append = |sum: i64, digit: &u8| {
+        let digit = sign * i64::from(digit - b'0');
+        sum.checked_mul(10)?.checked_add(digit)
+    };
+    digits.iter().try_fold(0, append).ok_or_else(|| too_large(token, Scalar::I64))
+}
+
+fn whole_real(token: &[u8]) -> Option<i64> {
     // From 2^53 on, a real no longer tells whole numbers apart.
     const EXACT: f64 = (1u64 << 53) as f64;
-    match any_real::<f64>(token) {
-        Some(real) if real.fract() == 0.0 && real.abs() < EXACT => Ok(real as i64),
-        _ => Err(unexpected("an integer", token)),
-    }
+
+    let real = any_real::<f64>(token)?;
+    if real.fract() == 0.0 && real.abs() < EXACT { Some(real as i64) } else { None }
 }
 
 /// A real as C or Fortran writes it, rounded as `strtod` or `strtof` would.
 pub(crate) fn real<T: FastFloat + Number + Into<f64>>(token: &[u8]) -> Result<T> {
     let value: T = any_real(token).ok_or_else(|| unexpected("a real", token))?;
+
+    // A token that means infinity spells it in letters.
     if value.into().is_infinite() && token.iter().any(u8::is_ascii_digit) {
-        return Err(Error::overflow(format_args!("{} does not fit {}", quoted(token), T::SCALAR)));
+        return Err(too_large(token, T::SCALAR));
     }
     Ok(value)
+}
+
+fn too_large(token: &[u8], scalar: Scalar) -> Error {
+    Error::overflow(format_args!("{} does not fit {scalar}", quoted(token)))
 }
 
 /// The token as a number of the given type.
@@ -52,19 +63,20 @@ pub(crate) fn is_number(token: &[u8]) -> bool {
 /// The error for a token that is not `expected`.
 pub(crate) fn unexpected(expected: &str, token: &[u8]) -> Error {
     let error = Error::damaged(format_args!("expected {expected}, found {}", quoted(token)));
+
     let with_point: Vec<u8> =
         token.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
-    match token.contains(&b',') && is_number(&with_point) {
-        true => {
-            error.noting("numbers take a decimal point, not a comma, and only blanks between them")
-        }
-        false => error,
+    if token.contains(&b',') && is_number(&with_point) {
+        let rule = "numbers take a decimal point, not a comma, and only blanks between them";
+        return error.noting(rule);
     }
+    error
 }
 
 fn any_real<T: FastFloat>(token: &[u8]) -> Option<T> {
     let (value, length) = fast_float2::parse_partial::<T, _>(token).ok()?;
     let (mantissa, rest) = token.split_at(length);
+
     let is_finite = mantissa.last().is_some_and(|last| !last.is_ascii_alphabetic());
     let exponent = match rest {
         [] => return Some(value),
@@ -76,6 +88,8 @@ fn any_real<T: FastFloat>(token: &[u8]) -> Option<T> {
         [b'+' | b'-', _, _, _] if is_finite && mantissa.contains(&b'.') => rest,
         _ => return None,
     };
+
+    // The parser knows only the letter `e`.
     let mut respelled = [b'e'; 128];
     respelled.get_mut(..length)?.copy_from_slice(mantissa);
     let end = length + 1 + exponent.len();
@@ -88,14 +102,17 @@ fn any_real<T: FastFloat>(token: &[u8]) -> Option<T> {
 pub(super) fn plain_integer(text: &[u8]) -> Option<i64> {
     let negative = *text.first()? == b'-';
     let (words, _) = text[usize::from(negative)..].first_chunk::<16>()?.as_chunks::<8>();
+
     let (mut value, mut length) = leading_digits(words[0]);
     if length == 8 {
         const POWERS: [u64; 8] = [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000];
         let (low, more) = leading_digits(words[1]);
-        (value, length) = (value * POWERS.get(more)? + low, 8 + more);
+        value = value * POWERS.get(more)? + low;
+        length += more;
     }
+
     let value = if negative { -(value as i64) } else { value as i64 };
-    (length > 0 && is_blank(words.as_flattened()[length])).then_some(value)
+    if length > 0 && is_blank(words.as_flattened()[length]) { Some(value) } else { None }
 }
 
 /// The value and the number of the digits that `bytes` starts with.
@@ -105,6 +122,7 @@ fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
     let digits = u64::from_le_bytes(bytes) ^ (EACH * 0x30);
     let others = (digits.wrapping_add(EACH * 0x76) | digits) & (EACH * 0x80);
     let length = others.trailing_zeros() / 8;
+
     // Shifting drops what follows the digits; each product then joins neighbouring pairs.
     let digits = digits.unbounded_shl(64 - 8 * length);
     let pairs = (digits.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
@@ -116,5 +134,7 @@ fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
 #[inline(always)]
 pub(super) fn plain_real<T: FastFloat + Into<f64>>(text: &[u8]) -> Option<T> {
     let (value, length) = fast_float2::parse_partial::<T, _>(text).ok()?;
-    (is_blank(*text.get(length)?) && value.into().is_finite()).then_some(value)
+    let is_whole_token = is_blank(*text.get(length)?);
+
+    if is_whole_token && value.into().is_finite() { Some(value) } else { None }
 }

@@ -94,6 +94,8 @@ fn lay_out(out: &mut [u8], digits: u64, exponent: i32, precision: i32) -> usize 
     let rest = u128::from(eight_digits(digits % HUNDRED_MILLION)) << 64 | u128::from(middle);
     let count = 17 - rest.leading_zeros() as usize / 8;
     let rest = rest | u128::from(ZEROS) << 64 | u128::from(ZEROS);
+
+    // As in `%g`, a small value is written with up to three zeros after the point.
     if (-4..0).contains(&exponent) {
         let start = (1 - exponent) as usize;
         out[..5].copy_from_slice(b"0.000");
@@ -101,17 +103,22 @@ fn lay_out(out: &mut [u8], digits: u64, exponent: i32, precision: i32) -> usize 
         out[start + 1..][..16].copy_from_slice(&rest.to_le_bytes());
         return start + count;
     }
+
+    // The digits are written once, and those after the point again, one place further on.
     let is_fixed = (0..precision).contains(&exponent);
     let whole = if is_fixed { exponent as usize + 1 } else { 1 };
     out[0] = first;
     out[1..17].copy_from_slice(&rest.to_le_bytes());
     out[whole] = b'.';
-    out[whole + 1..][..16]
-        .copy_from_slice(&rest.unbounded_shr(8 * (whole as u32 - 1)).to_le_bytes());
+    let fraction = rest.unbounded_shr(8 * (whole as u32 - 1));
+    out[whole + 1..][..16].copy_from_slice(&fraction.to_le_bytes());
+
     let length = if count > whole { count + 1 } else { whole };
     if is_fixed {
         return length;
     }
+
+    // An exponent has at least two digits.
     out[length..][..3].copy_from_slice(if exponent < 0 { b"e-0" } else { b"e+0" });
     let start = length + if exponent.abs() < 10 { 3 } else { 2 };
     start + short_integer(&mut out[start..], exponent.unsigned_abs().into())
@@ -125,17 +132,22 @@ fn round_quickly<const PRECISION: u32>(value: f64) -> Option<(u64, i32)> {
     if bits >> 52 == 0 {
         return None;
     }
+
     // The value is `mantissa` / 2^63 × 2^`binary`.
-    let (mantissa, binary) = (u128::from(bits << 11 | 1 << 63), (bits >> 52) as i32 - 1023);
+    let mantissa = u128::from(bits << 11 | 1 << 63);
+    let binary = (bits >> 52) as i32 - 1023;
+
     let scaled = |exponent: i32| {
         let power = PRECISION as i32 - 1 - exponent;
         let factor = POWERS_OF_TEN[(power - LOWEST_POWER) as usize];
         let product = mantissa * (factor >> 64) + ((mantissa * u128::from(factor as u64)) >> 64);
+
         // 1741647 / 2^19 is log2(10). What remains has 64 bits after the binary point.
         let fixed = product >> (62 - binary - ((power * 1_741_647) >> 19));
         let near_tie = (fixed as u64).wrapping_sub((1 << 63) - 16) < 32;
-        (!near_tie).then_some(((fixed + (1 << 63)) >> 64) as u64)
+        if near_tie { None } else { Some(((fixed + (1 << 63)) >> 64) as u64) }
     };
+
     // 315653 / 2^20 is log10(2); the estimate is right or one too low.
     let exponent = (binary * 315_653) >> 20;
     match scaled(exponent)? {
@@ -148,6 +160,7 @@ fn round_quickly<const PRECISION: u32>(value: f64) -> Option<(u64, i32)> {
 fn round_exactly(value: f64, precision: u32) -> (u64, i32) {
     let text = format!("{value:.*e}", precision as usize - 1);
     let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
+
     let digits = mantissa.bytes().filter(u8::is_ascii_digit);
     let digits = digits.fold(0, |sum, digit| sum * 10 + u64::from(digit - b'0'));
     (digits, exponent.parse().expect("the exponent is an integer"))
@@ -163,21 +176,24 @@ static POWERS_OF_TEN: [u128; POWER_COUNT] = {
     const ONE: [u64; 5] = [1, 0, 0, 0, 0];
 
     const fn times(mut limbs: [u64; 5], factor: u64) -> [u64; 5] {
-        let (mut at, mut carry) = (5, 0);
+        let mut at = 5;
+        let mut carry = 0;
         while at > 0 {
             at -= 1;
             let product = limbs[at] as u128 * factor as u128 + carry;
-            (limbs[at], carry) = (product as u64, product >> 64);
+            limbs[at] = product as u64;
+            carry = product >> 64;
         }
         limbs
     }
 
     const fn over(mut limbs: [u64; 5], divisor: u64) -> [u64; 5] {
-        let (mut at, mut remainder) = (0, 0);
+        let mut at = 0;
+        let mut remainder = 0;
         while at < 5 {
             let dividend = remainder << 64 | limbs[at] as u128;
-            (limbs[at], remainder) =
-                ((dividend / divisor as u128) as u64, dividend % divisor as u128);
+            limbs[at] = (dividend / divisor as u128) as u64;
+            remainder = dividend % divisor as u128;
             at += 1;
         }
         limbs
@@ -193,13 +209,17 @@ static POWERS_OF_TEN: [u128; POWER_COUNT] = {
     }
 
     let mut table = [0; POWER_COUNT];
-    let (mut up, mut down, mut power) = (ONE, ONE, 0);
+    let mut up = ONE;
+    let mut down = ONE;
+    let mut power = 0;
     while power <= HIGHEST_POWER {
         table[(power - LOWEST_POWER) as usize] = leading(up);
         if -power >= LOWEST_POWER {
             table[(-power - LOWEST_POWER) as usize] = leading(down);
         }
-        (up, down) = (normal(times(up, 10)), normal(over(times(down, 16), 10)));
+
+        up = normal(times(up, 10));
+        down = normal(over(times(down, 16), 10));
         power += 1;
     }
     table

@@ -196,7 +196,7 @@ const CONVENTIONS: &str = "#include \"meshport.h\"
 pub fn all() -> Vec<(String, String)> {
     let mut headers = libmeshb();
     let summary = "Errors, threads, options and number types, and GMF lines by range or list.";
-    let library = declarations(&["library"]) + "\n" + &declarations(&["gmf/checked"]);
+    let library = declarations(&["constants", "library"]) + "\n" + &declarations(&["gmf/checked"]);
     headers.push(header("meshport.h", summary, "#include <stdint.h>", &library));
     let formats: [(&str, &str, &[&str]); 4] = [
         (
