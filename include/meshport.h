@@ -109,8 +109,8 @@ int MeshportLastErrorKind(void);
 int MeshportFail(int kind, const char *message, int is_news);
 
 /**
- * Sets what happens on a handle's first failure, and on a warning. NULL silences them. A
- * missing file and an absent keyword never reach the handler.
+ * Sets what happens on a handle's first failure, on a failed close, and on a warning. NULL
+ * silences them. A missing file and an absent keyword reach the handler only if they fail a close.
  */
 void MeshportSetErrorHandler(MeshportErrorHandler handler, void *user);
 
@@ -121,12 +121,13 @@ void MeshportPrintError(int kind, const char *message, void *user);
 
 /**
  * Sets how many threads a call may use, at most 16. Zero restores the default:
- * `MESHPORT_THREADS`, else `OMP_NUM_THREADS`, else the process's CPUs, up to 8.
+ * `MESHPORT_THREADS`, else `OMP_NUM_THREADS` within the caller's affinity mask, else the
+ * process's share of the node's CPUs, up to 8.
  */
 void MeshportSetThreads(int count);
 
 /**
- * How many threads a call may use.
+ * How many threads a call from this thread may use. Inside an active OpenMP team that is 1.
  */
 int MeshportGetThreads(void);
 

@@ -20,6 +20,7 @@ need time env time true
 need python3-venv python3 -c "import ensurepip"
 need openmpi-bin mpirun --version
 need libopenmpi-dev sh -c "echo '#include <mpi.h>' | mpicc -E -"
+need libomp5 has_library libomp.so.5
 need locales test -f /usr/share/i18n/locales/de_DE
 # Gmsh's Python package loads these.
 need libglu1-mesa has_library libGLU.so.1

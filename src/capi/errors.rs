@@ -5,12 +5,15 @@
 
 use std::cell::UnsafeCell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
-use std::io::Write;
+use std::fmt::Display;
+use std::io::{IoSlice, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Mutex;
 
+use super::cancellation;
 use super::constants::{MeshportErrorHandler, MeshportErrorNone, code_of};
 use crate::error::{Error, ErrorKind, Result};
+use crate::io::float_mode;
 use crate::io::parallel::lock;
 
 const MESSAGE_BYTES: usize = 4096;
@@ -51,9 +54,11 @@ pub(super) fn last_message() -> *const c_char {
     LAST.with(|last| unsafe { (&raw const (*last.get()).message).cast() })
 }
 
-/// Runs `body`, and turns a panic into an error.
+/// Runs `body`, and turns a panic into an error. The thread is not cancelled meanwhile.
 pub(super) fn catching<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
-    catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| {
+    let outcome = cancellation::deferred(|| catch_unwind(AssertUnwindSafe(body)));
+
+    outcome.unwrap_or_else(|panic| {
         let formatted = panic.downcast_ref::<String>().map(String::as_str);
         let literal = panic.downcast_ref::<&str>().copied();
         let text = formatted.or(literal).unwrap_or("no message");
@@ -64,7 +69,7 @@ pub(super) fn catching<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
 
 /// The body of an export that takes no handle. A failure gives zero or null.
 pub(super) fn guard<T: Default>(body: impl FnOnce() -> Result<T>) -> T {
-    catching(body).unwrap_or_else(|error| {
+    catching(|| float_mode::standard(body)).unwrap_or_else(|error| {
         record(&error, || true);
         T::default()
     })
@@ -81,6 +86,30 @@ pub(super) fn record(error: &Error, is_news: impl FnOnce() -> bool) {
     if !is_absence && is_news() {
         notify(error.kind(), &message);
     }
+}
+
+/// As [`record`], for a call that is never a probe, so that an absence is news too.
+#[cold]
+pub(super) fn record_with_absence(error: &Error, is_news: bool) {
+    let message = one_line(error);
+    remember(error.kind(), &message);
+
+    if is_news {
+        notify(error.kind(), &message);
+    }
+}
+
+/// Records a short message and hands it on. The signal may have interrupted `malloc`, so this
+/// allocates nothing.
+#[cold]
+pub(super) fn report_from_signal_handler(kind: ErrorKind, message: impl Display) {
+    const ROOM: usize = 127;
+    let mut bytes = [0; ROOM + 1];
+    let _ = write!(&mut bytes[..ROOM], "{message}");
+
+    let message = CStr::from_bytes_until_nul(&bytes).unwrap_or_default();
+    remember(kind, message);
+    notify(kind, message);
 }
 
 /// Tells the handler of something that is no failure, such as data that a file cannot hold.
@@ -108,16 +137,41 @@ fn notify(kind: ErrorKind, message: &CStr) {
         Listener::Program { handler: None, .. } => {}
         Listener::Program { handler: Some(handler), user_address } => {
             let user = std::ptr::with_exposed_provenance_mut(user_address);
+
             // SAFETY: the program installed this handler with this user data.
-            unsafe { handler(code_of(kind), message.as_ptr(), user) };
+            let call = || unsafe { handler(code_of(kind), message.as_ptr(), user) };
+            cancellation::deferred(|| float_mode::as_caller(call));
         }
     }
 }
 
-/// Prints a message to standard error.
+/// Prints a message to standard error, without a lock or an allocation.
 pub(super) fn print(message: &CStr) {
-    // One write, so that the lines of several processes do not mix.
-    let _ = std::io::stderr().write_all(&[b"meshport: ", message.to_bytes(), b"\n"].concat());
+    let mut parts = [b"meshport: ", message.to_bytes(), b"\n"].map(IoSlice::new);
+    let mut unwritten = &mut parts[..];
+
+    // One write as a rule, so that the lines of several processes do not mix.
+    while !unwritten.is_empty() {
+        match cancellation::deferred(|| write_to_standard_error(unwritten)) {
+            Ok(count @ 1..) => IoSlice::advance_slices(&mut unwritten, count),
+            Err(cause) if cause.kind() == std::io::ErrorKind::Interrupted => {}
+            Ok(0) | Err(_) => return,
+        }
+    }
+}
+
+#[cfg(unix)]
+fn write_to_standard_error(parts: &[IoSlice<'_>]) -> std::io::Result<usize> {
+    let count = parts.len() as c_int;
+
+    // SAFETY: an `IoSlice` has the layout of an `iovec`, and there are `count` of them.
+    let written = unsafe { libc::writev(libc::STDERR_FILENO, parts.as_ptr().cast(), count) };
+    usize::try_from(written).map_err(|_| std::io::Error::last_os_error())
+}
+
+#[cfg(not(unix))]
+fn write_to_standard_error(parts: &[IoSlice<'_>]) -> std::io::Result<usize> {
+    std::io::stderr().write_vectored(parts)
 }
 
 fn one_line(error: &Error) -> CString {

@@ -127,6 +127,10 @@ impl<F: Format> Handle for File<F> {
         let losses = F::finish(writer).map_err(|error| error.in_file(&self.path))?;
         Ok(Loss::as_warnings(&losses, &self.path))
     }
+
+    fn give_up(self: Box<Self>, cause: Error) -> Error {
+        cause.noting("what was written is thrown away").in_file(&self.path)
+    }
 }
 
 /// Fails with the first of a check's faults.

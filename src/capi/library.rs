@@ -42,8 +42,8 @@ pub unsafe extern "C" fn MeshportFail(
     })
 }
 
-/// Sets what happens on a handle's first failure, and on a warning. NULL silences them. A
-/// missing file and an absent keyword never reach the handler.
+/// Sets what happens on a handle's first failure, on a failed close, and on a warning. NULL
+/// silences them. A missing file and an absent keyword reach the handler only if they fail a close.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MeshportSetErrorHandler(handler: MeshportErrorHandler, user: *mut c_void) {
     errors::set_handler(handler, user);
@@ -64,16 +64,17 @@ pub unsafe extern "C" fn MeshportPrintError(
 }
 
 /// Sets how many threads a call may use, at most 16. Zero restores the default:
-/// `MESHPORT_THREADS`, else `OMP_NUM_THREADS`, else the process's CPUs, up to 8.
+/// `MESHPORT_THREADS`, else `OMP_NUM_THREADS` within the caller's affinity mask, else the
+/// process's share of the node's CPUs, up to 8.
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportSetThreads(count: c_int) {
     crate::set_threads(count.max(0) as usize);
 }
 
-/// How many threads a call may use.
+/// How many threads a call from this thread may use. Inside an active OpenMP team that is 1.
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportGetThreads() -> c_int {
-    crate::threads() as c_int
+    errors::guard(|| Ok(crate::threads() as c_int))
 }
 
 /// The options that calls have set, which come before the environment's.

@@ -9,8 +9,10 @@
 #![allow(clippy::missing_safety_doc, reason = "the rules above hold for all")]
 
 mod buffer;
+mod cancellation;
 mod constants;
 mod errors;
+mod exit;
 mod family;
 mod gmf;
 mod handles;

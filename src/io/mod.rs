@@ -1,12 +1,16 @@
 //! Files and threads: positioned reading, safe replacement, and chunked work.
 #![deny(unsafe_code)]
 
+mod cpus;
 mod decode;
+pub(crate) mod float_mode;
+pub(crate) mod loaded;
 mod output;
 pub(crate) mod parallel;
 mod platform;
 mod source;
 mod target;
+mod thread_count;
 mod threads;
 mod words;
 

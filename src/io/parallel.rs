@@ -2,51 +2,18 @@
 //!
 //! No thread outlives a call, so `fork` and `dlclose` stay safe. When several jobs fail, the
 //! earliest one's error is returned, so that results never depend on the number of threads.
+//! Jobs run in the standard floating-point mode, whatever the caller's is.
 
 use std::collections::BTreeMap;
-use std::num::NonZero;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use super::float_mode;
+pub use super::thread_count::{set_threads, threads};
 use super::threads::run_on;
-
-/// More threads than this gain nothing on one file, unless the user says so.
-const DEFAULT_CAP: usize = 8;
-
-/// Every thread has buffers of its own, so this bounds the memory of a call.
-const HARD_CAP: usize = 16;
 
 /// Starting a thread pays off only if it gets this many jobs.
 const JOBS_PER_THREAD: usize = 2;
-
-/// Zero until the count is set or first needed.
-static THREADS: AtomicUsize = AtomicUsize::new(0);
-
-/// Sets how many threads a call may use, at most 16. Zero restores the default:
-/// `MESHPORT_THREADS`, else `OMP_NUM_THREADS`, else the process's CPUs, up to 8.
-pub fn set_threads(count: usize) {
-    THREADS.store(count.min(HARD_CAP), Ordering::Relaxed);
-}
-
-/// How many threads a call may use.
-pub fn threads() -> usize {
-    if let count @ 1.. = THREADS.load(Ordering::Relaxed) {
-        return count;
-    }
-    let from_variable = |name| {
-        // OpenMP allows a list, with one count for each level of nesting.
-        let value = std::env::var(name).ok()?;
-        value.split(',').next()?.trim().parse::<NonZero<usize>>().ok().map(NonZero::get)
-    };
-    let count = from_variable("MESHPORT_THREADS")
-        .or_else(|| from_variable("OMP_NUM_THREADS"))
-        .unwrap_or_else(|| {
-            thread::available_parallelism().map_or(1, NonZero::get).min(DEFAULT_CAP)
-        });
-    set_threads(count);
-    count.min(HARD_CAP)
-}
 
 /// Locks a mutex whose data stays valid when a holder panics.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -69,7 +36,7 @@ fn share<Job, Scratch: Default, Fault: Send>(
 ) -> Result<(), Fault> {
     let queue = Mutex::new(Queue { jobs: jobs.enumerate(), earliest: None });
 
-    run_on(count, &|| {
+    let worker = || {
         let mut scratch = Scratch::default();
         loop {
             let next = lock(&queue).next();
@@ -79,7 +46,8 @@ fn share<Job, Scratch: Default, Fault: Send>(
                 lock(&queue).fail(index, fault);
             }
         }
-    });
+    };
+    float_mode::standard(|| run_on(count, &worker));
 
     let queue = queue.into_inner().unwrap_or_else(PoisonError::into_inner);
     queue.earliest.map_or(Ok(()), |(_, fault)| Err(fault))

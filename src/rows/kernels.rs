@@ -3,6 +3,7 @@
 use super::Fault;
 use super::columns::Group;
 use super::layout::{Convert, Scalar};
+use crate::io::float_mode;
 
 /// Copies `rows` rows between two groups of the same width.
 ///
@@ -15,8 +16,9 @@ pub(super) unsafe fn copy(from: Group, to: Group, rows: usize) -> Result<(), Fau
         Scalar::F32 => select::<f32>(to),
         Scalar::F64 => select::<f64>(to),
     };
+
     // SAFETY: the kernel has the groups' types and width, and the caller vouches for the memory.
-    unsafe { kernel(from, to, rows) }
+    float_mode::standard(|| unsafe { kernel(from, to, rows) })
 }
 
 type Kernel = unsafe fn(Group, Group, usize) -> Result<(), Fault>;
@@ -49,8 +51,9 @@ fn convert<From: Convert, To: Convert>(value: From, row: usize) -> Result<To, Fa
         // Keeps every bit, also of a NaN.
         return Ok(bytemuck::cast(value));
     }
-    let value = value.to_value();
-    To::from_value(value).ok_or_else(|| Fault::new(row, value.misfit(To::SCALAR)))
+
+    let value = value.widen();
+    To::narrow(value).ok_or_else(|| Fault::new(row, value.misfit(To::SCALAR)))
 }
 
 /// # Safety

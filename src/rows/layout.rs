@@ -4,8 +4,10 @@
 //! a widening to a `Value` and a narrowing from it. A [`Layout`] gives each column its `Scalar`.
 
 use std::fmt::{self, Display};
+use std::hint::black_box;
 
 use crate::error::{Error, Result};
+use crate::io::float_mode;
 
 /// A type in which numbers are stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +85,9 @@ impl Value {
     pub(crate) fn misfit(self, scalar: Scalar) -> Error {
         match self {
             Self::Integer(value) => Error::overflow(format_args!("{value} does not fit {scalar}")),
-            Self::Real(value) => Error::overflow(format_args!("{value:?} does not fit {scalar}")),
+            Self::Real(value) => float_mode::standard(|| {
+                Error::overflow(format_args!("{value:?} does not fit {scalar}"))
+            }),
         }
     }
 }
@@ -92,10 +96,38 @@ impl Value {
 pub trait Convert: bytemuck::Pod + Send + Sync {
     /// This type's tag.
     const SCALAR: Scalar;
+
+    /// As [`Convert::to_value`], for a loop that has set the standard floating-point mode.
+    fn widen(self) -> Value;
+
+    /// As [`Convert::from_value`], for a loop that has set the standard floating-point mode.
+    fn narrow(value: Value) -> Option<Self>;
+
     /// Widens without loss.
-    fn to_value(self) -> Value;
+    #[inline]
+    fn to_value(self) -> Value {
+        match Self::SCALAR {
+            Scalar::F32 => float_mode::standard(|| black_box(self).widen()),
+            Scalar::I32 | Scalar::I64 | Scalar::F64 => self.widen(),
+        }
+    }
+
     /// `None` if the value is too large, or is not whole and this is an integer type.
-    fn from_value(value: Value) -> Option<Self>;
+    #[inline]
+    fn from_value(value: Value) -> Option<Self> {
+        match (value, Self::SCALAR) {
+            // These take no floating-point arithmetic.
+            (Value::Integer(_), Scalar::I32 | Scalar::I64) | (Value::Real(_), Scalar::F64) => {
+                Self::narrow(value)
+            }
+            (Value::Integer(integer), _) => {
+                float_mode::standard(move || Self::narrow(Value::Integer(black_box(integer))))
+            }
+            (Value::Real(real), _) => {
+                float_mode::standard(move || Self::narrow(Value::Real(black_box(real))))
+            }
+        }
+    }
 }
 
 /// A type that the caller's arrays may have: `i32`, `i64`, `f32` or `f64`.
@@ -109,12 +141,12 @@ impl Convert for i64 {
     const SCALAR: Scalar = Scalar::I64;
 
     #[inline]
-    fn to_value(self) -> Value {
+    fn widen(self) -> Value {
         Value::Integer(self)
     }
 
     #[inline]
-    fn from_value(value: Value) -> Option<Self> {
+    fn narrow(value: Value) -> Option<Self> {
         const BOUND: f64 = -(i64::MIN as f64);
         match value {
             Value::Integer(integer) => Some(integer),
@@ -130,13 +162,13 @@ impl Convert for i32 {
     const SCALAR: Scalar = Scalar::I32;
 
     #[inline]
-    fn to_value(self) -> Value {
+    fn widen(self) -> Value {
         Value::Integer(self.into())
     }
 
     #[inline]
-    fn from_value(value: Value) -> Option<Self> {
-        i64::from_value(value)?.try_into().ok()
+    fn narrow(value: Value) -> Option<Self> {
+        i64::narrow(value)?.try_into().ok()
     }
 }
 
@@ -144,12 +176,12 @@ impl Convert for f64 {
     const SCALAR: Scalar = Scalar::F64;
 
     #[inline]
-    fn to_value(self) -> Value {
+    fn widen(self) -> Value {
         Value::Real(self)
     }
 
     #[inline]
-    fn from_value(value: Value) -> Option<Self> {
+    fn narrow(value: Value) -> Option<Self> {
         match value {
             Value::Integer(integer) => Some(integer as f64),
             Value::Real(real) => Some(real),
@@ -161,13 +193,13 @@ impl Convert for f32 {
     const SCALAR: Scalar = Scalar::F32;
 
     #[inline]
-    fn to_value(self) -> Value {
+    fn widen(self) -> Value {
         Value::Real(self.into())
     }
 
     #[inline]
-    fn from_value(value: Value) -> Option<Self> {
-        let wide = f64::from_value(value)?;
+    fn narrow(value: Value) -> Option<Self> {
+        let wide = f64::narrow(value)?;
         let narrow = wide as f32;
 
         if narrow.is_finite() || !wide.is_finite() { Some(narrow) } else { None }

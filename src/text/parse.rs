@@ -1,17 +1,19 @@
-//! One token to one number, whatever the process's locale.
+//! One token to one number, whatever the process's locale and floating-point mode.
 #![forbid(unsafe_code)]
 
 use fast_float2::FastFloat;
 
 use super::is_blank;
 use crate::error::{Error, Result, quoted};
-use crate::rows::{Number, Scalar, Value};
+use crate::io::float_mode;
+use crate::rows::{Convert, Number, Scalar, Value};
 
 /// Any whole number: `7`, `+7`, `7.0` or `7e0`.
 pub(crate) fn integer(token: &[u8]) -> Result<i64> {
     let digits = token.strip_prefix(b"-").or(token.strip_prefix(b"+")).unwrap_or(token);
     if digits.is_empty() || !digits.iter().all(u8::is_ascii_digit) {
-        return whole_real(token).ok_or_else(|| unexpected("an integer", token));
+        let whole = float_mode::standard(|| whole_real(token));
+        return whole.ok_or_else(|| unexpected("an integer", token));
     }
 
     // Each digit takes the sign, since the lowest integer has no positive twin.
@@ -33,6 +35,10 @@ fn whole_real(token: &[u8]) -> Option<i64> {
 
 /// A real as C or Fortran writes it, rounded as `strtod` or `strtof` would.
 pub(crate) fn real<T: FastFloat + Number + Into<f64>>(token: &[u8]) -> Result<T> {
+    float_mode::standard(|| real_in_standard_mode(token))
+}
+
+fn real_in_standard_mode<T: FastFloat + Number + Into<f64>>(token: &[u8]) -> Result<T> {
     let value: T = any_real(token).ok_or_else(|| unexpected("a real", token))?;
 
     // A token that means infinity spells it in letters.
@@ -50,14 +56,14 @@ fn too_large(token: &[u8], scalar: Scalar) -> Error {
 pub(crate) fn value(token: &[u8], scalar: Scalar) -> Result<Value> {
     match scalar {
         Scalar::I32 | Scalar::I64 => integer(token).map(Value::Integer),
-        Scalar::F32 => real::<f32>(token).map(|real| Value::Real(real.into())),
+        Scalar::F32 => real::<f32>(token).map(Convert::to_value),
         Scalar::F64 => real(token).map(Value::Real),
     }
 }
 
 /// Whether the token is a number of any kind.
 pub(crate) fn is_number(token: &[u8]) -> bool {
-    any_real::<f64>(token).is_some()
+    float_mode::standard(|| any_real::<f64>(token).is_some())
 }
 
 /// The error for a token that is not `expected`.
@@ -131,6 +137,7 @@ fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
 }
 
 /// The common case of [`real`]: a finite real in C's spelling at the start of `text`, then a blank.
+/// It needs the standard floating-point mode, which the jobs of `io::parallel` have.
 #[inline(always)]
 pub(super) fn plain_real<T: FastFloat + Into<f64>>(text: &[u8]) -> Option<T> {
     let (value, length) = fast_float2::parse_partial::<T, _>(text).ok()?;

@@ -4,11 +4,18 @@
 //! returns the length of the text.
 #![forbid(unsafe_code)]
 
+use std::hint::black_box;
+
+use crate::io::float_mode;
+
 /// The space that printing one number needs.
 pub(crate) const ROOM: usize = 48;
 
 /// The longest text of one number, with a separator.
 pub(crate) const LONGEST: usize = 25;
+
+const SIGN_BIT: u64 = 1 << 63;
+const INFINITY_BITS: u64 = f64::INFINITY.to_bits();
 
 const ZEROS: u64 = 0x3030_3030_3030_3030;
 const HUNDRED_MILLION: u64 = 100_000_000;
@@ -66,24 +73,36 @@ fn magnitude(out: &mut [u8], value: u64) -> usize {
 }
 
 /// As `%.{PRECISION}g`, for a precision of 1 to 17.
+///
+/// This works on the value's bits, so the floating-point mode does not matter.
 #[inline(always)]
 pub(crate) fn real<const PRECISION: u32>(out: &mut [u8], value: f64) -> usize {
     out[0] = b'-';
     let sign = usize::from(value.is_sign_negative());
     let out = &mut out[sign..];
-    let special: &[u8] = match value {
-        0.0 => b"0",
-        _ if value.is_nan() => b"nan",
-        _ if value.is_infinite() => b"inf",
-        _ => {
-            let (digits, exponent) = round_quickly::<PRECISION>(value.abs())
-                .unwrap_or_else(|| round_exactly(value.abs(), PRECISION));
-            let digits = digits * 10u64.pow(17 - PRECISION);
-            return sign + lay_out(out, digits, exponent, PRECISION as i32);
-        }
+
+    let bits = value.to_bits() & !SIGN_BIT;
+    if !(1..INFINITY_BITS).contains(&bits) {
+        return sign + without_digits(out, bits);
+    }
+
+    let (digits, exponent) =
+        round_quickly::<PRECISION>(bits).unwrap_or_else(|| round_exactly(bits, PRECISION));
+    let digits = digits * 10u64.pow(17 - PRECISION);
+    sign + lay_out(out, digits, exponent, PRECISION as i32)
+}
+
+/// Zero, infinity or NaN.
+#[inline(always)]
+fn without_digits(out: &mut [u8], bits: u64) -> usize {
+    // The compiler would otherwise see through the bits, and compare the value as a real.
+    let text: &[u8] = match black_box(bits) {
+        0 => b"0",
+        INFINITY_BITS => b"inf",
+        _ => b"nan",
     };
-    out[..special.len()].copy_from_slice(special);
-    sign + special.len()
+    out[..text.len()].copy_from_slice(text);
+    text.len()
 }
 
 /// Writes 17 digits, the first of which has the weight 10^`exponent`, without trailing zeros.
@@ -124,11 +143,10 @@ fn lay_out(out: &mut [u8], digits: u64, exponent: i32, precision: i32) -> usize 
     start + short_integer(&mut out[start..], exponent.unsigned_abs().into())
 }
 
-/// The first `PRECISION` digits of a positive value, and the first one's power of ten.
-/// `None` when the value lies too near a tie for 128 bits to decide.
+/// The first `PRECISION` digits of the positive value with these bits, and the first one's power
+/// of ten. `None` when the value lies too near a tie for 128 bits to decide.
 #[inline(always)]
-fn round_quickly<const PRECISION: u32>(value: f64) -> Option<(u64, i32)> {
-    let bits = value.to_bits();
+fn round_quickly<const PRECISION: u32>(bits: u64) -> Option<(u64, i32)> {
     if bits >> 52 == 0 {
         return None;
     }
@@ -157,8 +175,9 @@ fn round_quickly<const PRECISION: u32>(value: f64) -> Option<(u64, i32)> {
 }
 
 #[cold]
-fn round_exactly(value: f64, precision: u32) -> (u64, i32) {
-    let text = format!("{value:.*e}", precision as usize - 1);
+fn round_exactly(bits: u64, precision: u32) -> (u64, i32) {
+    let value = f64::from_bits(bits);
+    let text = float_mode::standard(|| format!("{value:.*e}", precision as usize - 1));
     let (mantissa, exponent) = text.split_once('e').expect("the format has an exponent");
 
     let digits = mantissa.bytes().filter(u8::is_ascii_digit);
