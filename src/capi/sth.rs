@@ -7,6 +7,7 @@ use super::family::{Format, first_fault};
 use super::pointers::{self, give, natural};
 use crate::Loss;
 use crate::error::Result;
+use crate::memory;
 use crate::sth::{Header, Kind, Map, Part, Reader, Writer};
 
 struct Sth;
@@ -131,7 +132,8 @@ pub unsafe extern "C" fn SthGetCells(
 
 fn get_listed(handle: i64, part: Part, rows: Result<&[i64]>, mut buffer: Buffer) -> c_int {
     Sth::read(handle, |(reader, _)| {
-        let rows = rows?.iter().map(|&row| natural(row, "a row")).collect::<Result<Vec<u64>>>()?;
+        let rows = rows?.iter().map(|&row| natural(row, "a row"));
+        let rows: Vec<u64> = memory::collect_results(rows)?;
         let target = buffer.target(rows.len() as i64, reader.header().width(part))?;
         reader.read_listed(part, &rows, target)
     })

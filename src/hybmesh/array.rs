@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::lists::{Lists, check_offsets};
 use crate::error::{Error, Result};
 use crate::io::Output;
+use crate::memory;
 use crate::rows::{Columns, ColumnsMut, Number};
 use crate::text::{self, rows::Style};
 
@@ -221,27 +222,24 @@ impl Array {
             let taken = count.checked_mul(size).and_then(|length| bytes.split_off(..length));
             taken.ok_or_else(|| Error::damaged("the binary section is cut short"))
         };
-        let (mut packed, mut offsets) = (Vec::new(), vec![0]);
+
+        let mut packed = Vec::new();
+        let mut offsets = vec![0];
         for _ in (0..rows).take_while(|_| width.is_none()) {
             let length = u32::from_le_bytes(bytemuck::pod_read_unaligned(take(1, 4)?));
-            packed.extend_from_slice(take(length as usize, storage.size())?);
-            offsets.push(packed.len() / storage.size());
+            memory::extend_from_slice(&mut packed, take(length as usize, storage.size())?)?;
+            memory::push(&mut offsets, packed.len() / storage.size())?;
         }
-        let packed = width
-            .map_or(Ok(&packed[..]), |width| take(rows.saturating_mul(width), storage.size()))?;
+        let packed = match width {
+            Some(width) => take(rows.saturating_mul(width), storage.size())?,
+            None => &packed,
+        };
+
         let values = match storage {
-            Storage::Char => {
-                Values::Integers(packed.iter().map(|&byte| (byte as i8).into()).collect())
-            }
-            Storage::Int => Values::Integers(
-                packed.as_chunks().0.iter().map(|&bytes| i32::from_le_bytes(bytes)).collect(),
-            ),
-            Storage::Float => Values::Floats(
-                packed.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect(),
-            ),
-            Storage::Double => Values::Doubles(
-                packed.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect(),
-            ),
+            Storage::Char => Values::Integers(unpack(packed, |[byte]| i32::from(byte as i8))?),
+            Storage::Int => Values::Integers(unpack(packed, i32::from_le_bytes)?),
+            Storage::Float => Values::Floats(unpack(packed, f32::from_le_bytes)?),
+            Storage::Double => Values::Doubles(unpack(packed, f64::from_le_bytes)?),
         };
         Ok(Self { storage, values, rows: width.ok_or(offsets) })
     }
@@ -270,8 +268,8 @@ impl Array {
         Ok(())
     }
 
-    pub(super) fn to_bytes(&self) -> Vec<u8> {
-        let mut bytes = Vec::new();
+    pub(super) fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut bytes = memory::with_capacity(self.byte_length())?;
         for values in (0..self.rows()).map(|row| self.range(row)) {
             if self.width().is_none() {
                 bytes.extend((values.len() as u32).to_le_bytes());
@@ -287,7 +285,7 @@ impl Array {
                 }
             }
         }
-        bytes
+        Ok(bytes)
     }
 
     /// The length of [`Array::to_bytes`].
@@ -308,6 +306,11 @@ impl Values {
     }
 }
 
+/// The values of `SIZE` bytes each that `packed` holds.
+fn unpack<T, const SIZE: usize>(packed: &[u8], value: impl Fn([u8; SIZE]) -> T) -> Result<Vec<T>> {
+    memory::collect(packed.as_chunks().0.iter().map(|&bytes| value(bytes)))
+}
+
 /// Removes the length that precedes each row, and returns the offsets.
 fn take_lengths<T: Number + Into<f64>>(values: &mut Vec<T>, rows: usize) -> Result<Vec<usize>> {
     let (mut offsets, mut read, mut kept) = (vec![0], 0, 0);
@@ -320,7 +323,7 @@ fn take_lengths<T: Number + Into<f64>>(values: &mut Vec<T>, rows: usize) -> Resu
         }
         values.copy_within(read + 1..=read + length as usize, kept);
         (read, kept) = (read + 1 + length as usize, kept + length as usize);
-        offsets.push(kept);
+        memory::push(&mut offsets, kept)?;
     }
     values.truncate(kept);
     let found = offsets.len() - 1;

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::{Array, Kind, Lists, Object, Support, Table, Values};
 use crate::Shape;
 use crate::error::{Error, Result};
+use crate::memory;
 
 impl Object {
     /// A grid from its cells' vertices, in either orientation. In two dimensions a cell is a
@@ -36,28 +37,35 @@ impl Object {
     /// For each list of vertices, in any order, the edge (in two dimensions) or the face (in
     /// three) that has them.
     pub fn find_sides(&self, wanted: &Lists) -> Result<Vec<Option<usize>>> {
-        let mut found: HashMap<Vec<i32>, Option<usize>> =
-            wanted.iter().map(|side| (sorted(side), None)).collect();
-        let mut note = |(index, side): (usize, &[i32])| {
-            found.get_mut(&sorted(side)).into_iter().for_each(|place| *place = Some(index))
-        };
-        match self.kind.sides() {
-            Support::Edges => self
-                .table(Table::EdgeVertices)?
-                .integers()
-                .chunks(2)
-                .enumerate()
-                .for_each(&mut note),
-            _ => self.face_vertices()?.iter().enumerate().for_each(&mut note),
-        }
-        Ok(wanted.iter().map(|side| found[&sorted(side)]).collect())
+        self.naming_file(|| {
+            let mut found = HashMap::new();
+            memory::reserve_map(&mut found, wanted.len())?;
+            for side in wanted.iter() {
+                found.insert(sorted(side)?, None);
+            }
+
+            let note = |(index, side): (usize, &[i32])| {
+                if let Some(place) = found.get_mut(&sorted(side)?) {
+                    *place = Some(index);
+                }
+                Ok(())
+            };
+            if self.kind.sides() == Support::Edges {
+                let edges = self.table(Table::EdgeVertices)?.integers().chunks(2);
+                edges.enumerate().try_for_each(note)?;
+            } else {
+                self.face_vertices()?.iter().enumerate().try_for_each(note)?;
+            }
+
+            memory::collect_results(wanted.iter().map(|side| Ok(found[&sorted(side)?])))
+        })
     }
 }
 
-fn sorted(vertices: &[i32]) -> Vec<i32> {
-    let mut sorted = vertices.to_vec();
+fn sorted(vertices: &[i32]) -> Result<Vec<i32>> {
+    let mut sorted = memory::copied(vertices)?;
     sorted.sort_unstable();
-    sorted
+    Ok(sorted)
 }
 
 /// An object being made cell by cell; or face by face, or edge by edge, if it has no cells.
@@ -92,8 +100,8 @@ impl GridBuilder {
     pub(crate) fn add(&mut self, vertices: &[i32]) -> Result<()> {
         self.check(vertices, if self.kind == Kind::Contour { 2 } else { 3 })?;
         match self.kind {
-            Kind::Contour => self.edges.push([vertices[0], vertices[1]]),
-            Kind::Surface => self.push_face(vertices),
+            Kind::Contour => memory::push(&mut self.edges, [vertices[0], vertices[1]])?,
+            Kind::Surface => self.push_face(vertices)?,
             Kind::Grid2 => {
                 let (origin, ring) = (self.point(vertices[0]), ring(vertices));
                 let area: f64 = ring
@@ -103,7 +111,7 @@ impl GridBuilder {
                 for [from, to] in
                     ring.map(|[from, to]| if area < 0.0 { [to, from] } else { [from, to] })
                 {
-                    let edge = self.edge([from, to]);
+                    let edge = self.edge([from, to])?;
                     self.attach(edge, usize::from(self.edges[edge][0] != from))?;
                 }
             }
@@ -141,12 +149,13 @@ impl GridBuilder {
         };
         let is_inside_out = faces.iter().map(cone).sum::<f64>() < 0.0;
         for face in faces.iter() {
-            let number = *self.face_numbers.entry(sorted(face)).or_insert(self.faces.len());
+            let number =
+                *memory::entry(&mut self.face_numbers, sorted(face)?)?.or_insert(self.faces.len());
             // A face is stored as its first cell sees it from outside, which puts that on its left.
             let is_new = number == self.faces.len();
             match (is_new, is_inside_out) {
-                (true, true) => self.push_face(&face.iter().rev().copied().collect::<Vec<_>>()),
-                (true, false) => self.push_face(face),
+                (true, true) => self.push_face(&memory::collect(face.iter().rev().copied())?)?,
+                (true, false) => self.push_face(face)?,
                 (false, _) => {}
             }
             self.attach(number, usize::from(!is_new))?;
@@ -192,21 +201,29 @@ impl GridBuilder {
         [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]
     }
 
-    fn edge(&mut self, [from, to]: [i32; 2]) -> usize {
-        *self.edge_numbers.entry([from.min(to), from.max(to)]).or_insert_with(|| {
-            self.edges.push([from, to]);
-            self.edges.len() - 1
-        })
+    fn edge(&mut self, [from, to]: [i32; 2]) -> Result<usize> {
+        let known = memory::entry(&mut self.edge_numbers, [from.min(to), from.max(to)])?;
+        let number = *known.or_insert(self.edges.len());
+        if number == self.edges.len() {
+            memory::push(&mut self.edges, [from, to])?;
+        }
+        Ok(number)
     }
 
-    fn push_face(&mut self, vertices: &[i32]) {
-        let edges: Vec<i32> = ring(vertices).map(|ends| self.edge(ends) as i32).collect();
-        self.faces.push(edges);
+    fn push_face(&mut self, vertices: &[i32]) -> Result<()> {
+        for ends in ring(vertices) {
+            let edge = self.edge(ends)?;
+            memory::push(&mut self.faces.values, edge as i32)?;
+        }
+        // This ends the list of the values above.
+        self.faces.try_push([])
     }
 
     /// Puts the cell being added on the left (0) or the right (1) of a side.
     fn attach(&mut self, side: usize, hand: usize) -> Result<()> {
-        self.neighbours.resize(self.neighbours.len().max(side + 1), [-1; 2]);
+        if side >= self.neighbours.len() {
+            memory::resize(&mut self.neighbours, side + 1, [-1; 2])?;
+        }
         match std::mem::replace(&mut self.neighbours[side][hand], self.added as i32) {
             -1 => Ok(()),
             other => Err(self.flaw(&format!("overlaps cell {other}"))),

@@ -4,6 +4,7 @@
 use super::{Kind, Lists, Object, Support, Table};
 use crate::Shape;
 use crate::error::{Error, Result};
+use crate::memory;
 
 impl Object {
     fn pairs(&self, table: Table) -> Result<&[[i32; 2]]> {
@@ -17,17 +18,22 @@ impl Object {
         let sides = self.pairs(Table::Neighbours)?.iter().enumerate();
         let pairs =
             sides.flat_map(|(side, &[left, right])| [(left, side as i32), (right, !(side as i32))]);
-        Ok(Lists::grouped(
-            self.count(Support::Cells),
-            pairs.filter_map(|(cell, side)| Some((usize::try_from(cell).ok()?, side))),
-        ))
+        let pairs = pairs.filter_map(|(cell, side)| Some((usize::try_from(cell).ok()?, side)));
+        self.naming_file(|| Lists::grouped(self.count(Support::Cells), pairs))
     }
 
     /// Each face's vertices, counterclockwise as seen from its right side.
     pub fn face_vertices(&self) -> Result<Lists> {
         self.validate()?;
-        let (edges, faces, mut all) =
-            (self.pairs(Table::EdgeVertices)?, self.table(Table::FaceEdges)?, Lists::default());
+        let edges = self.pairs(Table::EdgeVertices)?;
+        let faces = self.table(Table::FaceEdges)?;
+
+        // A face has a vertex for each of its edges.
+        let mut all = Lists::default();
+        self.naming_file(|| {
+            memory::reserve(&mut all.values, faces.integers().len())?;
+            memory::reserve(&mut all.offsets, faces.rows())
+        })?;
         for face in 0..faces.rows() {
             let mut ring =
                 faces.integers()[faces.range(face)].iter().map(|&edge| edges[edge as usize]);
@@ -57,17 +63,24 @@ impl Object {
     /// empty list; [`Object::cell_sides`] describes it.
     pub fn cell_vertices(&self) -> Result<Lists> {
         let sides = self.cell_sides()?;
-        if self.kind == Kind::Grid3 {
+        self.naming_file(|| {
+            if self.kind != Kind::Grid3 {
+                return self.polygons(&sides);
+            }
             let faces = self.face_vertices()?;
-            return Ok(sides
-                .iter()
-                .map(|sides| recognise(sides, &faces).map(|found| found.1).unwrap_or_default())
-                .collect());
-        }
-        let (edges, mut all, mut steps) =
-            (self.pairs(Table::EdgeVertices)?, Lists::default(), Vec::new());
+            let corners = |sides| recognise(sides, &faces).map(|found| found.1).unwrap_or_default();
+            Lists::try_collect(sides.iter().map(corners))
+        })
+    }
+
+    /// The vertices of the cells of a two-dimensional grid, from their sides.
+    fn polygons(&self, sides: &Lists) -> Result<Lists> {
+        let edges = self.pairs(Table::EdgeVertices)?;
+        let mut all = Lists::default();
+        let mut steps = Vec::new();
         for (cell, sides) in sides.iter().enumerate() {
             steps.clear();
+            memory::reserve(&mut steps, sides.len())?;
             steps.extend(sides.iter().map(|&side| {
                 if side < 0 {
                     [1, 0].map(|end| edges[!side as usize][end])
@@ -80,12 +93,10 @@ impl Object {
                 steps.binary_search_by_key(vertex, |step| step[0]).ok().map(|at| steps[at][1])
             };
             let start = steps.first().map_or(0, |step| step[0]);
-            all.push(
-                std::iter::successors(Some(start), |vertex| {
-                    next(vertex).filter(|&next| next != start)
-                })
-                .take(steps.len() + 1),
-            );
+            let ring = std::iter::successors(Some(start), |vertex| {
+                next(vertex).filter(|&next| next != start)
+            });
+            all.try_push(ring.take(steps.len() + 1))?;
             if steps.len() < 3
                 || all[cell].len() != steps.len()
                 || all[cell].last().and_then(next) != Some(start)
@@ -103,7 +114,7 @@ impl Object {
     pub fn check(&self) -> Vec<Error> {
         let finite = self
             .table(Table::Coordinates)
-            .and_then(|array| array.to_vec::<f64>())
+            .and_then(|array| self.naming_file(|| array.to_vec::<f64>()))
             .and_then(|values| {
                 let at = values.iter().position(|value| !value.is_finite());
                 at.map_or(Ok(()), |at| {
@@ -117,19 +128,23 @@ impl Object {
             Kind::Contour => Ok(()),
             Kind::Grid2 => self.cell_vertices().map(drop),
             Kind::Surface => self.face_vertices().map(drop),
-            Kind::Grid3 => self.face_vertices().and_then(|faces| {
-                let open = self.cell_sides()?.iter().position(|sides| !is_closed(sides, &faces));
-                open.map_or(Ok(()), |cell| {
-                    Err(self.about(Error::damaged(format_args!(
-                        "the faces of cell {cell} do not close it"
-                    ))))
-                })
-            }),
+            Kind::Grid3 => self.naming_file(|| self.check_volumes()),
         };
         [finite, closed, self.boundary_types().map(drop)]
             .into_iter()
             .filter_map(Result::err)
             .collect()
+    }
+
+    fn check_volumes(&self) -> Result<()> {
+        let faces = self.face_vertices()?;
+        for (cell, sides) in self.cell_sides()?.iter().enumerate() {
+            if !is_closed(sides, &faces)? {
+                let message = format!("the faces of cell {cell} do not close it");
+                return Err(self.about(Error::damaged(message)));
+            }
+        }
+        Ok(())
     }
 }
 
@@ -148,12 +163,12 @@ fn steps<'a>(sides: &'a [i32], faces: &'a Lists) -> impl Iterator<Item = [i32; 2
 }
 
 /// Whether each edge is run through as often in one direction as in the other.
-fn is_closed(sides: &[i32], faces: &Lists) -> bool {
-    let mut forward: Vec<_> = steps(sides, faces).collect();
-    let mut backward: Vec<_> = forward.iter().map(|&[from, to]| [to, from]).collect();
+fn is_closed(sides: &[i32], faces: &Lists) -> Result<bool> {
+    let mut forward = memory::collect(steps(sides, faces))?;
+    let mut backward = memory::collect(forward.iter().map(|&[from, to]| [to, from]))?;
     forward.sort_unstable();
     backward.sort_unstable();
-    sides.len() >= 4 && forward == backward
+    Ok(sides.len() >= 4 && forward == backward)
 }
 
 /// The shape of a cell and its corners, if it is one of the four usual volumes.

@@ -10,6 +10,7 @@ use super::{Kind, Object, write};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::{Output, Source};
+use crate::memory;
 
 /// One command of a flow.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -69,12 +70,9 @@ impl Document {
                 .in_file(source.path()));
         }
         let root = parse::parse(&bytes).map_err(|error| error.in_file(source.path()))?;
-        let mut document = Self { root, path: Some(source.path().into()), names: BTreeSet::new() };
-        document.names = document
-            .objects_in(&document.root)
-            .map(|object| (object.kind, object.name().to_owned()))
-            .collect();
-        Ok(document)
+
+        let names = object_names(&root).map_err(|error| error.in_file(source.path()))?;
+        Ok(Self { root, path: Some(source.path().into()), names })
     }
 
     /// The name that it was opened by; empty for a new one.
@@ -82,58 +80,84 @@ impl Document {
         self.path.as_deref().unwrap_or(Path::new(""))
     }
 
-    fn objects_in<'a>(&'a self, parent: &'a Node) -> impl Iterator<Item = Object> + 'a {
+    /// Names the file in an error, if there is one.
+    fn in_file(&self, error: Error) -> Error {
+        match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        }
+    }
+
+    fn objects_in<'a>(&'a self, parent: &'a Node) -> impl Iterator<Item = Result<Object>> + 'a {
         parent.children().filter_map(|node| {
-            Some(Object {
-                kind: Kind::from_name(&node.name)?,
-                node: node.clone(),
-                path: self.path.clone(),
-            })
+            let kind = Kind::from_name(&node.name)?;
+            Some(node.try_clone().map(|node| Object { kind, node, path: self.path.clone() }))
         })
     }
 
     /// Every object: those outside flows, and then those of each flow.
     pub fn objects(&self) -> Vec<Object> {
+        memory::or_panic(self.try_objects())
+    }
+
+    pub(crate) fn try_objects(&self) -> Result<Vec<Object>> {
         let states = self.root.named("FLOW").flat_map(|flow| flow.named("STATE"));
-        [&self.root].into_iter().chain(states).flat_map(|parent| self.objects_in(parent)).collect()
+        let parents = [&self.root].into_iter().chain(states);
+        let objects = parents.flat_map(|parent| self.objects_in(parent));
+        memory::collect_results(objects).map_err(|error| self.in_file(error))
     }
 
     /// The first object with this name.
     pub fn object_named(&self, name: &str) -> Result<Object> {
-        self.objects().into_iter().find(|object| object.name() == name).ok_or_else(|| {
-            let error = Error::absent(format_args!("no object is named {name:?}"));
-            if let Some(path) = &self.path { error.in_file(path) } else { error }
-        })
+        let found = self.try_objects()?.into_iter().find(|object| object.name() == name);
+        found
+            .ok_or_else(|| self.in_file(Error::absent(format_args!("no object is named {name:?}"))))
     }
 
     /// A project's flows.
     pub fn flows(&self) -> Vec<Flow> {
-        let text = |node: &Node, name| node.child(name).map(Node::text).unwrap_or_default();
-        let name = |node: &Node| node.attribute("name").unwrap_or_default().to_owned();
-        let flow = |flow: &Node| {
-            let commands = || flow.named("COMMANDS").flat_map(|all| all.named("COM"));
-            let types = flow.named("STATE").flat_map(|state| state.named("BTYPE"));
-            Flow {
-                name: name(flow),
-                commands: commands()
-                    .map(|node| Command {
-                        name: name(node),
-                        line: text(node, "LINE"),
-                        comment: text(node, "COMMENT"),
-                    })
-                    .collect(),
-                current: commands().position(|node| node.attribute("current") == Some("1")),
-                boundary_names: types
-                    .filter_map(|node| Some((node.index().ok()?, text(node, "NAME"))))
-                    .collect(),
-                objects: flow.named("STATE").flat_map(|state| self.objects_in(state)).collect(),
-            }
+        memory::or_panic(self.try_flows())
+    }
+
+    pub(crate) fn try_flows(&self) -> Result<Vec<Flow>> {
+        let flows = self.root.named("FLOW").map(|flow| self.flow(flow));
+        memory::collect_results(flows).map_err(|error| self.in_file(error))
+    }
+
+    fn flow(&self, flow: &Node) -> Result<Flow> {
+        let text = |node: &Node, name| node.child(name).map_or(Ok(String::new()), Node::text);
+        let name = |node: &Node| memory::string(node.attribute("name").unwrap_or_default());
+
+        let commands = || flow.named("COMMANDS").flat_map(|all| all.named("COM"));
+        let command = |node: &Node| {
+            Ok(Command {
+                name: name(node)?,
+                line: text(node, "LINE")?,
+                comment: text(node, "COMMENT")?,
+            })
         };
-        self.root.named("FLOW").map(flow).collect()
+
+        let mut boundary_names = BTreeMap::new();
+        for node in flow.named("STATE").flat_map(|state| state.named("BTYPE")) {
+            if let Ok(index) = node.index() {
+                memory::tree_insert(&mut boundary_names, index, text(node, "NAME")?)?;
+            }
+        }
+
+        let objects = flow.named("STATE").flat_map(|state| self.objects_in(state));
+        Ok(Flow {
+            name: name(flow)?,
+            commands: memory::collect_results(commands().map(command))?,
+            current: commands().position(|node| node.attribute("current") == Some("1")),
+            boundary_names,
+            objects: memory::collect_results(objects)?,
+        })
     }
 
     /// Adds an object outside any flow. Its name must be new among those of its kind.
     pub fn add(&mut self, object: Object) -> Result<()> {
+        // With the room taken first, a failure leaves the name free.
+        memory::reserve(&mut self.root.contents, 1)?;
         admit(&object, &mut self.names)?;
         self.root.contents.push(Content::Element(object.node));
         Ok(())
@@ -164,17 +188,15 @@ impl Document {
                 .with_attribute("index", index)
                 .with([Node::new("NAME").with_text(name)])
         });
-        let state =
-            Node::new("STATE").with(flow.objects.into_iter().map(|object| object.node)).with(types);
+        let objects = flow.objects.into_iter().map(|object| object.node);
+        let state = Node::new("STATE").try_with(objects.chain(types))?;
+        let commands = Node::new("COMMANDS").try_with(commands)?;
         let node = if flow.name.is_empty() {
             Node::new("FLOW")
         } else {
             Node::new("FLOW").with_attribute("name", &flow.name)
         };
-        self.root
-            .contents
-            .push(Content::Element(node.with([Node::new("COMMANDS").with(commands), state])));
-        Ok(())
+        memory::push(&mut self.root.contents, Content::Element(node.with([commands, state])))
     }
 
     /// Binary if any array is.
@@ -194,12 +216,24 @@ impl Document {
     }
 
     pub(crate) fn write_to(&self, output: &mut Output, encoding: Option<Encoding>) -> Result<()> {
-        write::write(&self.root, output, encoding)
+        write::write(&self.root, output, encoding).map_err(|error| error.in_file(output.path()))
     }
+}
+
+/// The kind and the name of each object outside flows.
+fn object_names(root: &Node) -> Result<BTreeSet<(Kind, String)>> {
+    let mut names = BTreeSet::new();
+    for node in root.children() {
+        if let Some(kind) = Kind::from_name(&node.name) {
+            let name = memory::string(node.attribute("name").unwrap_or_default())?;
+            memory::tree_add(&mut names, (kind, name))?;
+        }
+    }
+    Ok(names)
 }
 
 fn admit(object: &Object, names: &mut BTreeSet<(Kind, String)>) -> Result<()> {
     object.validate()?;
-    let is_new = names.insert((object.kind, object.name().to_owned()));
+    let is_new = memory::tree_add(names, (object.kind, memory::string(object.name())?))?;
     is_new.then_some(()).ok_or_else(|| object.about(Error::usage("another has that name")))
 }

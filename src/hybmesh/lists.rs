@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use crate::error::{Error, Result};
+use crate::memory;
 
 /// Lists of indices, such as the vertices of each cell.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,20 +56,38 @@ impl Lists {
         self.offsets.push(self.values.len());
     }
 
+    /// As [`Lists::push`], with an error where that would abort the process.
+    pub(crate) fn try_push(&mut self, list: impl IntoIterator<Item = i32>) -> Result<()> {
+        memory::extend(&mut self.values, list)?;
+        memory::push(&mut self.offsets, self.values.len())
+    }
+
+    /// As `collect`, with an error where that would abort the process.
+    pub(crate) fn try_collect<List: IntoIterator<Item = i32>>(
+        all: impl IntoIterator<Item = List>,
+    ) -> Result<Self> {
+        let mut lists = Self::default();
+        for list in all {
+            lists.try_push(list)?;
+        }
+        Ok(lists)
+    }
+
     /// For each of `count` owners, the entries that name it. `pairs` gives owners and entries.
     pub(super) fn grouped(
         count: usize,
         pairs: impl DoubleEndedIterator<Item = (usize, i32)> + Clone,
-    ) -> Self {
-        let mut offsets = vec![0; count + 1];
+    ) -> Result<Self> {
+        let mut offsets = memory::zeroed::<usize>(count + 1)?;
         pairs.clone().for_each(|(owner, _)| offsets[owner] += 1);
         (1..=count).for_each(|owner| offsets[owner] += offsets[owner - 1]);
-        let mut values = vec![0; offsets[count]];
+
+        let mut values = memory::zeroed(offsets[count])?;
         for (owner, entry) in pairs.rev() {
             offsets[owner] -= 1;
             values[offsets[owner]] = entry;
         }
-        Self { offsets, values }
+        Ok(Self { offsets, values })
     }
 }
 

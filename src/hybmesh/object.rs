@@ -7,6 +7,7 @@ use super::tree::{Content, Node};
 use super::{Array, Storage, Values};
 use crate::Encoding;
 use crate::error::{Error, Result};
+use crate::memory;
 
 pub(super) const BOUNDARY_TYPES: &str = "__boundary_types__";
 
@@ -201,7 +202,7 @@ impl Object {
     pub fn boundary_types(&self) -> Result<Vec<i32>> {
         let sides = self.kind.sides();
         match self.fields().find(|field| (field.0, field.1) == (sides, BOUNDARY_TYPES)) {
-            None => Ok(vec![0; self.count(sides)]),
+            None => self.naming_file(|| memory::zeroed(self.count(sides))),
             Some((.., array)) if array.offset(array.rows()) == self.count(sides) => {
                 array.to_vec().map_err(|error| self.about(error.within(BOUNDARY_TYPES)))
             }
@@ -238,10 +239,10 @@ impl Object {
         }
         let is_wanted =
             |field: &Node| field.name == "FIELD" && field.attribute("name") == Some(name);
-        let field = self
-            .node
-            .child_mut(support.name())
-            .child_or(is_wanted, Node::new("FIELD").with_attribute("name", name));
+        let group = self.node.child_mut(support.name());
+        memory::reserve(&mut group.contents, 1)?;
+
+        let field = group.child_or(is_wanted, Node::new("FIELD").with_attribute("name", name));
         field.set_array(array, Encoding::Text);
         Ok(())
     }
@@ -264,6 +265,14 @@ impl Object {
     pub(crate) fn about(&self, error: Error) -> Error {
         let error = error.within(format_args!("{} {:?}", self.kind.name(), self.name()));
         if let Some(path) = &self.path { error.in_file(path) } else { error }
+    }
+
+    /// Names the file in an error that does not know it, such as a lack of memory.
+    pub(super) fn naming_file<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        work().map_err(|error| match &self.path {
+            Some(path) => error.in_file(path),
+            None => error,
+        })
     }
 
     /// Fails unless every array has its rows and every index is in range.

@@ -3,6 +3,7 @@
 //! Only XML's five own entities and character references are expanded, and nothing is loaded.
 
 use std::borrow::Cow;
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Bound;
 
@@ -14,6 +15,7 @@ use super::tree::{Content, Node};
 use super::{Array, Kind, Object, Storage};
 use crate::Encoding;
 use crate::error::{Error, Place, Result};
+use crate::memory;
 use crate::text::{self, parse};
 
 pub(super) const ROOT: &str = "HybMeshData";
@@ -26,19 +28,21 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Node> {
     let end =
         memchr::memmem::find(bytes, marker.as_bytes()).map_or(bytes.len(), |at| at + marker.len());
     let (xml, binary) = bytes.split_at(end);
-    let xml =
-        std::str::from_utf8(xml).map_or_else(|_| Cow::Owned(text::decode(xml)), Cow::Borrowed);
+    let xml = match std::str::from_utf8(xml) {
+        Ok(xml) => Cow::Borrowed(xml),
+        Err(_) => Cow::Owned(text::try_decode(xml)?),
+    };
     let file = File { xml: &xml, binary };
     let mut root = file.tree()?;
     let mut starts = BTreeSet::new();
-    collect_starts(&root, &mut starts);
+    collect_starts(&root, &mut starts)?;
     for child in root.children_mut() {
         match child.name.as_str() {
             "FLOW" => file.flow(child)?,
             _ => file.object(child)?,
         }
     }
-    file.keep_unknown_arrays(&mut root, &starts, &mut BTreeMap::new());
+    file.keep_unknown_arrays(&mut root, &starts, &mut BTreeMap::new())?;
     Ok(root)
 }
 
@@ -103,9 +107,12 @@ impl File<'_> {
             node.offset,
         );
         self.arrays(node, kind).map_err(|error| self.at(offset, error.within(&title)))?;
-        Object { node: node.clone(), kind, path: None }
-            .validate()
-            .map_err(|error| self.at(offset, error))
+
+        // The node is lent to an object, which spares a copy of it.
+        let object = Object { node: std::mem::take(node), kind, path: None };
+        let outcome = object.validate();
+        *node = object.node;
+        outcome.map_err(|error| self.at(offset, error))
     }
 
     fn arrays(&self, object: &mut Node, kind: Kind) -> Result<()> {
@@ -160,7 +167,7 @@ impl File<'_> {
             (Some(start), _) => {
                 let bytes = self
                     .binary
-                    .get(natural(&start.text()).map_err(|error| error.within("START"))?..);
+                    .get(natural(&start.text()?).map_err(|error| error.within("START"))?..);
                 (
                     Array::from_bytes(bytes.unwrap_or_default(), storage, width, rows)?,
                     Encoding::Binary,
@@ -174,7 +181,7 @@ impl File<'_> {
                     [Content::Span(ref span)] => {
                         (Cow::Borrowed(&self.xml[span.clone()]), Some(span.start))
                     }
-                    _ => (Cow::Owned(self.resolved(node).text()), None),
+                    _ => (Cow::Owned(self.resolved(node)?.text()?), None),
                 };
                 let array = Array::from_text(text.as_bytes(), storage, width, rows);
                 (
@@ -185,21 +192,19 @@ impl File<'_> {
                 )
             }
         };
-        node.set_array(
-            if let Some(table) = table { table.fit(kind, array)? } else { array },
-            encoding,
-        );
+        let array = if let Some(table) = table { table.fit(kind, array)? } else { array };
+        node.set_array(array, encoding);
         Ok(())
     }
 
     /// The node with its spans made text.
-    fn resolved<'n>(&self, node: &'n mut Node) -> &'n mut Node {
+    fn resolved<'n>(&self, node: &'n mut Node) -> Result<&'n mut Node> {
         for content in &mut node.contents {
             if let Content::Span(span) = content {
-                *content = Content::Text(self.xml[span.clone()].to_owned());
+                *content = Content::Text(memory::string(&self.xml[span.clone()])?);
             }
         }
-        node
+        Ok(node)
     }
 
     /// An unknown element's array has no known length, so it keeps the bytes up to the next one.
@@ -208,17 +213,20 @@ impl File<'_> {
         node: &mut Node,
         starts: &BTreeSet<usize>,
         kept: &mut BTreeMap<usize, Content>,
-    ) {
-        if let Some(start) =
-            start_of(self.resolved(node)).filter(|&start| start < self.binary.len())
-        {
+    ) -> Result<()> {
+        let start = start_of(self.resolved(node)?)?;
+        if let Some(start) = start.filter(|&start| start < self.binary.len()) {
             let next = starts.range((Bound::Excluded(start), Bound::Unbounded)).next();
             let end = next.map_or(self.binary.len(), |&next| next.min(self.binary.len()));
-            let bytes =
-                kept.entry(start).or_insert_with(|| Content::Bytes(self.binary[start..end].into()));
+            let bytes = match memory::tree_entry(kept, start)? {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(place) => {
+                    place.insert(Content::Bytes(memory::copied(&self.binary[start..end])?.into()))
+                }
+            };
             node.child_mut("START").contents = vec![bytes.clone()];
         }
-        node.children_mut().for_each(|child| self.keep_unknown_arrays(child, starts, kept));
+        node.children_mut().try_for_each(|child| self.keep_unknown_arrays(child, starts, kept))
     }
 }
 
@@ -250,9 +258,9 @@ fn take(
         Event::Text(_) if open.last().is_some_and(|node| node.attribute("type").is_some()) => {
             Content::Span(span)
         }
-        Event::Text(text) => Content::Text(text.xml10_content().into_owned()),
-        Event::CData(text) => Content::Text(text.xml10_content().into_owned()),
-        Event::Comment(text) => Content::Comment(text.into_inner().into_owned()),
+        Event::Text(text) => Content::Text(with_line_feeds(&text)?),
+        Event::CData(text) => Content::Text(with_line_feeds(&text)?),
+        Event::Comment(text) => Content::Comment(memory::string(&text)?),
         Event::GeneralRef(name) => {
             let unknown = |_| {
                 Error::unsupported(format_args!("the entity &{}; is not one of XML's own", &*name))
@@ -265,17 +273,32 @@ fn take(
         }
         _ => return Ok(None),
     };
-    open.last_mut()
-        .into_iter()
-        .zip([content])
-        .for_each(|(node, content)| node.contents.push(content));
+
+    if let Some(node) = open.last_mut() {
+        memory::push(&mut node.contents, content)?;
+    }
     Ok(None)
+}
+
+/// A copy of text in which each line ends with a line feed alone, as XML 1.0 has it read.
+fn with_line_feeds(text: &str) -> Result<String> {
+    let mut lines = text.split('\r');
+    let mut copy = memory::string(lines.next().unwrap_or_default())?;
+    for line in lines {
+        memory::push_str(&mut copy, "\n")?;
+        memory::push_str(&mut copy, line.strip_prefix('\n').unwrap_or(line))?;
+    }
+    Ok(copy)
 }
 
 fn element(start: &BytesStart<'_>, offset: usize) -> Result<Node> {
     let broken = |cause: &dyn std::fmt::Display| {
         Error::damaged(format_args!("broken XML in <{}>: {cause}", start.name().0))
     };
+
+    // The name and the attributes are copied, by the XML reader too, in ways that cannot fail.
+    memory::account(4 * start.len())?;
+
     let mut node = Node { offset, ..Node::new(start.name().0) };
     for attribute in start.attributes() {
         if node.attributes.len() == MOST_ATTRIBUTES {
@@ -305,23 +328,29 @@ fn natural(text: &str) -> Result<usize> {
     usize::try_from(value).map_err(|_| Error::damaged(format_args!("{value} is negative")))
 }
 
-fn start_of(node: &Node) -> Option<usize> {
-    natural(&node.child("START").filter(|_| node.attribute("type").is_some())?.text()).ok()
+fn start_of(node: &Node) -> Result<Option<usize>> {
+    match node.child("START") {
+        Some(start) if node.attribute("type").is_some() => Ok(natural(&start.text()?).ok()),
+        _ => Ok(None),
+    }
 }
 
-fn collect_starts(node: &Node, starts: &mut BTreeSet<usize>) {
-    starts.extend(start_of(node));
-    node.children().for_each(|child| collect_starts(child, starts));
+fn collect_starts(node: &Node, starts: &mut BTreeSet<usize>) -> Result<()> {
+    if let Some(start) = start_of(node)? {
+        memory::tree_add(starts, start)?;
+    }
+    node.children().try_for_each(|child| collect_starts(child, starts))
 }
 
 impl Node {
     /// An object's `N_VERTICES` or the like.
     pub(super) fn count(&self, support: Support) -> Result<usize> {
         let name = format!("N_{}", support.name());
-        let text = self
-            .child(&name)
-            .ok_or_else(|| Error::damaged(format_args!("it has no {name}")))?
-            .text();
+        let child = self.child(&name);
+        let child = child.ok_or_else(|| Error::damaged(format_args!("it has no {name}")))?;
+
+        // `Object::count` has no way to report a lack of memory, so these few digits are not counted.
+        let text: String = child.texts().collect();
         let too_many = || Error::limit("the format's indices have 32 bits");
         natural(&text)
             .and_then(|count| i32::try_from(count).map(|_| count).map_err(|_| too_many()))

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use super::Array;
 use crate::Encoding;
+use crate::error::Result;
+use crate::memory;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Content {
@@ -15,7 +17,7 @@ pub(super) enum Content {
     Span(Range<usize>),
     Array(Arc<Array>, Encoding),
     /// In a `START` of an unknown element, the part of the binary section that it points to.
-    Bytes(Arc<[u8]>),
+    Bytes(Arc<Vec<u8>>),
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -45,6 +47,35 @@ impl Node {
     pub(super) fn with(mut self, children: impl IntoIterator<Item = Self>) -> Self {
         self.contents.extend(children.into_iter().map(Content::Element));
         self
+    }
+
+    /// As [`Node::with`], for any number of children.
+    pub(super) fn try_with(mut self, children: impl IntoIterator<Item = Self>) -> Result<Self> {
+        for child in children {
+            memory::account(child.contents.capacity() * size_of::<Content>())?;
+            memory::push(&mut self.contents, Content::Element(child))?;
+        }
+        Ok(self)
+    }
+
+    /// As `clone`, with an error where that would abort the process.
+    pub(super) fn try_clone(&self) -> Result<Self> {
+        let mut attributes = memory::with_capacity(self.attributes.len())?;
+        for (name, value) in &self.attributes {
+            attributes.push((memory::string(name)?, memory::string(value)?));
+        }
+
+        let mut contents = memory::with_capacity(self.contents.len())?;
+        for content in &self.contents {
+            contents.push(match content {
+                Content::Element(child) => Content::Element(child.try_clone()?),
+                Content::Text(text) => Content::Text(memory::string(text)?),
+                Content::Comment(text) => Content::Comment(memory::string(text)?),
+                Content::Span(_) | Content::Array(..) | Content::Bytes(_) => content.clone(),
+            });
+        }
+
+        Ok(Self { name: memory::string(&self.name)?, attributes, contents, offset: self.offset })
     }
 
     pub(super) fn attribute(&self, name: &str) -> Option<&str> {
@@ -87,15 +118,20 @@ impl Node {
         self.child_or(|child| child.name == name, Self::new(name))
     }
 
-    pub(super) fn text(&self) -> String {
-        self.contents
-            .iter()
-            .filter_map(
-                |content| {
-                    if let Content::Text(text) = content { Some(text.as_str()) } else { None }
-                },
-            )
-            .collect()
+    /// The pieces of its own text.
+    pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
+        self.contents.iter().filter_map(|content| match content {
+            Content::Text(text) => Some(text.as_str()),
+            _ => None,
+        })
+    }
+
+    pub(super) fn text(&self) -> Result<String> {
+        let mut all = String::new();
+        for text in self.texts() {
+            memory::push_str(&mut all, text)?;
+        }
+        Ok(all)
     }
 
     pub(super) fn array(&self) -> Option<(&Arc<Array>, Encoding)> {

@@ -7,6 +7,7 @@ use super::tree::{Content, Node};
 use crate::Encoding;
 use crate::error::Result;
 use crate::io::Output;
+use crate::memory;
 
 pub(super) fn write(root: &Node, output: &mut Output, encoding: Option<Encoding>) -> Result<()> {
     let mut writer =
@@ -17,7 +18,7 @@ pub(super) fn write(root: &Node, output: &mut Output, encoding: Option<Encoding>
         return writer.put("\n");
     }
     writer.binary.iter().try_for_each(|content| match content {
-        Content::Array(array, _) => writer.output.write(&array.to_bytes()),
+        Content::Array(array, _) => writer.output.write(&array.to_bytes()?),
         Content::Bytes(bytes) => writer.output.write(bytes),
         _ => Ok(()),
     })
@@ -38,11 +39,25 @@ impl<'a> Writer<'a> {
         self.output.write(text.as_bytes())
     }
 
+    /// Escapes text piece by piece, since an unknown element may hold a whole array.
+    fn put_escaped(&mut self, mut text: &str, is_attribute: bool) -> Result<()> {
+        const PIECE_BYTES: usize = 1 << 10;
+        while !text.is_empty() {
+            let ends = (PIECE_BYTES..text.len()).find(|&end| text.is_char_boundary(end));
+            let (piece, rest) = text.split_at(ends.unwrap_or(text.len()));
+            self.put(&escaped(piece, is_attribute))?;
+            text = rest;
+        }
+        Ok(())
+    }
+
     /// `depth` is `None` inside text, where indenting would change the content.
     fn element(&mut self, node: &'a Node, depth: Option<usize>) -> Result<()> {
         self.put(&format!("<{}", node.name))?;
         for (name, value) in &node.attributes {
-            self.put(&format!(" {name}=\"{}\"", escaped(value, true)))?;
+            self.put(&format!(" {name}=\""))?;
+            self.put_escaped(value, true)?;
+            self.put("\"")?;
         }
         if let Some((array, encoding)) = node.array() {
             self.put(&description(node, array, self.encoding.unwrap_or(encoding)))?;
@@ -75,22 +90,23 @@ impl<'a> Writer<'a> {
     fn content(&mut self, content: &'a Content, depth: Option<usize>) -> Result<()> {
         match content {
             Content::Element(child) => self.element(child, depth),
-            Content::Text(text) => self.put(&escaped(text, false)),
-            Content::Comment(text) => self.put(&format!("<!--{text}-->")),
+            Content::Text(text) => self.put_escaped(text, false),
+            Content::Comment(text) => {
+                ["<!--", text, "-->"].iter().try_for_each(|part| self.put(part))
+            }
             Content::Array(array, own) if self.encoding.unwrap_or(*own) == Encoding::Text => {
                 self.put("\n").and_then(|()| array.write_text(self.output))
             }
             Content::Array(array, _) => {
-                let start = self.defer(content, array.byte_length());
+                let start = self.defer(content, array.byte_length())?;
                 self.put(&format!("<START>{start}</START>"))
             }
             Content::Bytes(bytes) => {
-                let start = self
-                    .starts
-                    .get(&bytes.as_ptr())
-                    .copied()
-                    .unwrap_or_else(|| self.defer(content, bytes.len()));
-                self.starts.insert(bytes.as_ptr(), start);
+                let start = match self.starts.get(&bytes.as_ptr()) {
+                    Some(&start) => start,
+                    None => self.defer(content, bytes.len())?,
+                };
+                memory::entry(&mut self.starts, bytes.as_ptr())?.insert_entry(start);
                 self.put(&start.to_string())
             }
             Content::Span(_) => unreachable!("reading leaves no span"),
@@ -98,10 +114,10 @@ impl<'a> Writer<'a> {
     }
 
     /// Puts something in the binary section, and returns where.
-    fn defer(&mut self, content: &'a Content, length: usize) -> usize {
-        self.binary.push(content);
+    fn defer(&mut self, content: &'a Content, length: usize) -> Result<usize> {
+        memory::push(&mut self.binary, content)?;
         self.binary_length += length;
-        self.binary_length - length
+        Ok(self.binary_length - length)
     }
 }
 

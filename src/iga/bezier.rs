@@ -3,7 +3,7 @@
 use super::Element;
 use crate::bernstein;
 use crate::error::{Error, Result};
-use crate::memory::zeroed;
+use crate::memory;
 
 /// The highest order that is computed with. Real files have 4 or 5.
 const HIGHEST_ORDER: usize = 32;
@@ -51,7 +51,7 @@ impl Element<'_> {
     /// The extraction operator, as a dense matrix.
     pub fn extraction(&self) -> Result<Extraction> {
         let orders @ [in_s, in_t] = self.checked_orders()?;
-        let mut values = zeroed(self.pieces().len() * in_s * in_t)?;
+        let mut values = memory::zeroed(self.pieces().len() * in_s * in_t)?;
         for (row, piece) in values.chunks_mut(in_s * in_t).zip(self.pieces()) {
             let grid = piece.coefficients.grid();
             let lines: Vec<_> = grid
@@ -69,7 +69,7 @@ impl Element<'_> {
     /// The homogeneous Bézier control points, one for each column of the extraction operator.
     pub fn net(&self) -> Result<Vec<[f64; 4]>> {
         let Extraction { orders, values } = self.extraction()?;
-        let mut net = vec![[0.0; 4]; orders[0] * orders[1]];
+        let mut net = memory::zeroed::<[f64; 4]>(orders[0] * orders[1])?;
         for (row, piece) in values.chunks(net.len()).zip(self.pieces()) {
             for (sum, &coefficient) in net.iter_mut().zip(row) {
                 add(sum, coefficient, &self.surface.points[piece.point]);
@@ -83,7 +83,8 @@ impl Element<'_> {
         let [in_s, in_t] = self.checked_orders()?;
         let (along_s, along_t) = (polynomials(in_s, s), polynomials(in_t, t));
         // The homogeneous point, and its derivatives along s and t.
-        let (mut sums, mut basis) = ([[0.0; 4]; 3], Vec::new());
+        let mut sums = [[0.0; 4]; 3];
+        let mut basis = memory::with_capacity(self.pieces().len())?;
         for piece in self.pieces() {
             let ([in_s, in_t], control) =
                 (piece.coefficients.orders(), &self.surface.points[piece.point]);
@@ -114,7 +115,10 @@ impl Element<'_> {
         };
         let axes = [0, 1, 2].map(|axis| divided(sums.map(|sum| sum[axis])));
         let [point, derivatives @ ..] = [0, 1, 2].map(|at| axes.map(|axis| axis[at]));
-        Ok(Evaluation { point, derivatives, basis: basis.into_iter().map(divided).collect() })
+        for values in &mut basis {
+            *values = divided(*values);
+        }
+        Ok(Evaluation { point, derivatives, basis })
     }
 }
 

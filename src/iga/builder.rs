@@ -1,10 +1,12 @@
 //! Making a surface element by element.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 
 use super::surface::{NONE, PLAIN_LAYOUT};
 use super::{Coefficients, Edge, Piece, Surface};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::memory;
 
 /// A surface being made. Equal coefficient vectors and equal layouts are stored once.
 #[derive(Debug)]
@@ -41,13 +43,22 @@ impl Builder {
             }
             Coefficients::Explicit(_, grid) => (self.vector(grid)?, NONE),
         };
-        self.surface.pieces.push([(in_s | in_t << 16) as u32, along_s, along_t, index(point)?]);
-        Ok(())
+        let piece = [(in_s | in_t << 16) as u32, along_s, along_t, index(point)?];
+        memory::push(&mut self.surface.pieces, piece)
     }
 
     /// Ends an element, given the edges of its bottom, right, top and left sides.
     pub fn end_element(&mut self, sides: [&[Edge]; 4]) -> Result<()> {
-        let (surface, mut layout) = (&mut self.surface, [0; 5]);
+        // With the room taken first, a lack of memory leaves no half of an element.
+        let surface = &mut self.surface;
+        let edge_count = sides.iter().map(|edges| edges.len()).sum();
+        memory::reserve(&mut surface.neighbours, edge_count)?;
+        memory::reserve(&mut surface.intervals, edge_count)?;
+        memory::reserve(&mut surface.layouts, 1)?;
+        memory::reserve(&mut surface.elements, 1)?;
+        memory::reserve_map(&mut self.layouts, 1)?;
+
+        let mut layout = [0; 5];
         for (side, edges) in sides.iter().enumerate() {
             layout[side + 1] = index(layout[side] as usize + edges.len())?;
             for edge in *edges {
@@ -67,19 +78,24 @@ impl Builder {
 
     /// Validates the surface.
     pub fn finish(self) -> Result<Surface> {
-        self.surface.validate().map_err(|(_, error)| Error::usage(error))?;
+        self.surface.validate().map_err(|(_, error)| match error.kind() {
+            ErrorKind::Limit => error,
+            _ => Error::usage(error),
+        })?;
         Ok(self.surface)
     }
 
     fn vector(&mut self, values: &[f64]) -> Result<u32> {
         let end = index(self.surface.coefficients.len())?;
-        Ok(*self
-            .vectors
-            .entry(values.iter().map(|value| value.to_bits()).collect())
-            .or_insert_with(|| {
-                self.surface.coefficients.extend(values);
-                end
-            }))
+        let bits = memory::collect(values.iter().map(|value| value.to_bits()))?;
+
+        match memory::entry(&mut self.vectors, bits)? {
+            Entry::Occupied(known) => Ok(*known.get()),
+            Entry::Vacant(place) => {
+                memory::extend_from_slice(&mut self.surface.coefficients, values)?;
+                Ok(*place.insert(end))
+            }
+        }
     }
 }
 

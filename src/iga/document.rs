@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::Surface;
 use crate::error::{Error, Result};
 use crate::io::{self, Output, Source, Words};
-use crate::memory::zeroed;
+use crate::memory;
 
 pub(crate) const MAGIC: &[u8; 8] = b"#TSS0001";
 const MARKER: &[u8; 8] = b"\nBLOCK:\n";
@@ -76,6 +76,10 @@ impl Document {
     }
 
     pub(crate) fn from_source(source: &Source) -> Result<Self> {
+        Self::read(source).map_err(|error| error.in_file(source.path()))
+    }
+
+    fn read(source: &Source) -> Result<Self> {
         let head = source.head(64)?;
         if !head.starts_with(MAGIC) {
             let content = crate::text::foreign_content(&head)
@@ -88,10 +92,10 @@ impl Document {
         words.seek(MAGIC.len() as u64);
         while words.offset() < source.len() || blocks.is_empty() {
             let offset = words.offset();
-            blocks.push(
-                read_block(source, &mut words).map_err(|error| source.at_byte(offset, error))?,
-            );
-            offsets.push(offset);
+            let block =
+                read_block(source, &mut words).map_err(|error| source.at_byte(offset, error))?;
+            memory::push(&mut blocks, block)?;
+            memory::push(&mut offsets, offset)?;
         }
         if blocks[0].tag.name() != b"IGAFILE" {
             return Err(source.at_byte(
@@ -102,10 +106,9 @@ impl Document {
                 )),
             ));
         }
-        let mut starts: Vec<usize> = (0..blocks.len())
-            .filter(|&at| blocks[at].tag.name() == b"SRFTYPE")
-            .chain([blocks.len()])
-            .collect();
+
+        let starts = (0..blocks.len()).filter(|&at| blocks[at].tag.name() == b"SRFTYPE");
+        let mut starts = memory::collect(starts.chain([blocks.len()]))?;
         if let Some(at) = blocks[..starts[0]].iter().position(|block| Surface::has_block(block.tag))
         {
             return Err(source.at_byte(
@@ -121,7 +124,7 @@ impl Document {
                 source.at_byte(offsets[at], error.within(format_args!("block {name}")))
             })
         };
-        let surfaces = starts.array_windows().map(surface).collect::<Result<_>>()?;
+        let surfaces = memory::collect_results(starts.array_windows().map(surface))?;
         starts.pop();
         Ok(Self { path: Some(source.path().to_owned()), blocks, surfaces, starts })
     }
@@ -132,14 +135,21 @@ impl Document {
     }
 
     /// The document with the blocks of one surface, and those before the first.
-    pub(crate) fn only(&self, surface: usize) -> Self {
-        let kept = |blocks: &[Block]| {
-            Vec::from_iter(blocks.iter().filter(|block| block.tag.name() != b"INDEX").cloned())
+    pub(crate) fn only(&self, surface: usize) -> Result<Self> {
+        let keep = |some: &[Block], kept: &mut Vec<Block>| {
+            for block in some.iter().filter(|block| block.tag.name() != b"INDEX") {
+                memory::push(kept, Block { bytes: memory::copied(&block.bytes)?, ..*block })?;
+            }
+            Ok(())
         };
-        let mut blocks = kept(&self.blocks[..self.starts[0]]);
-        let starts = vec![blocks.len()];
-        blocks.extend(kept(self.blocks_of(surface)));
-        Self { path: None, blocks, surfaces: vec![self.surfaces[surface].clone()], starts }
+
+        let mut blocks = Vec::new();
+        keep(&self.blocks[..self.starts[0]], &mut blocks)?;
+        let start = blocks.len();
+        keep(self.blocks_of(surface), &mut blocks)?;
+
+        let surface = Surface::from_blocks(&blocks[start..]).map_err(|(_, error)| error)?;
+        Ok(Self { path: None, blocks, surfaces: vec![surface], starts: vec![start] })
     }
 
     /// The blocks from a surface's first up to the next surface; none if there is no such surface.
@@ -167,7 +177,7 @@ impl Document {
     pub fn tsm(&self, surface: usize) -> Result<Vec<u8>> {
         let is_spline = |block: &&Block| matches!(block.tag.name(), b"TSM" | b"TSMZ");
         let found = match self.blocks_of(surface).iter().find(is_spline) {
-            Some(block) if block.tag.name() == b"TSM" => Ok(block.bytes.clone()),
+            Some(block) if block.tag.name() == b"TSM" => memory::copied(&block.bytes),
             Some(block) => io::inflate(&block.bytes).map_err(|error| error.within("block TSMZ")),
             None => Err(Error::absent(format_args!("surface {surface} has no TSM or TSMZ block"))),
         };
@@ -183,20 +193,36 @@ impl Document {
 
     /// Adds a surface at the end.
     pub fn add_surface(&mut self, surface: Surface) {
+        memory::or_panic(self.try_add_surface(surface));
+    }
+
+    pub(crate) fn try_add_surface(&mut self, surface: Surface) -> Result<()> {
+        let blocks = surface.to_blocks()?;
+        memory::reserve(&mut self.blocks, blocks.len())?;
+        memory::reserve(&mut self.starts, 1)?;
+        memory::reserve(&mut self.surfaces, 1)?;
+
         self.drop_index();
         self.starts.push(self.blocks.len());
-        self.blocks.extend(surface.to_blocks());
+        self.blocks.extend(blocks);
         self.surfaces.push(surface);
+        Ok(())
     }
 
     /// Adds the T-spline of the last surface.
     pub fn add_tsm(&mut self, bytes: &[u8], compressed: bool) {
+        memory::or_panic(self.try_add_tsm(bytes, compressed));
+    }
+
+    pub(crate) fn try_add_tsm(&mut self, bytes: &[u8], compressed: bool) -> Result<()> {
         let (tag, bytes) = if compressed {
+            // The compressor's output grows by doubling, to about the input's size at worst.
+            memory::require(3 * bytes.len())?;
             (b"TSMZ---\n", io::deflate(bytes))
         } else {
-            (b"TSM----\n", bytes.to_vec())
+            (b"TSM----\n", memory::copied(bytes)?)
         };
-        self.push(Block { tag: Tag(*tag), id: 0, bytes });
+        self.push(Block { tag: Tag(*tag), id: 0, bytes })
     }
 
     /// Adds a block at the end. It must not be one of those that make up a surface.
@@ -207,8 +233,7 @@ impl Document {
                 block.tag
             )));
         }
-        self.push(block);
-        Ok(())
+        self.push(block)
     }
 
     /// An index is the last block and its layout is not published, so adding a block drops it.
@@ -216,9 +241,9 @@ impl Document {
         self.blocks.pop_if(|last| last.tag.name() == b"INDEX");
     }
 
-    fn push(&mut self, block: Block) {
+    fn push(&mut self, block: Block) -> Result<()> {
         self.drop_index();
-        self.blocks.push(block);
+        memory::push(&mut self.blocks, block)
     }
 
     /// Writes the file. The previous one stays until this one is whole.
@@ -251,7 +276,7 @@ fn read_block(source: &Source, words: &mut Words<'_>) -> Result<Block> {
                 source.len() - start
             )));
         }
-        let mut bytes = zeroed(length as usize)?;
+        let mut bytes = memory::zeroed(length as usize)?;
         source.read_at(start, &mut bytes)?;
         words.seek(start + length);
         match words.i64()? as u64 {

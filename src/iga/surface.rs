@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{Block, Tag};
 use crate::error::{Error, Result};
+use crate::memory;
 
 /// In place of a neighbour, or of a piece's second vector.
 pub(super) const NONE: u32 = u32::MAX;
@@ -139,7 +140,7 @@ impl Surface {
         };
         let kind = find("SRFTYPE")?.1.split(|&byte| byte == 0).next().unwrap_or_default();
         let surface = Self {
-            kind: crate::text::decode(kind),
+            kind: crate::text::try_decode(kind).map_err(|error| ("SRFTYPE", error))?,
             coefficients: rows::<_, 8, 1>(find("VECDICT")?, f64::from_le_bytes)?.into_flattened(),
             points: rows(find("PT3DW")?, f64::from_le_bytes)?,
             pieces: rows(find("2DPIECE")?, u32::from_le_bytes)?,
@@ -151,28 +152,25 @@ impl Surface {
         surface.validate().map(|()| surface)
     }
 
-    pub(super) fn to_blocks(&self) -> Vec<Block> {
-        let reals = |values: &[f64]| {
-            values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>()
-        };
-        let integers = |values: &[u32]| {
-            values.iter().flat_map(|value| value.to_le_bytes()).collect::<Vec<u8>>()
-        };
-        // Autodesk's files have no terminator, and their reader would take one for a letter.
+    pub(super) fn to_blocks(&self) -> Result<Vec<Block>> {
+        let reals = |values: &[f64]| packed(values, f64::to_le_bytes);
+        let integers = |values: &[u32]| packed(values, u32::to_le_bytes);
         let contents = [
-            self.kind.clone().into_bytes(),
-            reals(&self.coefficients),
-            reals(self.points.as_flattened()),
-            integers(self.pieces.as_flattened()),
-            integers(self.layouts.as_flattened()),
-            integers(&self.neighbours),
-            reals(&self.intervals),
-            integers(self.elements.as_flattened()),
+            // Autodesk's files have no terminator, and their reader would take one for a letter.
+            memory::copied(self.kind.as_bytes())?,
+            reals(&self.coefficients)?,
+            reals(self.points.as_flattened())?,
+            integers(self.pieces.as_flattened())?,
+            integers(self.layouts.as_flattened())?,
+            integers(&self.neighbours)?,
+            reals(&self.intervals)?,
+            integers(self.elements.as_flattened())?,
         ];
+
         let block = |(name, bytes): (&str, Vec<u8>)| {
-            Some(Block { tag: Tag::new(name.as_bytes()).ok()?, id: 0, bytes })
+            Ok(Block { tag: Tag::new(name.as_bytes())?, id: 0, bytes })
         };
-        BLOCKS.into_iter().zip(contents).filter_map(block).collect()
+        BLOCKS.into_iter().zip(contents).map(block).collect()
     }
 
     pub(super) fn validate(&self) -> Result<(), Flaw> {
@@ -190,6 +188,7 @@ impl Surface {
             Some(piece) => piece.coefficients.orders().contains(&0).then_some("has the order 0"),
         })?;
         let mut seen = HashSet::new();
+        memory::reserve_set(&mut seen, self.layouts.len()).map_err(|error| ("LAYOUT", error))?;
         each("LAYOUT", "layout", &self.layouts, |layout| match layout {
             _ if seen.is_empty() && *layout != PLAIN_LAYOUT => {
                 Some("is not the one with an edge on each side")
@@ -277,16 +276,24 @@ impl<'a> Element<'a> {
 
     /// The edges of the bottom, right, top and left sides.
     pub fn sides(&self) -> [Vec<Edge>; 4] {
-        let (surface, start) = (self.surface, self.range(2).start);
-        let layout = surface.layout(surface.elements[self.index][1]).expect("the surface is valid");
-        let edge = |at: usize| Edge {
-            neighbour: Some(surface.neighbours[at])
-                .filter(|&element| element != NONE)
-                .map(|element| element as usize),
-            interval: surface.intervals.get(at).copied().unwrap_or(1.0),
-        };
-        [0, 1, 2, 3].map(|side| {
-            (layout[side]..layout[side + 1]).map(|at| edge(start + at as usize)).collect()
+        let mut edges = self.edges();
+        self.edge_counts().map(|count| edges.by_ref().take(count).collect())
+    }
+
+    /// How many edges each of those sides has.
+    pub(crate) fn edge_counts(&self) -> [usize; 4] {
+        let layout = self.surface.layout(self.surface.elements[self.index][1]);
+        let layout = layout.expect("the surface is valid");
+        [0, 1, 2, 3].map(|side| (layout[side + 1] - layout[side]) as usize)
+    }
+
+    /// The edges, side after side.
+    pub(crate) fn edges(&self) -> impl ExactSizeIterator<Item = Edge> + use<'a> {
+        let surface = self.surface;
+        self.range(2).map(|at| {
+            let across = surface.neighbours[at];
+            let neighbour = if across == NONE { None } else { Some(across as usize) };
+            Edge { neighbour, interval: surface.intervals.get(at).copied().unwrap_or(1.0) }
         })
     }
 }
@@ -306,14 +313,17 @@ fn rows<T, const SIZE: usize, const WIDTH: usize>(
             )),
         ));
     }
-    Ok(bytes
-        .as_chunks::<SIZE>()
-        .0
-        .as_chunks::<WIDTH>()
-        .0
-        .iter()
-        .map(|row| row.map(value))
-        .collect())
+
+    let rows = bytes.as_chunks::<SIZE>().0.as_chunks::<WIDTH>().0;
+    memory::collect(rows.iter().map(|row| row.map(value))).map_err(|error| (name, error))
+}
+
+/// The bytes of a block that holds these values.
+fn packed<T: Copy, const SIZE: usize>(
+    values: &[T],
+    bytes: impl Fn(T) -> [u8; SIZE],
+) -> Result<Vec<u8>> {
+    memory::collect(values.iter().map(|&value| bytes(value))).map(Vec::into_flattened)
 }
 
 /// Fails at the first entry of which `flaw` has something to say.

@@ -9,6 +9,7 @@ use super::{File, Format, Options, Solution, to_hybmesh, to_msh, views};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gmf::{Keyword, Reader, Version, Writer};
 use crate::io::{self, Output};
+use crate::memory;
 use crate::rows::Scalar;
 use crate::{Encoding, Loss, hybmesh, iga, msh, sth};
 
@@ -26,7 +27,7 @@ pub fn convert(
     if let File::Gmf(reader) = &file {
         job.version = Some(reader.version());
     }
-    let outputs = job.run(file)?;
+    let outputs = job.run(file).map_err(|error| error.in_file(path))?;
     options.admit(&job.losses, path)?;
     outputs.into_iter().try_for_each(Output::commit)?;
     Ok(job.losses)
@@ -64,6 +65,7 @@ impl Draft {
             output.commit()
         });
         written.map(|()| job.losses).map_err(|error| {
+            let error = error.in_file(&path);
             let keep = || {
                 Output::create(&kept)
                     .and_then(|mut output| mesh.copy_to(&mut output).and_then(|()| output.commit()))
@@ -193,7 +195,7 @@ impl<'a> Job<'a> {
             });
         }
         let (mesh, losses) = file.into_mesh(self.options)?;
-        self.losses.extend(losses);
+        memory::extend(&mut self.losses, losses)?;
         Ok(mesh)
     }
 
@@ -216,7 +218,7 @@ impl<'a> Job<'a> {
                 document.write_to(&mut output, Some(self.encoding))?;
             }
         }
-        self.losses.extend(export.finish(dimension));
+        memory::extend(&mut self.losses, export.finish(dimension))?;
         Ok(output)
     }
 
@@ -282,30 +284,40 @@ impl<'a> Job<'a> {
     }
 
     fn copy_iga(&self, document: &iga::Document, output: &mut Output) -> Result<()> {
-        let numbers: Vec<String> =
-            (0..document.surfaces().len()).map(|number| number.to_string()).collect();
+        let numbers =
+            memory::collect((0..document.surfaces().len()).map(|number| number.to_string()))?;
         match self.options.chosen(&numbers, document.path())? {
             None => document.write_to(output),
-            Some(surface) => document.only(surface).write_to(output),
+            Some(surface) => document.only(surface)?.write_to(output),
         }
     }
 
     /// Under another extension, the objects that suit it are copied.
     fn copy_hybmesh(&mut self, document: &hybmesh::Document, output: &mut Output) -> Result<()> {
-        let (objects, extension) = (document.objects(), io::extension(self.path));
-        let names: Vec<String> = objects.iter().map(|object| object.name().to_owned()).collect();
+        let (objects, extension) = (document.try_objects()?, io::extension(self.path));
+        let names: Vec<String> =
+            memory::collect(objects.iter().map(|object| object.name().to_owned()))?;
         let (chosen, has_flows) =
-            (self.options.chosen(&names, document.path())?, !document.flows().is_empty());
+            (self.options.chosen(&names, document.path())?, !document.try_flows()?.is_empty());
         let suits =
             |object: &hybmesh::Object| extension != if is_grid(object) { "hmc" } else { "hmg" };
         if chosen.is_none() && objects.iter().all(suits) && has_flows == (extension == "hmp") {
             return document.write_to(output, self.options.encoding);
         }
-        let wanted = chosen.map_or(&objects[..], |chosen| &objects[chosen..=chosen]);
-        let (kept, lost): (Vec<_>, Vec<_>) = wanted.iter().cloned().partition(suits);
-        self.losses.extend(lost.iter().map(|object| {
-            Loss::cells(format_args!("{} {:?}", object.kind().name(), object.name()))
-        }));
+
+        let mut kept = Vec::new();
+        for (index, object) in objects.into_iter().enumerate() {
+            if chosen.is_some_and(|chosen| chosen != index) {
+                continue;
+            }
+            if suits(&object) {
+                memory::push(&mut kept, object)?;
+            } else {
+                let loss =
+                    Loss::cells(format_args!("{} {:?}", object.kind().name(), object.name()));
+                memory::push(&mut self.losses, loss)?;
+            }
+        }
         self.losses
             .extend(has_flows.then(|| Loss::attributes("the commands and the boundary names")));
         let mut copy = hybmesh::Document::default();

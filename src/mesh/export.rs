@@ -8,6 +8,7 @@ use super::order;
 use crate::error::{Error, Result};
 use crate::gmf::Keyword::{self, *};
 use crate::gmf::{Field, Reader, Table, node_order};
+use crate::memory;
 use crate::msh::lattice;
 use crate::rows::Number;
 use crate::{Loss, Shape};
@@ -41,16 +42,20 @@ impl<'a> Export<'a> {
             mesh,
             losses: mesh.skipped().iter().map(Loss::attributes).collect(),
             taken: [ReferenceStrings, FloatingPointPrecision, End].into(),
-            names: rows
-                .iter()
-                .map(|row| ((row.integers[0], row.integers[1]), row.text()))
-                .collect(),
+            names: memory::collect_tree(
+                rows.iter().map(|row| ((row.integers[0], row.integers[1]), row.text())),
+            )?,
             progress,
         })
     }
 
     pub(super) fn lose(&mut self, there_are: bool, what: &str) {
         self.losses.extend(there_are.then(|| Loss::attributes(what)));
+    }
+
+    /// As [`Export::lose`], for what a mesh may have any number of.
+    pub(super) fn lose_another(&mut self, what: &str) -> Result<()> {
+        memory::push(&mut self.losses, Loss::attributes(what))
     }
 
     /// The keywords that have rows, in the mesh's order.
@@ -122,14 +127,16 @@ impl<'a> Export<'a> {
     }
 
     /// The names of a keyword's references, or of a solution's fields.
-    pub(super) fn names(&mut self, keyword: Keyword) -> BTreeMap<i64, String> {
+    pub(super) fn names(&mut self, keyword: Keyword) -> Result<BTreeMap<i64, String>> {
         let all = (keyword as i64, i64::MIN)..=(keyword as i64, i64::MAX);
-        self.names.extract_if(all, |_, _| true).map(|(key, name)| (key.1, name)).collect()
+        memory::collect_tree(
+            self.names.extract_if(all, |_, _| true).map(|(key, name)| (key.1, name)),
+        )
     }
 
     /// A solution's fields, each with its values at every place.
     pub(super) fn fields(&mut self, keyword: Keyword) -> Result<Vec<(Field, Values)>> {
-        let (table, mut names) = (self.take::<f64>(keyword)?, self.names(keyword));
+        let (table, mut names) = (self.take::<f64>(keyword)?, self.names(keyword)?);
         let Some(section) = self.mesh.section(keyword) else { return Ok(Vec::new()) };
         let (kinds, dimension, mut start) = (&section.header().fields, self.mesh.dimension(), 0);
         // A name made here holds no keyword, which libMeshb would take for one in a text file.
@@ -142,12 +149,13 @@ impl<'a> Export<'a> {
         let field = |(number, &kind): (i64, &Field)| {
             let width = kind.width(dimension);
             let values = table.values.chunks(all).flat_map(|place| &place[start..][..width]);
-            let values = values.copied().collect();
+            let values =
+                memory::collect_counted(table.values.len() / all * width, values.copied())?;
             let name = names.remove(&number).unwrap_or_else(|| format!("{place} field {number}"));
             start += width;
-            (kind, Values { name, width, values })
+            Ok((kind, Values { name, width, values }))
         };
-        Ok((1..).zip(kinds).map(field).collect())
+        memory::collect_results((1..).zip(kinds).map(field))
     }
 
     /// The vertices. Under `BezierBasis`, control points are moved onto their elements.
@@ -157,7 +165,7 @@ impl<'a> Export<'a> {
             return Ok(vertices);
         }
         let (controls, width, taken) =
-            (vertices.values.clone(), vertices.width, self.taken.clone());
+            (memory::copied(&vertices.values)?, vertices.width, self.taken.clone());
         let elements = self.keywords().filter_map(|keyword| Some((keyword, keyword.element()?)));
         for (keyword, (shape, order)) in elements.filter(|(_, (_, order))| *order > 1) {
             let (points, elements) = (lattice(shape, order as i32), self.elements::<i64>(keyword)?);

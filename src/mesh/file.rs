@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{Options, from_hybmesh, from_iga, from_msh, views};
 use crate::error::{Error, Result};
 use crate::io::{self, Source};
+use crate::memory;
 use crate::{Encoding, Loss, gmf, hybmesh, iga, msh, sth};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,18 +97,38 @@ impl File {
             Self::Gmf(reader) => reader.check(progress),
             Self::Msh(reader) => reader.check(progress),
             Self::Sth(reader) => reader.check(progress),
-            Self::Iga(document) => (0..document.surfaces().len())
-                .filter_map(|surface| document.tsm(surface).err())
-                .filter(|error| error.kind() != crate::ErrorKind::Absent)
-                .collect(),
-            Self::HybMesh(document) => {
-                document.objects().iter().flat_map(hybmesh::Object::check).collect()
+            Self::Iga(document) => {
+                let faults = (0..document.surfaces().len())
+                    .filter_map(|surface| document.tsm(surface).err());
+                let faults = faults.filter(|error| error.kind() != crate::ErrorKind::Absent);
+                memory::collect(faults).unwrap_or_else(|error| vec![document.in_file(error)])
             }
+            Self::HybMesh(document) => document
+                .try_objects()
+                .and_then(|objects| {
+                    memory::collect(objects.iter().flat_map(hybmesh::Object::check))
+                })
+                .unwrap_or_else(|error| vec![error.in_file(document.path())]),
         }
     }
 
     /// The file as a GMF mesh, and what that leaves out. Fails where `options` do not allow a loss.
     pub fn into_mesh(self, options: &Options) -> Result<(gmf::Reader, Vec<Loss>)> {
+        let path = self.path().to_owned();
+        self.import(options).map_err(|error| error.in_file(&path))
+    }
+
+    fn path(&self) -> &Path {
+        match self {
+            Self::Gmf(reader) => reader.path(),
+            Self::Msh(reader) => reader.path(),
+            Self::Sth(reader) => reader.path(),
+            Self::Iga(document) => document.path(),
+            Self::HybMesh(document) => document.path(),
+        }
+    }
+
+    fn import(self, options: &Options) -> Result<(gmf::Reader, Vec<Loss>)> {
         let (mut mesh, mut losses) = match self {
             Self::Gmf(reader) => (reader, Vec::new()),
             Self::Msh(reader) => from_msh::import(reader, options)?,

@@ -7,6 +7,7 @@ use super::import::{Import, Imported, Values, nothing};
 use crate::error::Result;
 use crate::gmf::Keyword::{self, *};
 use crate::hybmesh::{Document, Kind, Lists, Object, Support, Table, recognise};
+use crate::memory;
 use crate::{Loss, Shape};
 
 /// The user field that holds the references of vertices and of cells.
@@ -20,22 +21,16 @@ pub(super) fn import(document: &Document, options: &Options) -> Result<Imported>
     import.losses = losses;
     let coordinates = object.table(Table::Coordinates)?.to_vec::<f64>()?;
     let points = coordinates.chunks(kind.dimension()).zip(references(&object, Support::Vertices)?);
-    import.mesh.add_rows(
-        Vertices,
-        points
-            .flat_map(|(point, reference)| point.iter().copied().chain([reference.into()]))
-            .collect(),
-    );
-    tables
-        .origins
-        .insert(Vertices, (Support::Vertices, (0..object.count(Support::Vertices)).collect()));
+    let rows =
+        points.flat_map(|(point, reference)| point.iter().copied().chain([reference.into()]));
+    let count = object.count(Support::Vertices);
+    import.mesh.add_rows(Vertices, memory::collect_counted(coordinates.len() + count, rows)?);
+    tables.origins.insert(Vertices, (Support::Vertices, memory::collect(0..count)?));
     let sides = match kind.sides() {
-        Support::Edges => object
-            .table(Table::EdgeVertices)?
-            .to_vec::<i32>()?
-            .chunks(2)
-            .map(|edge| edge.iter().copied())
-            .collect(),
+        Support::Edges => {
+            let ends = object.table(Table::EdgeVertices)?.to_vec::<i32>()?;
+            Lists::new(memory::collect((0..ends.len() + 1).step_by(2))?, ends)?
+        }
         _ => object.face_vertices()?,
     };
     tables.add_sides(&object, &sides)?;
@@ -44,13 +39,15 @@ pub(super) fn import(document: &Document, options: &Options) -> Result<Imported>
         .into_iter()
         .for_each(|(keyword, rows)| import.mesh.add_rows(keyword, rows));
     add_fields(&object, &tables, &mut import)?;
-    for flow in document.flows() {
-        import.lose(!flow.commands.is_empty(), &format!("{} commands", flow.commands.len()));
+    for flow in document.try_flows()? {
+        if !flow.commands.is_empty() {
+            import.lose_another(&format!("{} commands", flow.commands.len()))?;
+        }
         let bounding = tables.origins.iter().filter(|(_, origin)| origin.0 == kind.sides());
         for (&keyword, _) in bounding.filter(|_| flow.objects.contains(&object)) {
             flow.boundary_names
                 .iter()
-                .for_each(|(&index, name)| import.name(keyword, index.into(), name));
+                .try_for_each(|(&index, name)| import.name(keyword, index.into(), name))?;
         }
     }
     import.finish()
@@ -58,8 +55,9 @@ pub(super) fn import(document: &Document, options: &Options) -> Result<Imported>
 
 /// The chosen object, else the first grid, else the first object.
 fn choose(document: &Document, options: &Options, losses: &mut Vec<Loss>) -> Result<Object> {
-    let mut objects = document.objects();
-    let names: Vec<String> = objects.iter().map(|object| object.name().to_owned()).collect();
+    let mut objects = document.try_objects()?;
+    let names: Vec<String> =
+        memory::collect(objects.iter().map(|object| object.name().to_owned()))?;
     if let Some(chosen) = options.chosen(&names, document.path())? {
         return Ok(objects.remove(chosen));
     }
@@ -82,7 +80,7 @@ pub(super) fn is_grid(object: &Object) -> bool {
 
 fn references(object: &Object, support: Support) -> Result<Vec<i32>> {
     let found = object.fields().find(|field| is_reference(field) && field.0 == support);
-    found.map_or_else(|| Ok(vec![0; object.count(support)]), |(.., array)| array.to_vec())
+    found.map_or_else(|| memory::zeroed(object.count(support)), |(.., array)| array.to_vec())
 }
 
 fn is_reference((support, name, array): &(Support, &str, &crate::hybmesh::Array)) -> bool {
@@ -107,45 +105,52 @@ impl Tables {
         [headers, entries]: [Keyword; 2],
         list: impl Iterator<Item = i32>,
         reference: i32,
-    ) {
+    ) -> Result<()> {
         let all = self.rows.entry(entries).or_default();
         let start = all.len() as i32 + 1;
-        all.extend(list.map(|index| index + 1));
-        self.rows.entry(headers).or_default().extend([start, reference]);
+        memory::extend(all, list.map(|index| index + 1))?;
+        memory::extend(self.rows.entry(headers).or_default(), [start, reference])
     }
 
-    fn add(&mut self, shape: Shape, vertices: &[i32], reference: i32, origin: (Support, usize)) {
+    fn add(
+        &mut self,
+        shape: Shape,
+        vertices: &[i32],
+        reference: i32,
+        origin: (Support, usize),
+    ) -> Result<()> {
         let (keyword, vertices) = (Keyword::from_element(shape, 1), vertices.iter().copied());
         match keyword {
-            Some(keyword) => self
-                .rows
-                .entry(keyword)
-                .or_default()
-                .extend(vertices.map(|vertex| vertex + 1).chain([reference])),
+            Some(keyword) => {
+                let rows = self.rows.entry(keyword).or_default();
+                memory::reserve(rows, vertices.len() + 1)?;
+                rows.extend(vertices.map(|vertex| vertex + 1));
+                rows.push(reference);
+            }
             None => self.add_list(
                 [BoundaryPolygonHeaders, BoundaryPolygonVertices],
                 vertices,
                 reference,
-            ),
+            )?,
         }
-        self.note(keyword.unwrap_or(BoundaryPolygonHeaders), origin);
+        self.note(keyword.unwrap_or(BoundaryPolygonHeaders), origin)
     }
 
-    fn note(&mut self, keyword: Keyword, (support, index): (Support, usize)) {
-        self.origins.entry(keyword).or_insert((support, Vec::new())).1.push(index);
+    fn note(&mut self, keyword: Keyword, (support, index): (Support, usize)) -> Result<()> {
+        memory::push(&mut self.origins.entry(keyword).or_insert((support, Vec::new())).1, index)
     }
 
     /// Adds the sides on the boundary, facing out, and those inside that have a type.
     fn add_sides(&mut self, object: &Object, sides: &Lists) -> Result<()> {
         let neighbours = match is_grid(object) {
             true => object.table(Table::Neighbours)?.to_vec::<i32>()?,
-            false => vec![-1; 2 * sides.len()],
+            false => memory::filled(-1, 2 * sides.len())?,
         };
         let all = sides.iter().zip(neighbours.chunks(2)).zip(object.boundary_types()?);
         for (index, ((side, cells), reference)) in all.enumerate() {
             if reference != 0 || cells.contains(&-1) {
-                let vertices = facing(side, cells[0] < 0 && cells[1] >= 0);
-                self.add(flat_shape(side), &vertices, reference, (object.kind().sides(), index));
+                let vertices = facing(side, cells[0] < 0 && cells[1] >= 0)?;
+                self.add(flat_shape(side), &vertices, reference, (object.kind().sides(), index))?;
             }
         }
         Ok(())
@@ -162,23 +167,27 @@ impl Tables {
         {
             let origin = (Support::Cells, index);
             if object.kind() == Kind::Grid2 {
-                self.add(flat_shape(cell), cell, reference, origin);
+                self.add(flat_shape(cell), cell, reference, origin)?;
             } else if let Some((shape, corners)) = recognise(cell, faces) {
-                self.add(shape, &corners, reference, origin);
+                self.add(shape, &corners, reference, origin)?;
             } else {
                 // GMF has no sign for a face, so each polyhedron gets its own, facing out.
                 let first =
                     self.rows.get(&InnerPolygonHeaders).map_or(0, |rows| rows.len() as i32 / 2);
                 for &side in cell {
-                    let face = facing(&faces[side.max(!side) as usize], side < 0);
-                    self.add_list([InnerPolygonHeaders, InnerPolygonVertices], face.into_iter(), 0);
+                    let face = facing(&faces[side.max(!side) as usize], side < 0)?;
+                    self.add_list(
+                        [InnerPolygonHeaders, InnerPolygonVertices],
+                        face.into_iter(),
+                        0,
+                    )?;
                 }
                 self.add_list(
                     [PolyhedraHeaders, PolyhedraFaces],
                     (first..).take(cell.len()),
                     reference,
-                );
-                self.note(PolyhedraHeaders, origin);
+                )?;
+                self.note(PolyhedraHeaders, origin)?;
             }
         }
         Ok(())
@@ -190,8 +199,12 @@ fn flat_shape(vertices: &[i32]) -> Shape {
     shapes.into_iter().find(|shape| shape.corners() == vertices.len()).unwrap_or(Shape::Polygon)
 }
 
-fn facing(vertices: &[i32], is_reversed: bool) -> Vec<i32> {
-    if is_reversed { vertices.iter().rev().copied().collect() } else { vertices.to_vec() }
+fn facing(vertices: &[i32], is_reversed: bool) -> Result<Vec<i32>> {
+    if is_reversed {
+        memory::collect(vertices.iter().rev().copied())
+    } else {
+        memory::copied(vertices)
+    }
 }
 
 /// The solution that has a row for each row of a keyword.
@@ -210,19 +223,22 @@ fn add_fields(object: &Object, tables: &Tables, import: &mut Import) -> Result<(
         object.fields().filter(|field| !field.1.starts_with("__") && !is_reference(field))
     {
         match array.width().filter(|_| kept.contains(&support)) {
-            Some(width) => fields.push((support, name, width, array.to_vec::<f64>()?)),
-            None => import.lose(true, &format!("the field {name:?} of {}", support.name())),
+            Some(width) => {
+                memory::push(&mut fields, (support, name, width, array.to_vec::<f64>()?))?
+            }
+            None => import.lose_another(&format!("the field {name:?} of {}", support.name()))?,
         }
     }
     for (&keyword, (support, rows)) in &tables.origins {
         let picked =
             fields.iter().filter(|field| field.0 == *support).map(|&(_, name, width, ref all)| {
-                let values =
-                    rows.iter().flat_map(|row| &all[row * width..][..width]).copied().collect();
-                Values { name: name.to_owned(), width, values }
+                let values = rows.iter().flat_map(|row| &all[row * width..][..width]).copied();
+                let values = memory::collect_counted(rows.len() * width, values)?;
+                Ok(Values { name: name.to_owned(), width, values })
             });
-        solution_of(keyword)
-            .map_or(Ok(()), |solution| import.add_solution(solution, picked.collect()))?;
+        solution_of(keyword).map_or(Ok(()), |solution| {
+            import.add_solution(solution, memory::collect_results(picked)?)
+        })?;
     }
     Ok(())
 }

@@ -7,7 +7,7 @@ use super::import::{Import, Imported, Values, without_references};
 use super::{Options, order};
 use crate::error::{Error, Result};
 use crate::gmf::{Header, Keyword};
-use crate::memory::zeroed;
+use crate::memory;
 use crate::msh::{DataKind, ElementType, Field, Reader, lattice};
 use crate::rows::ColumnsMut;
 use crate::{Loss, Shape};
@@ -24,16 +24,18 @@ pub(super) fn import(reader: Reader, options: &Options) -> Result<Imported> {
             None if Some(kind) == point() => {}
             None => import.losses.push(Loss::cells(format_args!(
                 "{} elements {kind}, which GMF has no keyword for",
-                reader.elements(kind, None).count()
+                reader.try_elements(kind, None)?.count()
             ))),
         }
     }
     keywords.sort_by_key(|(keyword, _)| keyword.element());
-    keywords.iter().for_each(|&(keyword, kind)| add_elements(&reader, keyword, kind, &mut import));
+    keywords
+        .iter()
+        .try_for_each(|&(keyword, kind)| add_elements(&reader, keyword, kind, &mut import))?;
     add_periodic(&reader, &mut import)?;
-    add_names(&reader, &keywords, &mut import);
+    add_names(&reader, &keywords, &mut import)?;
     add_fields(&reader, &keywords, options, &mut import)?;
-    note_losses(&reader, &mut import);
+    note_losses(&reader, &mut import)?;
     import.finish()
 }
 
@@ -51,12 +53,13 @@ fn from_gmsh(kind: ElementType) -> Vec<usize> {
 fn add_vertices(reader: &Arc<Reader>, import: &mut Import) -> Result<()> {
     // Repeated tags are found now, since the open is the one result that every caller checks.
     reader.node_index(0)?;
-    let points = reader.elements_where(|header| Some(header.kind) == point() && !header.is_ghost());
-    let mut corners = zeroed::<i64>(points.count() as usize)?;
-    let mut references = zeroed::<i64>(corners.len())?;
+    let points =
+        reader.try_elements_where(|header| Some(header.kind) == point() && !header.is_ghost())?;
+    let mut corners = memory::zeroed::<i64>(points.count() as usize)?;
+    let mut references = memory::zeroed::<i64>(corners.len())?;
     points.read_nodes(0, 1, ColumnsMut::new().with(&mut corners, 1))?;
     points.read_references(0, ColumnsMut::new().with(&mut references, 1))?;
-    let marked: BTreeMap<i64, i64> = corners.iter().copied().zip(references).rev().collect();
+    let marked = memory::collect_tree(corners.iter().copied().zip(references).rev())?;
     let reader = Arc::clone(reader);
     import.mesh.add(
         Header::new(Keyword::Vertices, reader.node_count()),
@@ -75,47 +78,62 @@ fn add_vertices(reader: &Arc<Reader>, import: &mut Import) -> Result<()> {
     Ok(())
 }
 
-fn add_elements(reader: &Arc<Reader>, keyword: Keyword, kind: ElementType, import: &mut Import) {
+fn add_elements(
+    reader: &Arc<Reader>,
+    keyword: Keyword,
+    kind: ElementType,
+    import: &mut Import,
+) -> Result<()> {
     let (reader, order) = (Arc::clone(reader), from_gmsh(kind));
     let columns: Vec<_> =
         (0..order.len()).map(|node| order.iter().position(|&other| other == node)).collect();
-    let header = Header::new(keyword, reader.elements(kind, None).count());
+    let header = Header::new(keyword, reader.try_elements(kind, None)?.count());
     import.mesh.add(header, move |first, mut target| {
-        let elements = reader.elements(kind, None);
+        let elements = reader.try_elements(kind, None)?;
         elements.read_nodes(first, 1, target.reordered(&columns))?;
         elements.read_references(first, target.select(columns.len()..columns.len() + 1))
     });
     import.add_ordering(keyword);
+    Ok(())
 }
 
 fn add_periodic(reader: &Reader, import: &mut Import) -> Result<()> {
     let (mut pairs, mut is_whole) = (BTreeSet::new(), true);
     for &[node, master] in reader.model().periodic.iter().flat_map(|link| &link.nodes) {
         match reader.node_index(node)?.zip(reader.node_index(master)?) {
-            Some((node, master)) => _ = pairs.insert([node as i64 + 1, master as i64 + 1]),
+            Some((node, master)) => {
+                _ = memory::tree_add(&mut pairs, [node as i64 + 1, master as i64 + 1])?
+            }
             None => is_whole = false,
         }
     }
     import.lose(!is_whole, "the periodic pairs of nodes that are not in the file");
-    import.mesh.add_rows(Keyword::PeriodicVertices, pairs.into_iter().flatten().collect());
+    import.mesh.add_rows(Keyword::PeriodicVertices, memory::collect(pairs)?.into_flattened());
     Ok(())
 }
 
 /// A group's name goes to each keyword that has elements in it.
-fn add_names(reader: &Reader, keywords: &[(Keyword, ElementType)], import: &mut Import) {
+fn add_names(
+    reader: &Reader,
+    keywords: &[(Keyword, ElementType)],
+    import: &mut Import,
+) -> Result<()> {
     const SIMPLEST: [Keyword; 4] =
         [Keyword::Vertices, Keyword::Edges, Keyword::Triangles, Keyword::Tetrahedra];
     let mut users = BTreeMap::<_, BTreeSet<Keyword>>::new();
     for (header, _) in reader.element_blocks() {
         let keyword = keywords.iter().find(|(_, kind)| *kind == header.kind).map(|found| found.0);
-        header.groups().for_each(|group| users.entry(group).or_default().extend(keyword));
+        for group in header.groups() {
+            memory::tree_entry(&mut users, group)?.or_default().extend(keyword);
+        }
     }
     for (group, name) in &reader.model().names {
         let users = users.remove(group).filter(|users| !users.is_empty());
         for keyword in users.unwrap_or_else(|| [SIMPLEST[group.dimension]].into()) {
-            import.name(keyword, group.tag.into(), name);
+            import.name(keyword, group.tag.into(), name)?;
         }
     }
+    Ok(())
 }
 
 fn add_fields(
@@ -124,7 +142,7 @@ fn add_fields(
     options: &Options,
     import: &mut Import,
 ) -> Result<()> {
-    let fields = reader.fields(options.step);
+    let fields = reader.try_fields(options.step)?;
     let Some(latest) = fields.iter().map(|field| &field.header).max_by_key(|header| header.step)
     else {
         let step = options.step.filter(|_| reader.data_sections().len() > 0);
@@ -140,9 +158,9 @@ fn add_fields(
         |kind| fields.iter().enumerate().filter(move |(_, field)| field.header.kind == kind);
     let at_nodes =
         of_kind(DataKind::Node).map(|(_, field)| Ok(named(field, reader.node_values(field)?)));
-    import.add_solution(Keyword::SolAtVertices, at_nodes.collect::<Result<_>>()?)?;
+    import.add_solution(Keyword::SolAtVertices, memory::collect_results(at_nodes)?)?;
     // How many of each field's rows have found a place.
-    let (mut placed, mut solutions) = (vec![0; fields.len()], BTreeSet::new());
+    let (mut placed, mut solutions) = (memory::zeroed::<u64>(fields.len())?, BTreeSet::new());
     for &(keyword, kind) in keywords {
         let kinds = [DataKind::Element, DataKind::ElementNode];
         for (data_kind, solution) in
@@ -154,15 +172,19 @@ fn add_fields(
             let order = if data_kind == DataKind::Element { vec![0] } else { from_gmsh(kind) };
             let mut covering = Vec::new();
             for (index, field) in of_kind(data_kind) {
-                let (values, covered) = match reader.elements(kind, None).covered_values(field) {
+                let (values, covered) = match reader.try_elements(kind, None)?.covered_values(field)
+                {
                     Err(error) if error.kind() == crate::ErrorKind::Unsupported => continue,
                     other => other?,
                 };
                 let width = field.header.components;
                 let rows = values.chunks(order.len() * width);
-                let values = rows
+                let ordered = rows
                     .flat_map(|row| order.iter().flat_map(|&node| &row[node * width..][..width]));
-                covering.extend((covered > 0).then(|| named(field, values.copied().collect())));
+                if covered > 0 {
+                    let values = memory::collect_counted(values.len(), ordered.copied())?;
+                    memory::push(&mut covering, named(field, values))?;
+                }
                 placed[index] += covered;
             }
             import.add_solution(solution, covering)?;
@@ -170,8 +192,9 @@ fn add_fields(
     }
     for (field, placed) in fields.iter().zip(placed) {
         let (name, left) = (field.header.name(), field.rows().saturating_sub(placed));
-        let what = format!("the values of field {name:?} on {left} elements");
-        import.lose(field.header.kind != DataKind::Node && left > 0, &what);
+        if field.header.kind != DataKind::Node && left > 0 {
+            import.lose_another(&format!("the values of field {name:?} on {left} elements"))?;
+        }
     }
     if (latest.step, latest.time()) != (0, 0.0) {
         import.mesh.add_rows(Keyword::Iterations, vec![latest.step]);
@@ -185,7 +208,7 @@ fn add_fields(
     Ok(())
 }
 
-fn note_losses(reader: &Reader, import: &mut Import) {
+fn note_losses(reader: &Reader, import: &mut Import) -> Result<()> {
     let model = reader.model();
     let any = |is_so: &dyn Fn(&crate::msh::ElementHeader) -> bool| {
         reader.element_blocks().any(|(header, rows)| rows > 0 && is_so(header))
@@ -216,6 +239,8 @@ fn note_losses(reader: &Reader, import: &mut Import) {
         (model.periodic.iter().any(|link| !link.affine.is_empty()), "the periodic transformations"),
     ];
     lost.into_iter().for_each(|(is_lost, what)| import.lose(is_lost, what));
-    let others: BTreeSet<_> = model.others.iter().map(|other| &other.name).collect();
-    others.into_iter().for_each(|name| import.lose(true, &format!("the section ${name}")));
+    let mut others = memory::collect(model.others.iter().map(|other| other.name.as_str()))?;
+    others.sort_unstable();
+    others.dedup();
+    others.into_iter().try_for_each(|name| import.lose_another(&format!("the section ${name}")))
 }

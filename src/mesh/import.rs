@@ -5,7 +5,7 @@ use std::path::Path;
 use super::order;
 use crate::error::{Error, Result};
 use crate::gmf::{Field, Header, HighOrder, Keyword, Provider, Reader, STRING_BYTES, StringRow};
-use crate::memory::zeroed;
+use crate::memory;
 use crate::rows::{Columns, ColumnsMut};
 use crate::{Loss, Shape};
 
@@ -36,12 +36,19 @@ impl Import {
         self.losses.extend(there_are.then(|| Loss::attributes(what)));
     }
 
+    /// As [`Import::lose`], for what a file may have any number of.
+    pub(super) fn lose_another(&mut self, what: &str) -> Result<()> {
+        memory::push(&mut self.losses, Loss::attributes(what))
+    }
+
     /// Names a reference of a keyword, or a solution's field counted from 1.
-    pub(super) fn name(&mut self, keyword: Keyword, reference: i64, name: &str) {
+    pub(super) fn name(&mut self, keyword: Keyword, reference: i64, name: &str) -> Result<()> {
         let kept = &name[..name.floor_char_boundary(STRING_BYTES - 1)];
-        self.lose(kept != name, &format!("the end of the name {kept:?}"));
-        self.names
-            .push(StringRow { integers: vec![keyword as i64, reference], bytes: kept.into() });
+        if kept != name {
+            self.lose_another(&format!("the end of the name {kept:?}"))?;
+        }
+        let row = StringRow { integers: vec![keyword as i64, reference], bytes: kept.into() };
+        memory::push(&mut self.names, row)
     }
 
     /// States the order of a high-order keyword's nodes.
@@ -75,9 +82,9 @@ impl Import {
             };
             let parts = if kind == Field::Scalar { *width } else { 1 };
             for part in 0..parts {
-                kinds.push(kind);
+                memory::push(&mut kinds, kind)?;
                 let name = if parts > 1 { &format!("{name}[{part}]") } else { name };
-                self.name(keyword, kinds.len() as i64, name);
+                self.name(keyword, kinds.len() as i64, name)?;
             }
             columns = match kind {
                 Field::SymmetricMatrix => [0, 1, 4, 2, 5, 8]
@@ -99,7 +106,7 @@ impl Import {
             self.mesh.add_rows(positions, fractions.collect());
         }
         let width = columns.layout().width();
-        let mut values = zeroed::<f64>(places * width)?;
+        let mut values = memory::zeroed::<f64>(places * width)?;
         ColumnsMut::new()
             .with(&mut values, width)
             .copy_from(&columns)

@@ -7,6 +7,7 @@ use super::import::{Import, Imported, without_references};
 use crate::error::{Error, Result};
 use crate::gmf::{self, Keyword};
 use crate::io::Output;
+use crate::memory;
 use crate::rows::{Columns, ColumnsMut};
 use crate::sth::{Header, Kind, Part, Reader, Writer};
 
@@ -35,7 +36,8 @@ pub(super) fn import(reader: Reader) -> Result<Imported> {
         let mut indices = Vec::new();
         without_references(&mut target).chunks(CHUNK_ROWS).try_for_each(|(start, mut chunk)| {
             let first = first + start as u64;
-            indices.resize(chunk.rows() * cell_size, 0i64);
+            memory::resize(&mut indices, chunk.rows() * cell_size, 0i64)
+                .map_err(|error| error.in_file(reader.path()))?;
             reader.read(Part::Cells, first, ColumnsMut::new().with(&mut indices, cell_size))?;
             reader.check_cells(first, &indices)?;
             indices.iter_mut().for_each(|index| *index += 1);
@@ -72,6 +74,7 @@ pub(super) fn export(
         mesh.for_each_chunk(keyword, |first, rows: &[i64]| {
             has_references |= rows.chunks(cell_size + 1).any(|row| row[cell_size] != 0);
             indices.clear();
+            memory::reserve(&mut indices, rows.len())?;
             indices.extend(
                 rows.chunks(cell_size + 1).flat_map(|row| order.iter().map(|&node| row[node])),
             );

@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::gmf::Keyword::{self, *};
 use crate::hybmesh::{Array, Document, Flow, GridBuilder, Kind, Lists, Object, Support, Values};
 use crate::io;
+use crate::memory;
 use crate::rows::Columns;
 
 /// The keywords of the cells of each dimension, from 1.
@@ -43,7 +44,8 @@ pub(super) fn export(export: &mut Export<'_>, path: &Path) -> Result<(Document, 
         .values
         .chunks(width)
         .flat_map(|point| point.iter().copied().chain([0.0]).take(kind.dimension()));
-    let (mut builder, mut references) = (GridBuilder::new(kind, padded.collect()), Vec::new());
+    let padded = memory::collect_counted(vertices.references.len() * kind.dimension(), padded)?;
+    let (mut builder, mut references) = (GridBuilder::new(kind, padded), Vec::new());
     for &keyword in CELLS[dimension - 1] {
         let (cells, more) = lists(export, keyword)?;
         let faces = if keyword == PolyhedraHeaders {
@@ -52,13 +54,14 @@ pub(super) fn export(export: &mut Export<'_>, path: &Path) -> Result<(Document, 
             Lists::default()
         };
         let add = |cell: &[i32]| match keyword {
-            PolyhedraHeaders => builder.add_polyhedron(&aligned(
-                cell.iter().map(|&face| faces[face as usize].to_vec()).collect(),
-            )),
+            PolyhedraHeaders => {
+                let own = cell.iter().map(|&face| memory::copied(&faces[face as usize]));
+                builder.add_polyhedron(&aligned(memory::collect_results(own)?)?)
+            }
             _ => builder.add(cell),
         };
         cells.iter().try_for_each(add).map_err(|error| error.in_file(export.mesh.path()))?;
-        references.extend(more);
+        memory::extend(&mut references, more)?;
     }
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let mut object = builder.finish(name.split('.').next().unwrap_or_default())?;
@@ -79,9 +82,11 @@ pub(super) fn export(export: &mut Export<'_>, path: &Path) -> Result<(Document, 
     add_fields(export, &mut object, top, CELLS[dimension - 1])?;
     let mut document = Document::default();
     if extension == "hmp" {
-        let names = CELLS[bounding - 1].iter().flat_map(|&keyword| export.names(keyword));
-        let boundary_names =
-            names.filter_map(|(index, name)| Some((index.try_into().ok()?, name))).collect();
+        let names = CELLS[bounding - 1].iter().map(|&keyword| export.names(keyword));
+        let names = memory::collect_results(names)?.into_iter().flatten();
+        let boundary_names = memory::collect_tree(
+            names.filter_map(|(index, name)| Some((index.try_into().ok()?, name))),
+        )?;
         document.add_flow(Flow { boundary_names, objects: vec![object], ..Flow::default() })?;
     } else {
         document.add(object)?;
@@ -99,7 +104,7 @@ fn lists(export: &mut Export<'_>, keyword: Keyword) -> Result<(Lists, Vec<i64>)>
             let table = export.elements::<i32>(keyword)?;
             let rows = table.values.chunks(table.width.max(1));
             return Ok((
-                rows.map(|row| row.iter().map(|vertex| vertex - 1)).collect(),
+                Lists::try_collect(rows.map(|row| row.iter().map(|vertex| vertex - 1)))?,
                 table.references,
             ));
         }
@@ -112,43 +117,44 @@ fn lists(export: &mut Export<'_>, keyword: Keyword) -> Result<(Lists, Vec<i64>)>
     export.check((entries, 0), (&values, 1), target)?;
     let starts = headers.chunks(2).map(|header| header[0].wrapping_sub(1) as usize);
     let lists = Lists::new(
-        starts.chain([values.len()]).collect(),
-        values.iter().map(|index| index - 1).collect(),
+        memory::collect(starts.chain([values.len()]))?,
+        memory::collect(values.iter().map(|index| index - 1))?,
     );
     let disorder = |_| {
         Error::damaged(format_args!("{keyword} does not run through {entries} in order"))
             .in_file(export.mesh.path())
     };
-    Ok((lists.map_err(disorder)?, headers.chunks(2).map(|header| header[1]).collect()))
+    Ok((lists.map_err(disorder)?, memory::collect(headers.chunks(2).map(|header| header[1]))?))
 }
 
 /// A polyhedron's faces, turned so that each runs through an edge against its neighbour.
-fn aligned(mut faces: Vec<Vec<i32>>) -> Lists {
+fn aligned(mut faces: Vec<Vec<i32>>) -> Result<Lists> {
     let edges = |face: &[i32]| {
-        (0..face.len()).map(|at| [face[at], face[(at + 1) % face.len()]]).collect::<Vec<_>>()
+        memory::collect((0..face.len()).map(|at| [face[at], face[(at + 1) % face.len()]]))
     };
     let mut users = BTreeMap::<[i32; 2], Vec<usize>>::new();
     for (index, face) in faces.iter().enumerate() {
-        edges(face).into_iter().for_each(|[from, to]| {
-            users.entry([from.min(to), from.max(to)]).or_default().push(index)
-        });
+        for [from, to] in edges(face)? {
+            let users = memory::tree_entry(&mut users, [from.min(to), from.max(to)])?.or_default();
+            memory::push(users, index)?;
+        }
     }
     let (mut is_settled, mut waiting) =
-        (vec![false; faces.len()], Vec::from_iter((0..faces.len()).take(1)));
+        (memory::filled(false, faces.len())?, Vec::from_iter((0..faces.len()).take(1)));
     while let Some(index) = waiting.pop() {
         is_settled[index] = true;
-        for [from, to] in edges(&faces[index]) {
+        for [from, to] in edges(&faces[index])? {
             for other in users.remove(&[from.min(to), from.max(to)]).unwrap_or_default() {
                 if !std::mem::replace(&mut is_settled[other], true) {
-                    if edges(&faces[other]).contains(&[from, to]) {
+                    if edges(&faces[other])?.contains(&[from, to]) {
                         faces[other].reverse();
                     }
-                    waiting.push(other);
+                    memory::push(&mut waiting, other)?;
                 }
             }
         }
     }
-    faces.into_iter().collect()
+    Lists::try_collect(faces)
 }
 
 fn set_references(object: &mut Object, support: Support, references: &[i64]) -> Result<()> {
@@ -165,7 +171,7 @@ fn boundary_types(
     grid: &Object,
     keywords: &[Keyword],
 ) -> Result<Vec<i64>> {
-    let mut types = vec![0; grid.count(grid.kind().sides())];
+    let mut types = memory::zeroed(grid.count(grid.kind().sides()))?;
     for &keyword in keywords {
         let ((elements, references), mut strays) = (lists(export, keyword)?, 0);
         let sides = if elements.is_empty() { Vec::new() } else { grid.find_sides(&elements)? };
@@ -199,7 +205,8 @@ fn add_fields(
             let is_open = |known: &(String, usize, _, usize)| {
                 (&known.0, known.1) == (&field.name, field.width) && known.3 <= first
             };
-            let place = fields.iter().position(is_open).unwrap_or_else(|| {
+            let place = fields.iter().position(is_open).unwrap_or(fields.len());
+            if place == fields.len() {
                 let is_taken =
                     fields.iter().any(|known| known.0 == field.name) || field.name == REFERENCE;
                 let name = if is_taken {
@@ -207,14 +214,9 @@ fn add_fields(
                 } else {
                     field.name.clone()
                 };
-                fields.push((
-                    name,
-                    field.width,
-                    vec![f64::NAN; object.count(support) * field.width],
-                    0,
-                ));
-                fields.len() - 1
-            });
+                let values = memory::filled(f64::NAN, object.count(support) * field.width)?;
+                memory::push(&mut fields, (name, field.width, values, 0))?;
+            }
             fields[place].2[first * field.width..][..field.values.len()]
                 .copy_from_slice(&field.values);
             fields[place].3 = first + rows;

@@ -9,6 +9,7 @@ use crate::Shape;
 use crate::error::{Error, Result};
 use crate::gmf::Keyword::{self, *};
 use crate::gmf::{Field, node_order};
+use crate::memory;
 use crate::msh::{Data, DataHeader, DataKind, ElementType, Id, Mesh, lattice};
 use crate::rows::Columns;
 
@@ -23,7 +24,7 @@ pub(super) fn export(export: &mut Export<'_>) -> Result<Mesh> {
         let references = group_tags(export, keyword, &table.references)?;
         mesh.add_elements(kind, 1, Columns::new().with(&table.values, table.width), &references)?;
     }
-    add_names(export, &mut mesh);
+    add_names(export, &mut mesh)?;
     add_fields(export, &keywords, &mut mesh)?;
     Ok(mesh)
 }
@@ -42,7 +43,7 @@ fn group_tags(export: &mut Export<'_>, keyword: Keyword, references: &[i64]) -> 
             error.within(keyword).in_file(export.mesh.path())
         })
     };
-    references.iter().map(tag).collect()
+    memory::collect_results(references.iter().map(tag))
 }
 
 /// MSH has references only on elements, so a corner becomes a point with its vertex's.
@@ -53,7 +54,7 @@ fn add_vertices(export: &mut Export<'_>, mesh: &mut Mesh) -> Result<()> {
         mesh.add_nodes(Columns::new().with(&vertices.values, vertices.width))?;
     }
     let of_corners: Vec<i64> =
-        corners.iter().map(|&corner| vertices.references[corner as usize - 1]).collect();
+        memory::collect(corners.iter().map(|&corner| vertices.references[corner as usize - 1]))?;
     corners.iter().for_each(|&corner| vertices.references[corner as usize - 1] = 0);
     let has_others = vertices.references.iter().any(|&reference| reference != 0);
     export.lose(has_others, "the references of Vertices that are not Corners");
@@ -62,17 +63,21 @@ fn add_vertices(export: &mut Export<'_>, mesh: &mut Mesh) -> Result<()> {
     mesh.add_elements(point, 1, Columns::new().with(&corners, 1), &tags)
 }
 
-fn add_names(export: &mut Export<'_>, mesh: &mut Mesh) {
+fn add_names(export: &mut Export<'_>, mesh: &mut Mesh) -> Result<()> {
     let elements =
         Keyword::all().filter_map(|keyword| Some((keyword, keyword.element()?.0.dimension())));
     for (keyword, dimension) in elements.chain([(Vertices, 0), (Corners, 0)]) {
-        for (reference, name) in export.names(keyword) {
+        for (reference, name) in export.names(keyword)? {
             let tag = i32::try_from(reference.unsigned_abs()).ok().filter(|&tag| tag > 0);
-            let kept = tag
-                .map(|tag| mesh.model.names.entry(Id { dimension, tag }).or_insert(name.clone()));
-            export.lose(kept.is_none_or(|kept| *kept != name), &format!("the name {name:?}"));
+            let names = &mut mesh.model.names;
+            let kept =
+                tag.map(|tag| memory::tree_entry(names, Id { dimension, tag })).transpose()?;
+            if kept.is_none_or(|kept| *kept.or_insert(name.clone()) != name) {
+                export.lose_another(&format!("the name {name:?}"))?;
+            }
         }
     }
+    Ok(())
 }
 
 /// Where a solution's values go.
@@ -99,7 +104,7 @@ fn places(
         .in_file(export.mesh.path())),
     };
     if solution == SolAtVertices {
-        let tags = (1..=header.rows as i64).collect();
+        let tags = memory::collect(1..=header.rows as i64)?;
         return check(Vertices)
             .map(|()| Some(Places { kind: DataKind::Node, tags, order: vec![0] }));
     }
@@ -111,7 +116,7 @@ fn places(
     };
     let Some(&keyword) = keywords.iter().find(fits) else { return Ok(None) };
     check(keyword)?;
-    let tags = mesh.tags_of(kind(keyword));
+    let tags = mesh.try_tags_of(kind(keyword))?;
     let (Some(positions), 2.., Some((shape, order))) =
         (solution.positions(), header.high_order.nodes, keyword.element())
     else {
@@ -129,7 +134,7 @@ fn places(
         let whole =
             |step: f64| if (step - step.round()).abs() < 1e-4 { step.round() as i32 } else { -1 };
         let (steps, wanted) =
-            (steps.map(whole).collect::<Vec<_>>(), order::indices(shape, order, &gmsh));
+            (memory::collect(steps.map(whole))?, order::indices(shape, order, &gmsh));
         node_order(&steps, &wanted, wanted.len() / gmsh.len())
             .ok()
             .filter(|_| steps.len() == wanted.len())
@@ -150,7 +155,7 @@ fn add_fields(export: &mut Export<'_>, keywords: &[Keyword], mesh: &mut Mesh) ->
             (1..).zip(export.fields(solution)?)
         {
             reorder(&mut values, &order, width);
-            let (components, values) = widened(field, width, values);
+            let (components, values) = widened(field, width, values)?;
             // One field may span several shapes, but two fields of one solution stay apart.
             let is_repeated = known
                 .get(&(kind, name.clone()))
@@ -158,18 +163,21 @@ fn add_fields(export: &mut Export<'_>, keywords: &[Keyword], mesh: &mut Mesh) ->
             let name = if is_repeated { format!("{name} ({number})") } else { name };
             let data = Data::new(
                 DataHeader::new(kind, &name, components, step, time),
-                tags.clone(),
+                memory::copied(&tags)?,
                 values,
             )?;
-            let entry =
-                known.entry((kind, name)).or_insert((mesh.data.len(), solution, components));
+            let entry = memory::tree_entry(&mut known, (kind, name))?.or_insert((
+                mesh.data.len(),
+                solution,
+                components,
+            ));
             entry.1 = solution;
             match mesh.data.get_mut(entry.0) {
-                None => mesh.data.push(data),
+                None => memory::push(&mut mesh.data, data)?,
                 Some(whole) => {
-                    whole.tags.extend(data.tags);
-                    whole.node_counts.extend(data.node_counts);
-                    whole.values.extend(data.values);
+                    memory::extend(&mut whole.tags, data.tags)?;
+                    memory::extend(&mut whole.node_counts, data.node_counts)?;
+                    memory::extend(&mut whole.values, data.values)?;
                 }
             }
         }
@@ -178,17 +186,18 @@ fn add_fields(export: &mut Export<'_>, keywords: &[Keyword], mesh: &mut Mesh) ->
 }
 
 /// MSH has three components in any vector and nine in any matrix.
-fn widened(field: Field, width: usize, values: Vec<f64>) -> (usize, Vec<f64>) {
+fn widened(field: Field, width: usize, values: Vec<f64>) -> Result<(usize, Vec<f64>)> {
     const ZERO: usize = usize::MAX;
     let sources: &[usize] = match (field, width) {
         (Field::Vector, 2) => &[0, 1, ZERO],
         (Field::SymmetricMatrix, 3) => &[0, 1, ZERO, 1, 2, ZERO, ZERO, ZERO, ZERO],
         (Field::SymmetricMatrix, _) => &[0, 1, 3, 1, 2, 4, 3, 4, 5],
         (Field::Matrix, 4) => &[0, 1, ZERO, 2, 3, ZERO, ZERO, ZERO, ZERO],
-        _ => return (width, values),
+        _ => return Ok((width, values)),
     };
-    let row = |row: &[f64]| {
-        sources.iter().map(|&at| row.get(at).copied().unwrap_or(0.0)).collect::<Vec<_>>()
-    };
-    (sources.len(), values.chunks(width).flat_map(row).collect())
+    let mut wide = memory::with_capacity(values.len() / width * sources.len())?;
+    for row in values.chunks(width) {
+        wide.extend(sources.iter().map(|&at| row.get(at).copied().unwrap_or(0.0)));
+    }
+    Ok((sources.len(), wide))
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::Loss;
 use crate::error::{Error, Result};
 use crate::gmf::{Column, Keyword, Provider, Reader};
+use crate::memory;
 
 fn keywords(reader: &Reader) -> impl Iterator<Item = Keyword> {
     let all = reader.sections().iter().map(|section| section.header().keyword);
@@ -31,7 +32,10 @@ pub(super) fn flatten(reader: Reader, losses: &mut Vec<Loss>) -> Result<Reader> 
             } else {
                 &[0, 1, 2][..if width == 3 { 2 } else { 3 }]
             };
-            places.extend((0..width).map(|at| kept.contains(&at).then(|| next.next()).flatten()));
+            memory::extend(
+                &mut places,
+                (0..width).map(|at| kept.contains(&at).then(|| next.next()).flatten()),
+            )?;
         }
         if !places.contains(&None) {
             flat.forward(&reader, keyword)?;

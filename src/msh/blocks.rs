@@ -7,6 +7,7 @@ use super::cursor::Cursor;
 use super::table::{Part, Table};
 use super::{DataHeader, DataKind, ElementHeader, ElementType, Id, NodeHeader, Version};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::rows::{Layout, Scalar};
 
 /// The most values in one row of `$ElementNodeData`.
@@ -116,13 +117,8 @@ pub(super) fn nodes(cursor: &mut Cursor<'_>, found: &mut Vec<StoredNodes>) -> Re
             are_apart.then(|| cursor.table(Layout::of([(size, 1)]), rows, "nodes")).transpose()?;
         let layout =
             Layout::of([(size, usize::from(!are_apart)), (Scalar::F64, 3 + header.parameters)]);
-        found.push(StoredNodes {
-            header,
-            table: cursor.table(layout, rows, "nodes")?,
-            tags,
-            announced,
-        });
-        Ok(())
+        let table = cursor.table(layout, rows, "nodes")?;
+        memory::push(found, StoredNodes { header, table, tags, announced })
     })
 }
 
@@ -135,14 +131,9 @@ pub(super) fn elements(cursor: &mut Cursor<'_>, found: &mut Vec<StoredElements>)
             "elements",
         )?;
         let header = ElementHeader { entity, ..ElementHeader::new(kind, entity.tag) };
-        found.push(StoredElements {
-            header,
-            table,
-            tag_columns: vec![0],
-            node_column: 1,
-            announced,
-        });
-        Ok(())
+        let block =
+            StoredElements { header, table, tag_columns: vec![0], node_column: 1, announced };
+        memory::push(found, block)
     })
 }
 
@@ -168,10 +159,10 @@ pub(super) fn data(cursor: &mut Cursor<'_>, header: DataHeader, rows: i64) -> Re
         cursor.skip_reals(values)?;
         match runs.last_mut() {
             Some((last, table)) if *last == nodes => table.rows += 1,
-            _ => runs.push((
-                nodes,
-                Table { store, layout: Layout::of([(tag, 2), (real, values)]), rows: 1 },
-            )),
+            _ => {
+                let layout = Layout::of([(tag, 2), (real, values)]);
+                memory::push(&mut runs, (nodes, Table { store, layout, rows: 1 }))?;
+            }
         }
     }
     Ok(StoredData { header, runs })

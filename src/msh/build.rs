@@ -5,11 +5,12 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::{
-    Data, DataHeader, DataKind, ElementBlock, ElementHeader, ElementType, Mesh, NodeBlock, Reader,
+    Data, DataHeader, DataKind, ElementBlock, ElementHeader, ElementType, Elements, Mesh,
+    NodeBlock, Reader,
 };
 use crate::error::{Error, Result};
 use crate::io::parallel;
-use crate::memory::zeroed;
+use crate::memory;
 use crate::rows::{Columns, ColumnsMut};
 
 /// Elements whose references change more often than this are sorted by reference, since each
@@ -60,17 +61,14 @@ impl Mesh {
         let (rows, width) = (coordinates.rows(), coordinates.layout().width());
         coordinates.check(width.clamp(2, 3))?;
         let first = 1 + tally.update(self)?.greatest_node;
-        let mut values = zeroed(3 * rows)?;
+        let mut values = memory::zeroed(3 * rows)?;
         ColumnsMut::new()
             .with(&mut values, 3)
             .copy_from(&coordinates)
             .map_err(|fault| fault.error)?;
-        self.nodes.push(NodeBlock {
-            tags: (first..).take(rows).collect(),
-            values,
-            ..NodeBlock::default()
-        });
-        Ok(())
+
+        let tags = memory::collect((first..).take(rows))?;
+        memory::push(&mut self.nodes, NodeBlock { tags, values, ..NodeBlock::default() })
     }
 
     /// Adds elements of a type. Their nodes count from `base` in the order of
@@ -104,60 +102,62 @@ impl Mesh {
         }
         let tally = tally.update(self)?;
         let (known, first_tag) = (tally.nodes, 1 + tally.greatest_element);
-        let mut runs: Vec<(i32, usize)> =
-            references.chunk_by(i32::eq).map(|run| (run[0], run.len())).collect();
-        runs.extend((references.is_empty() && rows > 0).then_some((0, rows)));
-        if let Some((reference, _)) = runs.iter().find(|run| run.0 < 0) {
+        if let Some(reference) = references.iter().find(|&&reference| reference < 0) {
             return Err(Error::usage(format_args!(
                 "reference {reference} is negative, and a group's tag cannot be"
             )));
         }
+
+        let runs = references.chunk_by(i32::eq).map(|run| (run[0], run.len()));
+        let mut runs = memory::collect(runs.take(MOST_RUNS + 1))?;
         let is_scattered = runs.len() > MOST_RUNS;
-        if is_scattered {
+        if is_scattered || (references.is_empty() && rows > 0) {
             runs = vec![(0, rows)];
         }
-        let (mut blocks, mut start) = (Vec::new(), 0);
+
+        let mut blocks = Vec::new();
+        let mut start = 0;
         for (reference, length) in runs {
-            let tags = node_tags(&nodes, start..start + length, base, known)?;
-            blocks.push(ElementBlock::new(
-                header(kind, reference),
-                (first_tag + start as i64..).take(length).collect(),
-                tags,
-            ));
+            let nodes = node_tags(&nodes, start..start + length, base, known)?;
+            let tags = memory::collect((first_tag + start as i64..).take(length))?;
+            memory::push(&mut blocks, ElementBlock::new(header(kind, reference), tags, nodes))?;
             start += length;
         }
-        self.elements.extend(if is_scattered {
-            by_reference(&blocks[0], references)
-        } else {
-            blocks
-        });
+        if is_scattered {
+            blocks = by_reference(&blocks[0], references)?;
+        }
+
+        // With the room taken first, a failure leaves the mesh as it was.
+        memory::reserve(&mut self.elements, blocks.len())?;
+        self.elements.append(&mut blocks);
         Ok(())
     }
 
     /// The tags that a solver's field has a row for: all nodes, or the elements of a type.
     pub fn tags_of(&self, kind: Option<ElementType>) -> Vec<i64> {
-        let mut tags: Vec<i64> = match kind {
-            None => self.nodes.iter().flat_map(|block| &block.tags).copied().collect(),
-            Some(kind) => self
-                .elements
-                .iter()
-                .filter(|block| block.header.kind == kind)
-                .flat_map(|block| &block.tags)
-                .copied()
-                .collect(),
-        };
+        memory::or_panic(self.try_tags_of(kind))
+    }
+
+    pub(crate) fn try_tags_of(&self, kind: Option<ElementType>) -> Result<Vec<i64>> {
+        let mut tags = Vec::new();
+        for block in self.nodes.iter().filter(|_| kind.is_none()) {
+            memory::extend_from_slice(&mut tags, &block.tags)?;
+        }
+        for block in self.elements.iter().filter(|block| Some(block.header.kind) == kind) {
+            memory::extend_from_slice(&mut tags, &block.tags)?;
+        }
+
         tags.sort_unstable();
-        tags
+        Ok(tags)
     }
 }
 
 impl Reader {
     /// As [`Mesh::tags_of`], for appending a field to this file.
     pub fn tags_of(&self, kind: Option<ElementType>) -> Result<Vec<i64>> {
-        let elements = kind.map(|kind| self.elements(kind, None));
-        let mut tags = zeroed(
-            elements.as_ref().map_or(self.node_count(), |elements| elements.count()) as usize,
-        )?;
+        let elements = kind.map(|kind| self.try_elements(kind, None)).transpose()?;
+        let count = elements.as_ref().map_or(self.node_count(), Elements::count);
+        let mut tags = self.naming_file(|| memory::zeroed(count as usize))?;
         let target = ColumnsMut::new().with(&mut tags, 1);
         match elements {
             None => self.read_sorted_node_tags(0, target)?,
@@ -181,8 +181,9 @@ impl Data {
                 header.name()
             )));
         }
-        let node_counts =
-            vec![nodes as i32; tags.len() * usize::from(header.kind == DataKind::ElementNode)];
+
+        let counted_rows = if header.kind == DataKind::ElementNode { tags.len() } else { 0 };
+        let node_counts = memory::filled(nodes as i32, counted_rows)?;
         Ok(Self { header, tags, node_counts, values })
     }
 }
@@ -190,7 +191,7 @@ impl Data {
 /// The tags of some elements' nodes. Threads share the cost of mapping their fresh pages.
 fn node_tags(nodes: &Columns<'_>, rows: Range<usize>, base: i64, known: usize) -> Result<Vec<i64>> {
     let width = nodes.layout().width();
-    let mut all = zeroed::<i64>(rows.len() * width)?;
+    let mut all = memory::zeroed::<i64>(rows.len() * width)?;
     parallel::for_each(
         all.chunks_mut(JOB_ROWS * width).enumerate(),
         |(): &mut (), (job, tags)| {
@@ -223,16 +224,16 @@ fn header(kind: ElementType, reference: i32) -> ElementHeader {
     }
 }
 
-fn by_reference(all: &ElementBlock, references: &[i32]) -> Vec<ElementBlock> {
+fn by_reference(all: &ElementBlock, references: &[i32]) -> Result<Vec<ElementBlock>> {
     let mut blocks = BTreeMap::new();
     for ((&tag, nodes), &reference) in
         all.tags.iter().zip(all.nodes.chunks(all.header.nodes)).zip(references)
     {
-        let block = blocks.entry(reference).or_insert_with(|| {
+        let block = memory::tree_entry(&mut blocks, reference)?.or_insert_with(|| {
             ElementBlock::new(header(all.header.kind, reference), Vec::new(), Vec::new())
         });
-        block.tags.push(tag);
-        block.nodes.extend_from_slice(nodes);
+        memory::push(&mut block.tags, tag)?;
+        memory::extend_from_slice(&mut block.nodes, nodes)?;
     }
-    blocks.into_values().collect()
+    memory::collect(blocks.into_values())
 }

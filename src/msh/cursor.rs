@@ -4,6 +4,7 @@ use super::table::{Storage, Store, Table};
 use super::{Id, Version};
 use crate::error::{Error, Result};
 use crate::io::Words;
+use crate::memory;
 use crate::rows::{Layout, Scalar};
 use crate::text::{Mark, Scanner, parse};
 
@@ -130,7 +131,7 @@ impl Cursor<'_> {
         count: usize,
         mut one: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
-        (0..count).map(|_| one(self)).collect()
+        memory::collect_results((0..count).map(|_| one(self)))
     }
 
     /// A count, and that many things.

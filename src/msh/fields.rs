@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use super::copies::TryClone;
 use super::numbering::Numbering;
 use super::{Data, DataHeader, DataKind, Elements, Reader};
 use crate::error::{Error, Result};
-use crate::memory::zeroed;
+use crate::memory;
 
 /// Values read at a time.
 const CHUNK_VALUES: usize = 1 << 20;
@@ -30,38 +31,48 @@ impl Field {
 impl Reader {
     /// Every field at a time step, or each at its last, in order of appearance.
     pub fn fields(&self, step: Option<i32>) -> Vec<Field> {
-        let is_wanted =
-            |&at: &usize| step.is_none_or(|step| self.contents.data[at].header.step == step);
-        self.fields_in((0..self.contents.data.len()).filter(is_wanted))
+        memory::or_panic(self.try_fields(step))
     }
 
-    fn fields_in(&self, sections: impl Iterator<Item = usize>) -> Vec<Field> {
-        let (mut fields, mut places) = (Vec::<Field>::new(), BTreeMap::new());
-        for (section, data) in sections.map(|section| (section, &self.contents.data[section])) {
-            let (header, rows) = (&data.header, data.rows());
-            let new = || Field { header: header.clone(), sections: vec![section], rows };
-            let place = *places
-                .entry((header.name(), header.kind, header.components))
-                .or_insert(fields.len());
+    pub(crate) fn try_fields(&self, step: Option<i32>) -> Result<Vec<Field>> {
+        let is_wanted =
+            |&at: &usize| step.is_none_or(|step| self.contents.data[at].header.step == step);
+        self.naming_file(|| self.fields_in((0..self.contents.data.len()).filter(is_wanted)))
+    }
+
+    fn fields_in(&self, sections: impl Iterator<Item = usize>) -> Result<Vec<Field>> {
+        let mut fields = Vec::<Field>::new();
+        let mut places = BTreeMap::new();
+        for section in sections {
+            let data = &self.contents.data[section];
+            let header = &data.header;
+            let rows = data.rows();
+            let new =
+                || header.try_clone().map(|header| Field { header, sections: vec![section], rows });
+
+            let key = (header.name(), header.kind, header.components);
+            let place = *memory::tree_entry(&mut places, key)?.or_insert(fields.len());
             match fields.get_mut(place) {
-                None => fields.push(new()),
-                Some(field) if field.header.step < header.step => *field = new(),
+                None => memory::push(&mut fields, new()?)?,
+                Some(field) if field.header.step < header.step => *field = new()?,
                 Some(field) if field.header.step == header.step => {
-                    field.sections.push(section);
+                    memory::push(&mut field.sections, section)?;
                     field.rows += rows;
                 }
                 Some(_) => {}
             }
         }
-        fields
+        Ok(fields)
     }
 
     /// The field with this name at a time step, or at its last.
     pub fn field(&self, name: &str, step: Option<i32>) -> Result<Field> {
         let steps = step.map_or(i32::MIN..=i32::MAX, |step| step..=step);
-        let found = self.lookup().sections.get(name).and_then(|all| all.range(steps).next_back());
+        let found = self.lookup()?.sections.get(name).and_then(|all| all.range(steps).next_back());
         let sections = found.into_iter().flat_map(|(_, sections)| sections.iter().copied());
-        self.fields_in(sections).into_iter().next().ok_or_else(|| {
+
+        let fields = self.naming_file(|| self.fields_in(sections))?;
+        fields.into_iter().next().ok_or_else(|| {
             let when = step.map_or(String::new(), |step| format!(" at step {step}"));
             Error::absent(format_args!("there is no field {name:?}{when}")).in_file(self.path())
         })
@@ -78,13 +89,10 @@ impl Reader {
             self.numbering()?
         } else {
             let mut tags = Vec::new();
-            self.each_chunk(field, |data| {
-                tags.extend(&data.tags);
-                Ok(())
-            })?;
+            self.each_chunk(field, |data| memory::extend_from_slice(&mut tags, &data.tags))?;
             tags.sort_unstable();
             tags.dedup();
-            own = Numbering::new(tags, "node")?;
+            own = self.naming_file(|| Numbering::new(tags, "node"))?;
             &own
         };
         // Gmsh saves the data of nodes that it leaves out for being in no group.
@@ -121,7 +129,7 @@ impl Reader {
         let components = field.header.components;
         let width = nodes * components;
         let mut all =
-            zeroed(rows.saturating_mul(width)).map_err(|error| self.about(field, error))?;
+            memory::zeroed(rows.saturating_mul(width)).map_err(|error| self.about(field, error))?;
         all.fill(f64::NAN);
         let mut placed = 0;
         self.each_chunk(field, |data| {
@@ -164,8 +172,16 @@ impl Elements<'_> {
             DataKind::Element => 1,
             DataKind::ElementNode => self.blocks.first().map_or(1, |block| block.header.nodes),
         };
+
         // Data may name a repeated element by any of its tags.
-        let (mut tags, mut rows, mut start) = (Vec::new(), Vec::new(), 0);
+        let total = self
+            .blocks
+            .iter()
+            .map(|block| block.table.rows as usize * block.tag_columns.len())
+            .sum();
+        let mut tags = reader.naming_file(|| memory::with_capacity(total))?;
+        let mut rows = reader.naming_file(|| memory::with_capacity(total))?;
+        let mut start = 0;
         for block in &self.blocks {
             let count = block.table.rows as usize;
             for repeat in 0..block.tag_columns.len() {

@@ -1,6 +1,6 @@
 //! Opening a file: walking its sections, to read the small ones and find the tables of the others.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
 use super::blocks::{self, StoredData, StoredElements, StoredNodes};
 use super::cursor::{Body, Cursor, Dialect, narrow};
@@ -8,6 +8,7 @@ use super::table::Storage;
 use super::{DataHeader, DataKind, Id, Model, OtherSection, Scheme, Version, legacy, sections};
 use crate::error::{Error, Result, quoted};
 use crate::io::{Source, Words};
+use crate::memory;
 use crate::rows::Scalar;
 use crate::text::{self, Indexer, Scanner, TokenIndex, parse};
 
@@ -48,7 +49,7 @@ pub(super) fn index(source: &Source) -> Result<(Dialect, Contents, TokenIndex)> 
         walk.section(&name).map_err(|error| walk.locate(error.within(format_args!("${name}"))))?;
     }
     let dialect = walk.dialect().map_err(|error| walk.locate(error))?;
-    walk.connect(dialect.version);
+    walk.connect(dialect.version).map_err(|error| error.in_file(source.path()))?;
     Ok((dialect, walk.contents, walk.indexer.finish()))
 }
 
@@ -123,11 +124,11 @@ impl Walk<'_> {
         let closed = line.ends_with(b"\"").then(|| line.len() - 1).filter(|&end| end > 0);
         match closed.or_else(|| (1..line.len()).find(ends)).filter(|_| line.starts_with(b"\"")) {
             Some(end) => {
-                let string = text::decode(&line[1..end]);
+                let string = text::try_decode(&line[1..end])?;
                 self.indexer.scanner.seek(start + end as u64 + 1);
                 Ok(string)
             }
-            None => Ok(text::decode(line)),
+            None => text::try_decode(line),
         }
     }
 
@@ -137,7 +138,7 @@ impl Walk<'_> {
             match self.token()? {
                 [] => return Ok(None),
                 [b'$', name @ ..] if !name.to_ascii_lowercase().starts_with(b"end") => {
-                    return Ok(Some(text::decode(name)));
+                    return text::try_decode(name).map(Some);
                 }
                 [b'#' | b'/' | b'%' | b'!', ..] => self.indexer.scanner.skip_line(self.source)?,
                 token => return Err(parse::unexpected("a section", token)),
@@ -180,7 +181,7 @@ impl Walk<'_> {
             "InterpolationScheme" => {
                 let name = self.string()?;
                 let topologies = self.body(Form::Text, |cursor, _| sections::topologies(cursor))?;
-                self.contents.model.schemes.push(Scheme { name, topologies });
+                memory::push(&mut self.contents.model.schemes, Scheme { name, topologies })?;
             }
             "Nodes" if is_modern => {
                 self.body(Form::Bulk, |cursor, found| blocks::nodes(cursor, &mut found.nodes))?
@@ -304,26 +305,31 @@ impl Walk<'_> {
                 .filter(|_| !is_quoted && (0..=3).contains(&first))
             {
                 Some(tag) => {
-                    let (id, name) =
-                        (Id { dimension: first as usize, tag: narrow(tag)? }, self.string()?);
-                    self.contents.model.names.insert(id, name);
+                    let id = Id { dimension: first as usize, tag: narrow(tag)? };
+                    let name = self.string()?;
+                    memory::tree_insert(&mut self.contents.model.names, id, name)?;
                 }
                 None => {
                     self.indexer.scanner.seek(offset);
                     let name = self.string()?;
-                    self.undimensioned.push((first, name));
+                    memory::push(&mut self.undimensioned, (first, name))?;
                 }
             }
         }
         Ok(())
     }
 
+    /// A count, and that many things.
+    fn list<T>(&mut self, one: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
+        let count = self.count()?;
+        memory::collect_results((0..count).map(|_| one(self)))
+    }
+
     fn data(&mut self, kind: DataKind) -> Result<()> {
-        let strings = (0..self.count()?).map(|_| self.string()).collect::<Result<_>>()?;
-        let reals =
-            (0..self.count()?).map(|_| parse::real(self.token()?)).collect::<Result<_>>()?;
-        let integers: Vec<i64> =
-            (0..self.count()?).map(|_| parse::integer(self.token()?)).collect::<Result<_>>()?;
+        let strings = self.list(Self::string)?;
+        let reals = self.list(|walk| parse::real(walk.token()?))?;
+        let integers = self.list(|walk| parse::integer(walk.token()?))?;
+
         let [step, components, rows, ref others @ ..] = integers[..] else {
             return Err(Error::damaged(
                 "the header lacks the time step, the components or the count",
@@ -334,7 +340,8 @@ impl Walk<'_> {
                 "{components} components are not 1 to {MOST_COMPONENTS}"
             )));
         }
-        let other_integers = others.iter().copied().map(narrow).collect::<Result<_>>()?;
+
+        let other_integers = memory::collect_results(others.iter().copied().map(narrow))?;
         let header = DataHeader {
             kind,
             strings,
@@ -344,7 +351,8 @@ impl Walk<'_> {
             other_integers,
         };
         self.body(Form::Bulk, |cursor, found| {
-            blocks::data(cursor, header, rows).map(|data| found.data.push(data))
+            let data = blocks::data(cursor, header, rows)?;
+            memory::push(&mut found.data, data)
         })
     }
 
@@ -358,41 +366,42 @@ impl Walk<'_> {
             scanner.line(source)?;
         }
         let mut bytes = Vec::new();
-        while scanner
-            .pass_until(source, end.as_bytes(), |passed| bytes.extend_from_slice(passed))?
-        {
+        while scanner.pass_until(source, end.as_bytes(), |passed| {
+            memory::extend_from_slice(&mut bytes, passed)
+        })? {
             let offset = scanner.offset();
             let line = scanner.line(source)?.unwrap_or_default();
             // The name inside a line of prose does not end the section.
             let rest = line[end.len()..].trim_ascii();
             if rest.is_empty() || (rest[0] == b'$' && text::is_blank(line[end.len()])) {
                 scanner.seek(offset);
-                self.contents.model.others.push(OtherSection { name: name.to_owned(), bytes });
-                return Ok(());
+                let section = OtherSection { name: memory::string(name)?, bytes };
+                return memory::push(&mut self.contents.model.others, section);
             }
             scanner.seek(offset + 1);
-            bytes.push(b'$');
+            memory::push(&mut bytes, b'$')?;
         }
         Err(Error::damaged("the file ends before the section does"))
     }
 
     /// Gives blocks the groups and partitions of their entities, and old names their dimensions.
-    fn connect(&mut self, version: Version) {
+    fn connect(&mut self, version: Version) -> Result<()> {
         let Contents { model, elements, .. } = &mut self.contents;
-        let entities: HashMap<Id, _> =
-            model.entities.iter().map(|entity| (entity.id, entity)).collect();
-        let ghosts: HashMap<i32, i32> =
-            model.ghost_entities.iter().map(|&[tag, partition]| (tag, partition)).collect();
+        let entities =
+            memory::collect_map(model.entities.iter().map(|entity| (entity.id, entity)))?;
+        let ghosts = model.ghost_entities.iter().map(|&[tag, partition]| (tag, partition));
+        let ghosts = memory::collect_map(ghosts)?;
+
         for header in
             elements.iter_mut().map(|block| &mut block.header).filter(|_| version >= Version::V3)
         {
             if let Some(entity) = entities.get(&header.entity) {
-                header.physicals.clone_from(&entity.physicals);
-                header
-                    .partitions
-                    .extend(entity.parent.iter().flat_map(|parent| &parent.partitions));
+                header.physicals = memory::copied(&entity.physicals)?;
+                if let Some(parent) = &entity.parent {
+                    memory::extend_from_slice(&mut header.partitions, &parent.partitions)?;
+                }
             } else if let Some(partition) = ghosts.get(&header.entity.tag) {
-                header.partitions = vec![partition.saturating_neg()];
+                header.partitions = memory::copied(&[partition.saturating_neg()])?;
             }
         }
         if version < Version::V40 {
@@ -400,15 +409,26 @@ impl Walk<'_> {
             model.partitions =
                 partitions.map(|partition| partition.unsigned_abs() as usize).max().unwrap_or(0);
         }
-        let used: BTreeSet<Id> = elements.iter().flat_map(|block| block.header.groups()).collect();
+
+        if self.undimensioned.is_empty() {
+            return Ok(());
+        }
+        let mut used = BTreeSet::new();
+        for group in elements.iter().flat_map(|block| block.header.groups()) {
+            memory::tree_add(&mut used, group)?;
+        }
+
         for (tag, name) in self.undimensioned.drain(..) {
             let ids: Vec<Id> = (0..=3)
                 .map(|dimension| Id { dimension, tag })
                 .filter(|id| used.contains(id))
                 .collect();
             let ids = if ids.is_empty() { vec![Id { dimension: 0, tag }] } else { ids };
-            model.names.extend(ids.into_iter().map(|id| (id, name.clone())));
+            for id in ids {
+                memory::tree_insert(&mut model.names, id, memory::string(&name)?)?;
+            }
         }
+        Ok(())
     }
 }
 

@@ -8,11 +8,13 @@ use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
 use super::blocks::{ANY_TAG, StoredElements, StoredNodes};
+use super::copies::TryClone;
 use super::cursor::Cursor;
 use super::legacy_rows::{Element, Rows, orientation};
 use super::table::{Store, Table};
 use super::{ElementHeader, Id, NodeHeader, Version};
 use crate::error::Result;
+use crate::memory;
 use crate::rows::{Layout, Scalar};
 
 /// A file with more runs than this is sorted into fewer blocks.
@@ -42,13 +44,9 @@ pub(super) fn nodes(
         count,
         "nodes",
     )?;
-    found.push(StoredNodes {
-        header: NodeHeader::default(),
-        table,
-        tags: None,
-        announced: ANY_TAG,
-    });
-    Ok(())
+    let block =
+        StoredNodes { header: NodeHeader::default(), table, tags: None, announced: ANY_TAG };
+    memory::push(found, block)
 }
 
 /// Nodes that name their entity, and whose length depends on it.
@@ -65,20 +63,24 @@ fn load_nodes(cursor: &mut Cursor<'_>, count: usize, found: &mut Vec<StoredNodes
         };
         let parameters = entity
             .map_or(0, |entity| if is_third { entity.dimension } else { entity.dimension % 3 });
-        let place = *places.entry(entity).or_insert(blocks.len());
+        let place = *memory::entry(&mut places, entity)?.or_insert(blocks.len());
         if place == blocks.len() {
-            blocks.push((NodeHeader { entity, parameters }, Vec::new()));
+            memory::push(&mut blocks, (NodeHeader { entity, parameters }, Vec::new()))?;
         }
+
         let bytes = &mut blocks[place].1;
+        memory::reserve(bytes, size_of::<i64>() + (3 + parameters) * size_of::<f64>())?;
         bytes.extend(tag.to_ne_bytes().iter().chain(bytemuck::bytes_of(&point)));
-        (0..parameters)
-            .try_for_each(|_| cursor.real().map(|value| bytes.extend(value.to_ne_bytes())))?;
+        for _ in 0..parameters {
+            bytes.extend(cursor.real()?.to_ne_bytes());
+        }
     }
-    found.extend(blocks.into_iter().map(|(header, bytes)| {
-        let table =
-            loaded(Layout::of([(Scalar::I64, 1), (Scalar::F64, 3 + header.parameters)]), bytes);
-        StoredNodes { header, table, tags: None, announced: ANY_TAG }
-    }));
+
+    for (header, bytes) in blocks {
+        let layout = Layout::of([(Scalar::I64, 1), (Scalar::F64, 3 + header.parameters)]);
+        let table = loaded(layout, bytes);
+        memory::push(found, StoredNodes { header, table, tags: None, announced: ANY_TAG })?;
+    }
     Ok(())
 }
 
@@ -104,23 +106,24 @@ pub(super) fn elements(
         if let Some(run) = runs.last_mut().filter(|_| element.position == end).filter(continues) {
             run.table.rows += length;
         } else {
-            let Element { header, tag_columns, node_column, .. } = element.clone();
-            if *groups.entry(header.entity).or_insert_with(|| header.physicals.clone())
-                != header.physicals
-            {
+            let header = element.header.try_clone()?;
+            let known = memory::entry(&mut groups, header.entity)?;
+            if *known.or_insert_with(|| header.physicals.clone()) != header.physicals {
+                memory::reserve_set(&mut mixed, 1)?;
                 mixed.insert(header.entity);
             }
             if runs.len() == MOST_RUNS {
                 runs.clear();
                 is_scattered = true;
             }
-            runs.push(StoredElements {
+            let run = StoredElements {
                 header,
                 table: rows.table(&element, length),
-                tag_columns,
-                node_column,
+                tag_columns: memory::copied(&element.tag_columns)?,
+                node_column: element.node_column,
                 announced: ANY_TAG,
-            });
+            };
+            memory::push(&mut runs, run)?;
         }
         (last, end) = (Some(element), rows.position());
     }
@@ -129,7 +132,7 @@ pub(super) fn elements(
         mixed.retain(|_| has_repeats);
         runs = load_elements(Rows::new(cursor, count), &mixed)?;
     }
-    found.extend(runs);
+    memory::extend(found, runs)?;
     cursor
         .table(Layout::of([(cursor.dialect.size, 1)]), rows.position() as usize, "values")
         .map(drop)
@@ -150,7 +153,7 @@ fn may_repeat(mut rows: Rows<'_>, entities: &HashSet<Id>) -> Result<bool> {
     while let Some(element) = rows.next(last.take())? {
         if entities.contains(&element.header.entity) {
             identity(&element, &mut sorted);
-            hashes.push(hasher.hash_one(&sorted));
+            memory::push(&mut hashes, hasher.hash_one(&sorted))?;
         } else {
             rows.skip_alike(&element);
         }
@@ -172,7 +175,8 @@ fn load_elements(mut rows: Rows<'_>, entities: &HashSet<Id>) -> Result<Vec<Store
         let mut tags = element.tag_columns.iter().map(|&column| element.values[column]);
         if entities.contains(&element.header.entity) && !element.header.physicals.is_empty() {
             identity(element, &mut sorted);
-            let earlier = *seen.entry(sorted.clone()).or_insert(elements.len());
+            let earlier =
+                *memory::entry(&mut seen, memory::copied(&sorted)?)?.or_insert(elements.len());
             let is_new_group = |&&mut (header, _): &&mut (usize, usize)| {
                 !element.header.groups().any(|group| headers.list[header].is_in(group.tag))
             };
@@ -180,37 +184,42 @@ fn load_elements(mut rows: Rows<'_>, entities: &HashSet<Id>) -> Result<Vec<Store
                 let sign =
                     orientation(&values[*start + 1..][..element.header.nodes], element.nodes())
                         .unwrap_or(1);
-                let mut joined = headers.list[*header].clone();
-                joined
-                    .physicals
-                    .extend(element.header.physicals.iter().map(|tag| tag.saturating_mul(sign)));
-                *header = headers.number(&joined);
-                repeats.entry(*start).or_default().extend(tags);
+                let mut joined = headers.list[*header].try_clone()?;
+                let groups = element.header.physicals.iter().map(|tag| tag.saturating_mul(sign));
+                memory::extend(&mut joined.physicals, groups)?;
+                *header = headers.number(&joined)?;
+                memory::extend(memory::entry(&mut repeats, *start)?.or_default(), tags)?;
                 continue;
             }
         }
+
         let start = values.len();
-        elements.push((headers.number(&element.header), start));
-        values.extend(tags.next().iter().chain(element.nodes()));
-        tags.for_each(|tag| repeats.entry(start).or_default().push(tag));
+        memory::push(&mut elements, (headers.number(&element.header)?, start))?;
+        memory::extend(&mut values, tags.next())?;
+        memory::extend_from_slice(&mut values, element.nodes())?;
+        for tag in tags {
+            memory::push(memory::entry(&mut repeats, start)?.or_default(), tag)?;
+        }
     }
     if elements.chunk_by(|first, second| first.0 == second.0).count() > MOST_RUNS {
         elements.sort_unstable();
     }
     let block = |run: &[(usize, usize)]| {
-        let header = headers.list[run[0].0].clone();
+        let header = headers.list[run[0].0].try_clone()?;
         let row = |(_, start): &(usize, usize)| {
             values[*start..][..=header.nodes].iter().chain(repeats.get(start).into_iter().flatten())
         };
         let width = row(&run[0]).count();
-        let table = loaded(
-            Layout::of([(Scalar::I64, width)]),
-            run.iter().flat_map(row).flat_map(|value| value.to_ne_bytes()).collect(),
-        );
-        let tag_columns = [0].into_iter().chain(1 + header.nodes..width).collect();
-        StoredElements { header, table, tag_columns, node_column: 1, announced: ANY_TAG }
+        let mut bytes = memory::with_capacity(run.len() * width * size_of::<i64>())?;
+        for value in run.iter().flat_map(row) {
+            memory::extend_from_slice(&mut bytes, &value.to_ne_bytes())?;
+        }
+
+        let table = loaded(Layout::of([(Scalar::I64, width)]), bytes);
+        let tag_columns = memory::collect([0].into_iter().chain(1 + header.nodes..width))?;
+        Ok(StoredElements { header, table, tag_columns, node_column: 1, announced: ANY_TAG })
     };
-    Ok(elements.chunk_by(|first, second| first.0 == second.0).map(block).collect())
+    memory::collect_results(elements.chunk_by(|first, second| first.0 == second.0).map(block))
 }
 
 /// The distinct headers, numbered in order of appearance.
@@ -221,12 +230,12 @@ struct Headers {
 }
 
 impl Headers {
-    fn number(&mut self, header: &ElementHeader) -> usize {
-        match self.numbers.entry(header.clone()) {
-            Entry::Occupied(known) => *known.get(),
+    fn number(&mut self, header: &ElementHeader) -> Result<usize> {
+        match memory::entry(&mut self.numbers, header.try_clone()?)? {
+            Entry::Occupied(known) => Ok(*known.get()),
             Entry::Vacant(new) => {
-                self.list.push(header.clone());
-                *new.insert(self.list.len() - 1)
+                memory::push(&mut self.list, header.try_clone()?)?;
+                Ok(*new.insert(self.list.len() - 1))
             }
         }
     }

@@ -9,6 +9,7 @@ use super::cursor::{Cursor, narrow};
 use super::table::{Storage, Store, Table};
 use super::{ElementHeader, ElementType, Version};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::rows::{ColumnsMut, Layout, Scalar};
 
 /// Integers read at a time: few at first, since a binary section's end is not known.
@@ -19,7 +20,6 @@ const LARGEST_READ: usize = 1 << 19;
 const MOST_VALUES: i64 = 1 << 16;
 
 /// An element, with the rows that repeat it.
-#[derive(Clone)]
 pub(super) struct Element {
     pub(super) header: ElementHeader,
     /// Its rows, end to end.
@@ -114,7 +114,7 @@ impl<'a> Rows<'a> {
                 return Err(Error::damaged("the section ends too early"));
             }
             self.buffer.copy_within(self.at.., 0);
-            self.buffer.resize(length, 0);
+            memory::resize(&mut self.buffer, length, 0)?;
             (self.base, self.at) = (position, 0);
             let target = ColumnsMut::new().with(&mut self.buffer[kept..], 1);
             self.storage.read([self.stream.part(0..1)], position + kept as u64, target, None)?;
@@ -194,11 +194,14 @@ impl<'a> Rows<'a> {
         })
     }
 
-    fn take(&mut self, row: &Row, element: &mut Element) {
-        element.tag_columns.push(element.values.len() + row.tag);
-        element.values.extend_from_slice(&self.buffer[self.at..][..row.length]);
-        (self.at, self.done, self.shared[1]) =
-            (self.at + row.length, self.done + 1, row.sharing as i64);
+    fn take(&mut self, row: &Row, element: &mut Element) -> Result<()> {
+        memory::push(&mut element.tag_columns, element.values.len() + row.tag)?;
+        memory::extend_from_slice(&mut element.values, &self.buffer[self.at..][..row.length])?;
+
+        self.at += row.length;
+        self.done += 1;
+        self.shared[1] = row.sharing as i64;
+        Ok(())
     }
 
     /// The next element, in the memory of the previous one; `None` after the last.
@@ -237,11 +240,11 @@ impl<'a> Rows<'a> {
             node_column: first.nodes.start,
         };
         let further = self.buffer[self.at..][first.further.clone()].iter().copied().map(narrow);
-        split_further_tags(self.version, further.collect::<Result<_>>()?, &mut element.header);
+        split_further_tags(self.version, memory::collect_results(further)?, &mut element.header);
         if first.physical != 0 {
             element.header.physicals.push(narrow(first.physical)?);
         }
-        self.take(&first, &mut element);
+        self.take(&first, &mut element)?;
         while first.physical != 0 && self.done < self.count {
             let row = self.row()?;
             let (values, physical) = (&self.buffer[self.at..], narrow(row.physical)?);
@@ -255,8 +258,8 @@ impl<'a> Rows<'a> {
             else {
                 break;
             };
-            element.header.physicals.push(physical.saturating_mul(sign));
-            self.take(&row, &mut element);
+            memory::push(&mut element.header.physicals, physical.saturating_mul(sign))?;
+            self.take(&row, &mut element)?;
         }
         Ok(element)
     }

@@ -4,6 +4,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::{ElementHeader, ElementType, Id, Reader};
+use crate::error::Result;
+use crate::memory;
 
 #[derive(Debug, Default)]
 pub(super) struct Lookup {
@@ -20,24 +22,33 @@ pub(super) struct Lookup {
 }
 
 impl Lookup {
-    fn new(reader: &Reader) -> Self {
-        let (model, groups) = (reader.model(), reader.groups().into_keys().collect());
-        let mut lookup = Self { groups, parents: model.parents(), ..Self::default() };
+    fn new(reader: &Reader) -> Result<Self> {
+        let model = reader.model();
+        let groups = memory::collect(reader.try_groups()?.into_keys())?;
+        let mut lookup = Self { groups, parents: model.parents()?, ..Self::default() };
+
         for (&id, name) in &model.names {
-            lookup.named.entry(name.clone()).or_default().push(id);
+            let groups = memory::entry(&mut lookup.named, memory::string(name)?)?.or_default();
+            memory::push(groups, id)?;
         }
+
         for (block, (header, _)) in reader.element_blocks().enumerate() {
             let groups = header.physicals.iter().map(|tag| Some(tag.unsigned_abs()));
             for group in groups.chain([None]).filter(|_| !header.is_ghost()) {
-                let blocks = lookup.blocks.entry((header.kind, group)).or_default();
-                blocks.extend((blocks.last() != Some(&block)).then_some(block));
+                let blocks = memory::entry(&mut lookup.blocks, (header.kind, group))?.or_default();
+                if blocks.last() != Some(&block) {
+                    memory::push(blocks, block)?;
+                }
             }
         }
+
         for (section, (header, _)) in reader.data_sections().enumerate() {
-            let steps = lookup.sections.entry(header.name().to_owned()).or_default();
-            steps.entry(header.step).or_default().push(section);
+            let name = memory::string(header.name())?;
+            let steps = memory::entry(&mut lookup.sections, name)?.or_default();
+            let sections = memory::tree_entry(steps, header.step)?.or_default();
+            memory::push(sections, section)?;
         }
-        lookup
+        Ok(lookup)
     }
 
     /// A block's first group, or 0 if it has none. In a file without any group, its entity.
@@ -50,7 +61,7 @@ impl Lookup {
 }
 
 impl Reader {
-    pub(super) fn lookup(&self) -> &Lookup {
-        self.lookup.get_or_init(|| Lookup::new(self))
+    pub(super) fn lookup(&self) -> Result<&Lookup> {
+        self.naming_file(|| self.lookup.get_or_make(|| Lookup::new(self)))
     }
 }

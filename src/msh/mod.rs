@@ -26,6 +26,8 @@
 
 mod blocks;
 mod build;
+mod cached;
+mod copies;
 mod cursor;
 mod element_type;
 mod fields;

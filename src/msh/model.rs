@@ -5,6 +5,8 @@ use std::fmt::{self, Display};
 
 use super::ElementType;
 use crate::Encoding;
+use crate::error::Result;
+use crate::memory;
 
 /// A version of the format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -185,10 +187,10 @@ pub struct Model {
 
 impl Model {
     /// For each partitioned entity, the one of its own dimension that it was cut from.
-    pub(super) fn parents(&self) -> HashMap<Id, Id> {
+    pub(super) fn parents(&self) -> Result<HashMap<Id, Id>> {
         let pairs =
             self.entities.iter().filter_map(|part| Some((part.id, part.parent.as_ref()?.id)));
-        pairs.filter(|(part, whole)| part.dimension == whole.dimension).collect()
+        memory::collect_map(pairs.filter(|(part, whole)| part.dimension == whole.dimension))
     }
 }
 

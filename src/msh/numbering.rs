@@ -1,6 +1,7 @@
 //! From tags to dense indices, in order of tag. Memory follows the number of tags, not their size.
 
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::rows::Fault;
 
 #[derive(Debug, Default)]
@@ -44,7 +45,7 @@ impl Numbering {
         }
         let twice = |tag| Error::damaged(format_args!("{what} tag {tag} occurs twice"));
         if is_dense {
-            numbering.rows = vec![u32::MAX; count];
+            numbering.rows = memory::filled(u32::MAX, count)?;
             for (row, &tag) in tags.iter().enumerate() {
                 if std::mem::replace(&mut numbering.rows[tag.abs_diff(least) as usize], row as u32)
                     != u32::MAX
@@ -56,11 +57,11 @@ impl Numbering {
         }
         let shift = (span / (2 * count as u64)).checked_ilog2().map_or(0, |bits| bits + 1);
         let bucket = |tag: i64| (tag.abs_diff(least) >> shift) as usize;
-        let mut starts = vec![0u32; bucket(greatest) + 2];
+        let mut starts = memory::zeroed::<u32>(bucket(greatest) + 2)?;
         tags.iter().for_each(|&tag| starts[bucket(tag)] += 1);
         (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
         // Dealing the tags out from each bucket's end leaves `starts` at the buckets' starts.
-        let mut sorted = vec![(0, 0); if is_sorted { 0 } else { count }];
+        let mut sorted = memory::zeroed::<(i64, u32)>(if is_sorted { 0 } else { count })?;
         for (row, &tag) in tags.iter().enumerate() {
             starts[bucket(tag)] -= 1;
             sorted
@@ -78,9 +79,9 @@ impl Numbering {
                 return Err(twice(*tag));
             }
             tags.iter_mut().zip(&sorted).for_each(|(tag, sorted)| *tag = sorted.0);
-            numbering.rows = sorted.iter().map(|&(_, row)| row).collect();
+            numbering.rows = memory::collect(sorted.iter().map(|&(_, row)| row))?;
         }
-        tags.extend([i64::MAX; 2]);
+        memory::extend(&mut tags, [i64::MAX; 2])?;
         Ok(Self { sparse: Some(Sparse { tags, starts, shift }), ..numbering })
     }
 

@@ -1,8 +1,10 @@
 //! An open file as it is: its blocks and sections, whose rows are read on demand.
 
 use std::path::Path;
-use std::sync::OnceLock;
 
+use super::blocks::{StoredElements, StoredNodes};
+use super::cached::Cached;
+use super::copies::TryClone;
 use super::cursor::Dialect;
 use super::index::{self, Contents};
 use super::lookup::Lookup;
@@ -15,7 +17,7 @@ use super::{
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
-use crate::memory::zeroed;
+use crate::memory;
 use crate::rows::{ColumnsMut, Number};
 use crate::text::TokenIndex;
 
@@ -27,10 +29,10 @@ pub struct Reader {
     pub(super) dialect: Dialect,
     pub(super) contents: Contents,
     index: TokenIndex,
-    pub(super) lookup: OnceLock<Lookup>,
-    pub(super) numbering: OnceLock<Result<Numbering>>,
+    pub(super) lookup: Cached<Lookup>,
+    pub(super) numbering: Cached<Numbering>,
     /// The coordinates in file order, once they are needed in another.
-    pub(super) coordinates: OnceLock<Result<Vec<f64>>>,
+    pub(super) coordinates: Cached<Vec<f64>>,
 }
 
 impl Reader {
@@ -47,9 +49,9 @@ impl Reader {
             dialect,
             contents,
             index,
-            lookup: OnceLock::new(),
-            numbering: OnceLock::new(),
-            coordinates: OnceLock::new(),
+            lookup: Cached::new(),
+            numbering: Cached::new(),
+            coordinates: Cached::new(),
         })
     }
 
@@ -153,72 +155,81 @@ impl Reader {
     }
 
     /// Reads up to `rows` rows of a data section from row `first` on.
-    pub fn read_data(&self, section: usize, mut first: u64, mut rows: u64) -> Result<Data> {
+    pub fn read_data(&self, section: usize, first: u64, rows: u64) -> Result<Data> {
+        self.naming_file(|| self.load_data(section, first, rows))
+    }
+
+    fn load_data(&self, section: usize, mut first: u64, mut rows: u64) -> Result<Data> {
         let stored = self.pick(&self.contents.data, section, "data sections")?;
-        let mut data = Data { header: stored.header.clone(), ..Data::default() };
+        let mut data = Data { header: stored.header.try_clone()?, ..Data::default() };
         let name = format!("${} {:?}", data.header.kind.name(), data.header.name());
+
         for run @ (nodes, table) in &stored.runs {
             let count = table.rows.saturating_sub(first).min(rows) as usize;
             if count > 0 {
-                append(&mut data.tags, self.to_vec(&name, [table.part(0..1)], first, count, 1)?);
-                append(
-                    &mut data.values,
-                    self.to_vec(
-                        &name,
-                        [stored.values(run)],
-                        first,
-                        count,
-                        nodes * data.header.components,
-                    )?,
-                );
+                let tags = self.to_vec(&name, [table.part(0..1)], first, count, 1)?;
+                append(&mut data.tags, tags)?;
+
+                let width = nodes * data.header.components;
+                let values = self.to_vec(&name, [stored.values(run)], first, count, width)?;
+                append(&mut data.values, values)?;
+
                 if data.header.kind == DataKind::ElementNode {
-                    data.node_counts.resize(data.tags.len(), *nodes as i32);
+                    memory::resize(&mut data.node_counts, data.tags.len(), *nodes as i32)?;
                 }
             }
-            (first, rows) = (first.saturating_sub(table.rows), rows - count as u64);
+            first = first.saturating_sub(table.rows);
+            rows -= count as u64;
         }
         Ok(data)
     }
 
     /// Reads the whole file into memory.
     pub fn load(&self) -> Result<Mesh> {
-        let mut mesh = Mesh {
-            origin: Some(self.dialect.version),
-            model: self.model().clone(),
-            ..Mesh::default()
-        };
-        for block in &self.contents.nodes {
-            let (rows, width) = (block.table.rows as usize, 3 + block.header.parameters);
-            let tags = self.to_vec("$Nodes", [block.tags()], 0, rows, 1)?;
-            let values = self.to_vec("$Nodes", [block.values(width)], 0, rows, width)?;
-            mesh.nodes.push(NodeBlock { header: block.header, tags, values });
+        let nodes = self.contents.nodes.iter().map(|block| self.load_nodes(block));
+        let elements = self.contents.elements.iter().map(|block| self.load_elements(block));
+        let data =
+            (0..self.contents.data.len()).map(|section| self.load_data(section, 0, u64::MAX));
+
+        self.naming_file(|| {
+            Ok(Mesh {
+                origin: Some(self.dialect.version),
+                model: self.model().try_clone()?,
+                nodes: memory::collect_results(nodes)?,
+                elements: memory::collect_results(elements)?,
+                data: memory::collect_results(data)?,
+            })
+        })
+    }
+
+    fn load_nodes(&self, block: &StoredNodes) -> Result<NodeBlock> {
+        let rows = block.table.rows as usize;
+        let width = 3 + block.header.parameters;
+
+        let tags = self.to_vec("$Nodes", [block.tags()], 0, rows, 1)?;
+        let values = self.to_vec("$Nodes", [block.values(width)], 0, rows, width)?;
+        Ok(NodeBlock { header: block.header, tags, values })
+    }
+
+    fn load_elements(&self, block: &StoredElements) -> Result<ElementBlock> {
+        let rows = block.table.rows as usize;
+        let tags = self.to_vec("$Elements", [block.tags(0)], 0, rows, 1)?;
+        let nodes = self.to_vec("$Elements", [block.nodes()], 0, rows, block.header.nodes)?;
+
+        let repeats = block.tag_columns.len() - 1;
+        let mut repeated_tags = memory::zeroed(rows * repeats)?;
+        for repeat in 0..repeats {
+            let mut all = ColumnsMut::new().with(&mut repeated_tags, repeats);
+            let target = all.select(repeat..repeat + 1);
+            self.read("$Elements", [block.tags(repeat + 1)], 0, target, None)?;
         }
-        for block in &self.contents.elements {
-            let (rows, repeats) = (block.table.rows as usize, block.tag_columns.len() - 1);
-            let tags = self.to_vec("$Elements", [block.tags(0)], 0, rows, 1)?;
-            let nodes = self.to_vec("$Elements", [block.nodes()], 0, rows, block.header.nodes)?;
-            let mut repeated_tags = vec![0; rows * repeats];
-            for repeat in 0..repeats {
-                let mut target = ColumnsMut::new().with(&mut repeated_tags, repeats);
-                self.read(
-                    "$Elements",
-                    [block.tags(repeat + 1)],
-                    0,
-                    target.select(repeat..repeat + 1),
-                    None,
-                )?;
-            }
-            mesh.elements.push(ElementBlock {
-                header: block.header.clone(),
-                tags,
-                nodes,
-                repeated_tags,
-            });
-        }
-        mesh.data = (0..self.contents.data.len())
-            .map(|section| self.read_data(section, 0, u64::MAX))
-            .collect::<Result<_>>()?;
-        Ok(mesh)
+
+        Ok(ElementBlock { header: block.header.try_clone()?, tags, nodes, repeated_tags })
+    }
+
+    /// Names the file in an error that does not know it, such as a lack of memory.
+    pub(super) fn naming_file<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        work().map_err(|error| error.in_file(self.path()))
     }
 
     pub(crate) fn pick<'a, T>(&self, all: &'a [T], index: usize, what: &str) -> Result<&'a T> {
@@ -256,13 +267,18 @@ impl Reader {
         rows: usize,
         width: usize,
     ) -> Result<Vec<T>> {
-        let mut values = zeroed(rows * width).map_err(|error| error.in_file(self.path()))?;
+        let mut values =
+            memory::zeroed(rows * width).map_err(|error| error.in_file(self.path()))?;
         self.read(section, parts, first, ColumnsMut::new().with(&mut values, width), None)?;
         Ok(values)
     }
 }
 
 /// Spares the copy when there is only one run.
-fn append<T>(all: &mut Vec<T>, mut more: Vec<T>) {
-    if all.is_empty() { *all = more } else { all.append(&mut more) }
+fn append<T: Copy>(all: &mut Vec<T>, more: Vec<T>) -> Result<()> {
+    if all.is_empty() {
+        *all = more;
+        return Ok(());
+    }
+    memory::extend_from_slice(all, &more)
 }

@@ -5,6 +5,7 @@ use super::{
     Entity, GhostElement, Id, Matrix, Model, Parametrization, Parent, PeriodicLink, Version,
 };
 use crate::error::{Error, Result};
+use crate::memory;
 
 pub(super) fn entities(
     cursor: &mut Cursor<'_>,
@@ -16,16 +17,16 @@ pub(super) fn entities(
         let is_sound = (0..=i32::MAX.into()).contains(&partitions);
         let unsound = || Error::damaged(format_args!("there cannot be {partitions} partitions"));
         model.partitions = is_sound.then_some(partitions as usize).ok_or_else(unsound)?;
-        model
-            .ghost_entities
-            .extend(cursor.list("ghost entities", |cursor| Ok([cursor.int()?, cursor.int()?]))?);
+
+        let ghosts = cursor.list("ghost entities", |cursor| Ok([cursor.int()?, cursor.int()?]))?;
+        memory::extend(&mut model.ghost_entities, ghosts)?;
     }
-    for (dimension, count) in
-        cursor.repeat(4, |cursor| cursor.count("entities"))?.into_iter().enumerate()
-    {
-        model
-            .entities
-            .extend(cursor.repeat(count, |cursor| entity(cursor, dimension, are_partitioned))?);
+
+    let counts = cursor.repeat(4, |cursor| cursor.count("entities"))?;
+    for (dimension, count) in counts.into_iter().enumerate() {
+        for _ in 0..count {
+            memory::push(&mut model.entities, entity(cursor, dimension, are_partitioned)?)?;
+        }
     }
     Ok(())
 }
@@ -53,7 +54,7 @@ fn entity(cursor: &mut Cursor<'_>, dimension: usize, is_partitioned: bool) -> Re
 }
 
 pub(super) fn periodic(cursor: &mut Cursor<'_>, model: &mut Model) -> Result<()> {
-    model.periodic.extend(cursor.list("links", |cursor| {
+    let links = cursor.list("links", |cursor| {
         let (entity, master) = (cursor.id()?, cursor.int()?);
         let values = match cursor.dialect.version {
             Version::V41 => cursor.count("affine values")?,
@@ -67,24 +68,24 @@ pub(super) fn periodic(cursor: &mut Cursor<'_>, model: &mut Model) -> Result<()>
         let affine = cursor.repeat(values, Cursor::real)?;
         let nodes = cursor.list("pairs of nodes", |cursor| Ok([cursor.size()?, cursor.size()?]))?;
         Ok(PeriodicLink { entity, master, affine, nodes })
-    })?);
-    Ok(())
+    })?;
+    memory::extend(&mut model.periodic, links)
 }
 
 pub(super) fn ghosts(cursor: &mut Cursor<'_>, model: &mut Model) -> Result<()> {
-    model.ghost_elements.extend(cursor.list("ghost elements", |cursor| {
+    let ghosts = cursor.list("ghost elements", |cursor| {
         Ok(GhostElement {
             tag: cursor.size()?,
             owner: cursor.int()?,
             partitions: cursor.list("partitions", Cursor::int)?,
         })
-    })?);
-    Ok(())
+    })?;
+    memory::extend(&mut model.ghost_elements, ghosts)
 }
 
 pub(super) fn parametrizations(cursor: &mut Cursor<'_>, model: &mut Model) -> Result<()> {
     for (dimension, count) in [(1, cursor.count("curves")?), (2, cursor.count("surfaces")?)] {
-        model.parametrizations.extend(cursor.repeat(count, |cursor| {
+        let all = cursor.repeat(count, |cursor| {
             let mut one = Parametrization {
                 entity: Id { dimension, tag: cursor.int()? },
                 ..Default::default()
@@ -94,7 +95,8 @@ pub(super) fn parametrizations(cursor: &mut Cursor<'_>, model: &mut Model) -> Re
             one.values = cursor.repeat(nodes * one.width(), Cursor::real)?;
             one.triangles = cursor.repeat(3 * triangles, Cursor::int)?;
             Ok(one)
-        })?);
+        })?;
+        memory::extend(&mut model.parametrizations, all)?;
     }
     Ok(())
 }

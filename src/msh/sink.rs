@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::io::Output;
+use crate::memory;
 use crate::rows::{Columns, Layout, Scalar, Value, binary};
 use crate::text::{self, print, rows::Style};
 
@@ -56,6 +57,9 @@ impl<'a> Sink<'a> {
     }
 
     fn put(&mut self, scalar: Scalar, value: Value) -> Result<&mut Self> {
+        // A list of any length stands on one line. Its numbers each come with a blank.
+        memory::reserve(&mut self.pending, print::ROOM + 1)?;
+
         let mut bytes = [0; print::ROOM];
         if self.is_binary {
             scalar.put(value, &mut bytes)?;

@@ -8,6 +8,7 @@ use super::blocks::{StoredElements, StoredNodes};
 use super::numbering::Numbering;
 use super::{ElementHeader, ElementType, Id, Reader};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::rows::{Columns, ColumnsMut, gather};
 
 /// Rows converted at a time, on their way from memory to the caller.
@@ -35,14 +36,15 @@ impl Reader {
             Numbering::new(tags, "node")
                 .map_err(|error| error.within("$Nodes").in_file(self.path()))
         };
-        self.numbering.get_or_init(number).as_ref().map_err(Error::clone)
+        self.numbering.get_or_make(number)
     }
 
     /// The first tag, if each is one more than the last. That is the rule, and needs no memory.
     fn first_of_consecutive_tags(&self) -> Result<Option<i64>> {
         let (total, mut least, mut tags) = (self.node_count(), None, Vec::new());
         for first in (0..total).step_by(TAGS_AT_ONCE) {
-            tags.resize((total - first).min(TAGS_AT_ONCE as u64) as usize, 0i64);
+            let length = (total - first).min(TAGS_AT_ONCE as u64) as usize;
+            self.naming_file(|| memory::resize(&mut tags, length, 0i64))?;
             let parts = self.contents.nodes.iter().map(StoredNodes::tags);
             self.read("$Nodes", parts, first, ColumnsMut::new().with(&mut tags, 1), None)?;
             let start = least.get_or_insert(tags[0]).checked_add(first as i64);
@@ -66,9 +68,9 @@ impl Reader {
         if numbering.is_sorted() {
             return self.read("$Nodes", parts, first, target, None);
         }
-        let all =
-            self.coordinates.get_or_init(|| self.to_vec("$Nodes", parts, 0, numbering.len(), 3));
-        let points = all.as_ref().map_err(Error::clone)?.as_chunks::<3>().0;
+
+        let load = || self.to_vec("$Nodes", parts, 0, numbering.len(), 3);
+        let points = self.coordinates.get_or_make(load)?.as_chunks::<3>().0;
         self.by_node(first, target, |index| points[numbering.row(index)])
     }
 
@@ -93,8 +95,8 @@ impl Reader {
                 )));
             }
             target.chunks(CHUNK).try_for_each(|(start, mut chunk)| {
-                let rows: Vec<_> =
-                    (first as usize + start..).take(chunk.rows()).map(&row).collect();
+                let indices = (first as usize + start..).take(chunk.rows());
+                let rows = memory::collect(indices.map(&row))?;
                 chunk.fill(rows.as_flattened())
             })
         };
@@ -104,47 +106,65 @@ impl Reader {
     /// Reads x, y and z of the nodes with these tags. Where each block's tags are consecutive, as
     /// Gmsh writes them, only those nodes and their near neighbours are read.
     pub fn read_listed_nodes(&self, tags: &[i64], target: ColumnsMut<'_>) -> Result<()> {
+        let read = |first, part: ColumnsMut<'_>| {
+            let parts = self.contents.nodes.iter().map(|block| block.values(3));
+            self.read("$Nodes", parts, first, part, None)
+        };
+        self.naming_file(|| {
+            let rows = match self.rows_if_consecutive(tags)? {
+                Some(rows) => rows,
+                None => self.rows_of(tags)?,
+            };
+            gather(&rows, target, read)
+        })
+    }
+
+    /// The rows of these nodes, if they are where consecutive tags in each block would put them.
+    fn rows_if_consecutive(&self, tags: &[i64]) -> Result<Option<Vec<u64>>> {
         let blocks = || self.contents.nodes.iter();
-        let (mut starts, mut row) = (BTreeMap::new(), 0);
+        let mut starts = BTreeMap::new();
+        let mut total = 0;
         for block in blocks().filter(|block| block.table.rows > 0) {
-            starts.insert(self.to_vec::<i64>("$Nodes", [block.tags()], 0, 1, 1)?[0], row);
-            row += block.table.rows;
+            let first = self.to_vec::<i64>("$Nodes", [block.tags()], 0, 1, 1)?[0];
+            memory::tree_insert(&mut starts, first, total)?;
+            total += block.table.rows;
         }
+
         let guess = |&tag: &i64| {
             let (&first, start) = starts.range(..=tag).next_back()?;
-            Some(tag.abs_diff(first).saturating_add(*start)).filter(|&guessed| guessed < row)
+            Some(tag.abs_diff(first).saturating_add(*start)).filter(|&guessed| guessed < total)
         };
-        let (guessed, mut found) =
-            (tags.iter().map(guess).collect::<Option<Vec<u64>>>(), vec![0; tags.len()]);
-        if let Some(rows) = &guessed {
-            let read = |first, part: ColumnsMut<'_>| {
-                self.read("$Nodes", blocks().map(StoredNodes::tags), first, part, None)
-            };
-            gather(rows, ColumnsMut::new().with(&mut found, 1), read)?;
+        let rows = memory::collect_counted(tags.len(), tags.iter().map_while(guess))?;
+        if rows.len() < tags.len() {
+            return Ok(None);
         }
-        let rows = guessed.filter(|_| found == tags).map_or_else(|| self.rows_of(tags), Ok)?;
+
+        let mut found = memory::zeroed::<i64>(tags.len())?;
         let read = |first, part: ColumnsMut<'_>| {
-            self.read("$Nodes", blocks().map(|block| block.values(3)), first, part, None)
+            self.read("$Nodes", blocks().map(StoredNodes::tags), first, part, None)
         };
-        gather(&rows, target, read).map_err(|error| error.in_file(self.path()))
+        gather(&rows, ColumnsMut::new().with(&mut found, 1), read)?;
+        Ok((found == tags).then_some(rows))
     }
 
     fn rows_of(&self, tags: &[i64]) -> Result<Vec<u64>> {
         let numbering = self.numbering()?;
-        let missing =
-            |tag| Error::absent(format_args!("node {tag} does not exist")).in_file(self.path());
-        tags.iter()
-            .map(|&tag| {
-                numbering
-                    .index(tag)
-                    .map(|index| numbering.row(index) as u64)
-                    .ok_or_else(|| missing(tag))
-            })
-            .collect()
+        let mut rows = memory::with_capacity(tags.len())?;
+        for &tag in tags {
+            let Some(index) = numbering.index(tag) else {
+                return Err(Error::absent(format_args!("node {tag} does not exist")));
+            };
+            rows.push(numbering.row(index) as u64);
+        }
+        Ok(rows)
     }
 
     /// Every physical group that is named or used, with its name or "".
     pub fn groups(&self) -> BTreeMap<Id, &str> {
+        memory::or_panic(self.try_groups())
+    }
+
+    pub(super) fn try_groups(&self) -> Result<BTreeMap<Id, &str>> {
         let of_entities = self.model().entities.iter().flat_map(|entity| {
             entity
                 .physicals
@@ -152,54 +172,65 @@ impl Reader {
                 .map(|tag| Id { dimension: entity.id.dimension, tag: tag.saturating_abs() })
         });
         let used = of_entities.chain(self.element_blocks().flat_map(|(header, _)| header.groups()));
-        used.map(|id| (id, ""))
-            .chain(self.model().names.iter().map(|(&id, name)| (id, name.as_str())))
-            .collect()
+        let named = self.model().names.iter().map(|(&id, name)| (id, name.as_str()));
+        memory::collect_tree(used.map(|id| (id, "")).chain(named))
     }
 
     /// Those groups, to be found by index.
-    pub(crate) fn group_list(&self) -> &[Id] {
-        &self.lookup().groups
+    pub(crate) fn group_list(&self) -> Result<&[Id]> {
+        Ok(&self.lookup()?.groups)
     }
 
     /// The groups with this name, in order of dimension and tag.
-    pub(crate) fn groups_named(&self, name: &str) -> &[Id] {
-        self.lookup().named.get(name).map_or(&[], Vec::as_slice)
+    pub(crate) fn groups_named(&self, name: &str) -> Result<&[Id]> {
+        Ok(self.lookup()?.named.get(name).map_or(&[], Vec::as_slice))
     }
 
     /// The group with this name; of several, the one of the highest dimension.
     pub fn group_named(&self, name: &str) -> Result<Id> {
-        self.groups_named(name).last().copied().ok_or_else(|| {
+        self.groups_named(name)?.last().copied().ok_or_else(|| {
             Error::absent(format_args!("no group is named {name:?}")).in_file(self.path())
         })
     }
 
     /// The types of the file's elements.
     pub fn element_types(&self) -> BTreeSet<ElementType> {
-        self.element_blocks()
-            .filter(|(header, rows)| *rows > 0 && !header.is_ghost())
-            .map(|(header, _)| header.kind)
-            .collect()
+        // `collect` would first put every block's type in a vector.
+        let mut types = BTreeSet::new();
+        for (header, rows) in self.element_blocks() {
+            if rows > 0 && !header.is_ghost() {
+                types.insert(header.kind);
+            }
+        }
+        types
     }
 
     /// The elements of a type: all, or those of a group. A split file's ghosts are left out.
     pub fn elements(&self, kind: ElementType, group: Option<i32>) -> Elements<'_> {
-        let blocks = self.lookup().blocks.get(&(kind, group.map(i32::unsigned_abs)));
+        memory::or_panic(self.try_elements(kind, group))
+    }
+
+    pub(crate) fn try_elements(
+        &self,
+        kind: ElementType,
+        group: Option<i32>,
+    ) -> Result<Elements<'_>> {
+        let blocks = self.lookup()?.blocks.get(&(kind, group.map(i32::unsigned_abs)));
         let blocks = blocks.into_iter().flatten().map(|&block| &self.contents.elements[block]);
-        Elements { reader: self, blocks: blocks.collect() }
+        Ok(Elements { reader: self, blocks: self.naming_file(|| memory::collect(blocks))? })
     }
 
     /// The elements of the blocks that `is_wanted`.
     pub fn elements_where(&self, is_wanted: impl Fn(&ElementHeader) -> bool) -> Elements<'_> {
-        Elements {
-            reader: self,
-            blocks: self
-                .contents
-                .elements
-                .iter()
-                .filter(|block| is_wanted(&block.header))
-                .collect(),
-        }
+        memory::or_panic(self.try_elements_where(is_wanted))
+    }
+
+    pub(crate) fn try_elements_where(
+        &self,
+        is_wanted: impl Fn(&ElementHeader) -> bool,
+    ) -> Result<Elements<'_>> {
+        let blocks = self.contents.elements.iter().filter(|block| is_wanted(&block.header));
+        Ok(Elements { reader: self, blocks: self.naming_file(|| memory::collect(blocks))? })
     }
 }
 
@@ -251,7 +282,7 @@ impl Elements<'_> {
         let misuse = |error: Error| error.within("$Elements").in_file(self.reader.path());
         target.check(1).map_err(misuse)?;
         for StoredElements { header, table, .. } in &self.blocks {
-            let reference = [self.reader.lookup().reference(header)];
+            let reference = [self.reader.lookup()?.reference(header)];
             let mut part = target.split_front(table.rows.saturating_sub(first) as usize);
             let constant = Columns::new().repeating(&reference).with_rows(part.rows());
             part.copy_from(&constant).map_err(|fault| misuse(fault.error))?;

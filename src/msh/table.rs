@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use crate::error::{Error, Result};
 use crate::io::{Source, parallel};
+use crate::memory;
 use crate::rows::{Columns, ColumnsMut, Fault, Layout, binary};
 use crate::text::{self, Mark, TokenIndex};
 
@@ -85,13 +86,14 @@ impl Storage<'_> {
                 let piece = target
                     .split_front((rows - first).min(layout.rows_in(JOB_BYTES) as u64) as usize);
                 if last_bytes >= JOB_BYTES / 2 {
-                    jobs.push(Vec::new());
+                    memory::push(&mut jobs, Vec::new())?;
                     last_bytes = 0;
                 }
                 last_bytes += piece.rows() * layout.size();
                 let start = first;
                 first += piece.rows() as u64;
-                jobs.last_mut().expect("a job has been started").push((part.clone(), start, piece));
+                let job = jobs.last_mut().expect("a job has been started");
+                memory::push(job, (part.clone(), start, piece))?;
             }
             if target.rows() == 0 {
                 break;
@@ -107,7 +109,7 @@ impl Storage<'_> {
                     None => self.read_here(&part, first, piece, scratch),
                     Some(mapping) => (|| {
                         let width = part.columns.len();
-                        values.resize(piece.rows() * width, 0);
+                        memory::resize(values, piece.rows() * width, 0)?;
                         self.read_here(
                             &part,
                             first,

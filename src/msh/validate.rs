@@ -1,12 +1,13 @@
 //! Checking a file's values, and that a mesh in memory is fit to be written.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 use super::numbering::Numbering;
 use super::table::Part;
-use super::{Data, DataKind, Mesh, Model, OtherSection, Reader};
+use super::{Data, DataKind, Id, Mesh, Model, OtherSection, Reader};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::rows::{ColumnsMut, Number};
 
 const CHUNK_VALUES: usize = 1 << 19;
@@ -46,7 +47,8 @@ impl Reader {
         let (rows, width) = (part.table.rows, part.width());
         let (step, mut values) = ((CHUNK_VALUES / width).max(1), Vec::new());
         for first in (0..rows).step_by(step) {
-            values.resize((rows - first).min(step as u64) as usize * width, T::default());
+            let length = (rows - first).min(step as u64) as usize * width;
+            memory::resize(&mut values, length, T::default())?;
             self.read(
                 section,
                 [part.clone()],
@@ -76,8 +78,7 @@ impl Reader {
     }
 
     fn check_entities(&self) -> Result<()> {
-        let model = self.model();
-        check_model(model).map_err(Error::damaged)?;
+        check_model(self.model(), Error::damaged)?;
         for (header, _) in self.element_blocks() {
             let dimension = header.entity.dimension;
             if dimension != header.kind.shape().dimension() {
@@ -155,8 +156,15 @@ fn require(holds: bool, what: impl FnOnce() -> String) -> Result<(), String> {
     if holds { Ok(()) } else { Err(what()) }
 }
 
-fn check_model(model: &Model) -> Result<(), String> {
-    let mut declared = BTreeSet::new();
+/// `fault` makes the error for a flaw, whose kind depends on where the model came from.
+fn check_model(model: &Model, fault: fn(String) -> Error) -> Result<()> {
+    let mut declared = HashSet::new();
+    memory::reserve_set(&mut declared, model.entities.len())?;
+    find_flaw(model, &mut declared).map_err(fault)
+}
+
+/// `declared` is empty, and has room for every entity.
+fn find_flaw(model: &Model, declared: &mut HashSet<Id>) -> Result<(), String> {
     for entity in &model.entities {
         let (dimension, tag) = (entity.id.dimension, entity.id.tag);
         require(dimension <= 3, || format!("entity {tag} has the dimension {dimension}"))?;
@@ -181,13 +189,11 @@ fn check_model(model: &Model) -> Result<(), String> {
 impl Mesh {
     /// Fails if a tag is negative or repeated, or an element names a node that does not exist.
     pub fn check_tags(&self) -> Result<()> {
-        let nodes = Numbering::new(
-            self.nodes.iter().flat_map(|block| &block.tags).copied().collect(),
-            "node",
-        )?;
+        let tags = self.nodes.iter().flat_map(|block| &block.tags);
+        let nodes = Numbering::new(memory::collect(tags.copied())?, "node")?;
         let tags =
             self.elements.iter().flat_map(|block| block.tags.iter().chain(&block.repeated_tags));
-        let elements = Numbering::new(tags.copied().collect(), "element")?;
+        let elements = Numbering::new(memory::collect(tags.copied())?, "element")?;
         if [&nodes, &elements].iter().any(|tags| tags.len() > 0 && tags.tag(0) < 0) {
             return Err(Error::usage("a tag is negative"));
         }
@@ -200,8 +206,12 @@ impl Mesh {
     }
 
     /// Fails unless the lengths of the arrays agree, so that the file will be well formed.
-    pub(super) fn check_structure(&self) -> Result<(), String> {
-        check_model(&self.model)?;
+    pub(super) fn check_structure(&self) -> Result<()> {
+        check_model(&self.model, Error::usage)?;
+        self.check_sizes().map_err(Error::usage)
+    }
+
+    fn check_sizes(&self) -> Result<(), String> {
         for block in &self.nodes {
             let (dimension, parameters) =
                 (block.header.entity.map_or(0, |entity| entity.dimension), block.header.parameters);

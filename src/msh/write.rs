@@ -1,14 +1,16 @@
 //! Writing a file: the sections that versions 2.2 and 4.1 share.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
+use super::copies::TryClone;
 use super::sink::Sink;
 use super::{
     Data, DataKind, Format, Mesh, PeriodicLink, Reader, Scheme, Version, write_22, write_41,
 };
 use crate::error::{Error, Result};
 use crate::io::Output;
+use crate::memory;
 use crate::rows::{Columns, Scalar};
 use crate::{Encoding, Loss};
 
@@ -37,7 +39,7 @@ impl Mesh {
                 "version {version} cannot be written; use 2.2 or 4.1"
             )));
         }
-        self.check_structure().map_err(Error::usage)?;
+        self.check_structure()?;
         let (is_binary, model, mut losses) =
             (encoding == Encoding::Binary, &self.model, Vec::new());
         let sink = &mut Sink::new(output, is_binary, version == Version::V41);
@@ -53,7 +55,7 @@ impl Mesh {
                 })
             })?;
         }
-        let links = self.links_for(version, &mut losses);
+        let links = self.links_for(version, &mut losses)?;
         match version {
             Version::V22 => write_22::write(self, sink, &mut losses)?,
             _ => write_41::write(self, sink, &mut losses)?,
@@ -68,12 +70,14 @@ impl Mesh {
             .schemes
             .iter()
             .try_for_each(|one| sink.section("InterpolationScheme", |sink| scheme(sink, one)))?;
-        let renamed = self.first_tags(version, &mut losses);
+        let renamed = self.first_tags(version, &mut losses)?;
         for data in &self.data {
-            let tags = data.tags.iter().map(|tag| *renamed.get(tag).unwrap_or(tag));
-            let tags: Option<Vec<i64>> =
-                (data.header.kind != DataKind::Node && !renamed.is_empty()).then(|| tags.collect());
-            write_data(sink, data, tags.as_ref().unwrap_or(&data.tags))?;
+            if data.header.kind == DataKind::Node || renamed.is_empty() {
+                write_data(sink, data, &data.tags)?;
+            } else {
+                let tags = data.tags.iter().map(|tag| *renamed.get(tag).unwrap_or(tag));
+                write_data(sink, data, &memory::collect(tags)?)?;
+            }
         }
         for other in &model.others {
             sink.section(&other.name, |sink| {
@@ -89,13 +93,17 @@ impl Mesh {
     }
 
     /// The periodic links. Gmsh fails on pairs of nodes that were not saved, unless it wrote them.
-    fn links_for(&self, version: Version, losses: &mut Vec<Loss>) -> Vec<PeriodicLink> {
-        let mut links = self.model.periodic.clone();
+    fn links_for(&self, version: Version, losses: &mut Vec<Loss>) -> Result<Vec<PeriodicLink>> {
+        let mut links = self.model.periodic.try_clone()?;
         if links.is_empty() || self.origin == Some(version) {
-            return links;
+            return Ok(links);
         }
-        let mut missing: HashSet<i64> =
-            links.iter().flat_map(|link| link.nodes.as_flattened()).copied().collect();
+
+        let mut missing = HashSet::new();
+        for link in &links {
+            memory::reserve_set(&mut missing, 2 * link.nodes.len())?;
+            missing.extend(link.nodes.as_flattened().iter().copied());
+        }
         self.nodes.iter().flat_map(|block| &block.tags).for_each(|tag| _ = missing.remove(tag));
         if !missing.is_empty() {
             links.iter_mut().for_each(|link| {
@@ -103,15 +111,11 @@ impl Mesh {
             });
             losses.push(Loss::attributes("the periodic pairs of nodes that are not in the file"));
         }
-        links
+        Ok(links)
     }
 
     /// Version 4.1 has each element once, so data on a repeat moves to the element's first tag.
-    fn first_tags(
-        &self,
-        version: Version,
-        losses: &mut Vec<Loss>,
-    ) -> std::collections::HashMap<i64, i64> {
+    fn first_tags(&self, version: Version, losses: &mut Vec<Loss>) -> Result<HashMap<i64, i64>> {
         let repeated = self
             .elements
             .iter()
@@ -129,7 +133,7 @@ impl Mesh {
                 .enumerate()
                 .map(move |(at, &tag)| (tag, block.tags[at / repeats]))
         });
-        pairs.collect()
+        memory::collect_map(pairs)
     }
 }
 
@@ -205,7 +209,7 @@ fn write_data(sink: &mut Sink<'_>, data: &Data, tags: &[i64]) -> Result<()> {
         header.strings.iter().try_for_each(|string| sink.string(string))?;
         sink.count(header.reals.len())?.rows(&[], &Columns::new().with(&header.reals, 1))?;
         let mut integers = vec![header.step.into(), header.components as i64, tags.len() as i64];
-        integers.extend(header.other_integers.iter().copied().map(i64::from));
+        memory::extend(&mut integers, header.other_integers.iter().copied().map(i64::from))?;
         sink.count(integers.len())?.rows(&[], &Columns::new().with(&integers, 1))?;
         sink.payload()?;
         if header.kind != DataKind::ElementNode {

@@ -5,6 +5,7 @@ use super::sink::Sink;
 use super::{ElementBlock, Id, Mesh, NodeBlock, Version};
 use crate::Loss;
 use crate::error::Result;
+use crate::memory;
 use crate::rows::{Columns, Scalar};
 
 /// Elements that are repeated for their groups are laid out this many at a time.
@@ -27,7 +28,7 @@ pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) ->
         return Ok(());
     }
     // A partitioned entity is written as the one that it was cut from.
-    let parents = model.parents();
+    let parents = model.parents()?;
     let whole = |id: Id| *parents.get(&id).unwrap_or(&id);
     nodes(mesh, sink, &whole, losses)?;
 
@@ -121,7 +122,10 @@ fn elements(
     let (orders, mut repeated) =
         ([(0..header.nodes).collect(), reversal(header.kind, header.nodes)], repeated_tags.iter());
     for (tags, nodes) in tags.chunks(CHUNK).zip(nodes.chunks(CHUNK * header.nodes)) {
-        let (mut all_tags, mut groups, mut all_nodes) = (Vec::new(), Vec::new(), Vec::new());
+        let rows = tags.len() * physicals.len();
+        let mut all_tags = memory::with_capacity(rows)?;
+        let mut groups = memory::with_capacity(rows)?;
+        let mut all_nodes = memory::with_capacity(rows * header.nodes)?;
         for (&tag, nodes) in tags.iter().zip(nodes.chunks(header.nodes)) {
             for (repeat, &physical) in physicals.iter().enumerate() {
                 let known = if repeat == 0 { Some(tag) } else { repeated.next().copied() };

@@ -2,20 +2,21 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::copies::TryClone;
 use super::sink::Sink;
 use super::{ElementBlock, Entity, Id, Mesh, Model};
 use crate::Loss;
 use crate::error::Result;
+use crate::memory;
 use crate::rows::{Columns, Scalar};
 
 pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) -> Result<()> {
-    let (blocks, open): (Vec<&ElementBlock>, Vec<_>) =
-        mesh.elements.iter().partition(|block| block.header.kind.nodes().is_some());
-    if !open.is_empty() {
-        losses.push(Loss::cells(format_args!(
-            "{} polygons and polyhedra",
-            open.iter().map(|block| block.tags.len()).sum::<usize>()
-        )));
+    let has_fixed_size = |block: &&ElementBlock| block.header.kind.nodes().is_some();
+    let blocks = memory::collect(mesh.elements.iter().filter(has_fixed_size))?;
+    if blocks.len() < mesh.elements.len() {
+        let open = mesh.elements.iter().filter(|block| !has_fixed_size(block));
+        let count: usize = open.map(|block| block.tags.len()).sum();
+        losses.push(Loss::cells(format_args!("{count} polygons and polyhedra")));
     }
     let is_partitioned = mesh.model.entities.iter().any(|entity| entity.parent.is_some());
     if !is_partitioned && blocks.iter().any(|block| !block.header.partitions.is_empty()) {
@@ -27,8 +28,9 @@ pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) ->
     if mesh.nodes.is_empty() && blocks.is_empty() && mesh.model.entities.is_empty() {
         return Ok(());
     }
-    let mut entities = Entities::new(mesh);
-    let homes: Vec<Id> = blocks.iter().map(|block| entities.home(block)).collect();
+
+    let mut entities = Entities::new(mesh)?;
+    let homes = memory::collect_results(blocks.iter().map(|block| entities.home(block)))?;
     // Nodes that name no entity go to one of the highest dimension.
     let fallback = homes
         .iter()
@@ -36,15 +38,15 @@ pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) ->
         .rev()
         .max_by_key(|id| id.dimension)
         .unwrap_or(Id { dimension: 3, tag: 1 });
-    let node_homes: Vec<Id> =
-        mesh.nodes.iter().map(|block| block.header.entity.unwrap_or(fallback)).collect();
+    let node_homes = mesh.nodes.iter().map(|block| block.header.entity.unwrap_or(fallback));
+    let node_homes = memory::collect(node_homes)?;
     let linked = mesh
         .model
         .periodic
         .iter()
         .flat_map(|link| [link.entity, Id { tag: link.master, ..link.entity }]);
-    node_homes.iter().copied().chain(linked).for_each(|id| entities.declare(id));
-    entities.place_points(&blocks, &homes);
+    node_homes.iter().copied().chain(linked).try_for_each(|id| entities.declare(id))?;
+    entities.place_points(&blocks, &homes)?;
     entities.write(sink)?;
 
     sink.section("Nodes", |sink| {
@@ -96,16 +98,17 @@ struct Entities<'a> {
 }
 
 impl<'a> Entities<'a> {
-    fn new(mesh: &'a Mesh) -> Self {
-        let all = mesh.model.entities.clone();
-        let (places, mut greatest_tags) =
-            (all.iter().map(|entity| entity.id).zip(0..).collect(), [0; 4]);
+    fn new(mesh: &'a Mesh) -> Result<Self> {
+        let all = mesh.model.entities.try_clone()?;
+        let places = memory::collect_map(all.iter().map(|entity| entity.id).zip(0..))?;
+
+        let mut greatest_tags = [0; 4];
         let of_nodes = mesh.nodes.iter().filter_map(|block| block.header.entity);
         let used = mesh.elements.iter().map(|block| block.header.entity).chain(of_nodes);
         for id in all.iter().map(|entity| entity.id).chain(used) {
             greatest_tags[id.dimension] = greatest_tags[id.dimension].max(id.tag);
         }
-        Self { mesh, all, places, parts: BTreeMap::new(), greatest_tags, bounds: None }
+        Ok(Self { mesh, all, places, parts: BTreeMap::new(), greatest_tags, bounds: None })
     }
 
     fn is_ghost(&self, id: Id) -> bool {
@@ -113,41 +116,44 @@ impl<'a> Entities<'a> {
             && self.mesh.model.ghost_entities.iter().any(|ghost| ghost[0] == id.tag)
     }
 
-    fn declare(&mut self, id: Id) {
+    fn declare(&mut self, id: Id) -> Result<()> {
         if !self.places.contains_key(&id) && !self.is_ghost(id) {
-            self.add(id, &[]);
+            self.add(id, &[])?;
         }
+        Ok(())
     }
 
-    fn add(&mut self, id: Id, physicals: &[i32]) {
+    fn add(&mut self, id: Id, physicals: &[i32]) -> Result<()> {
         let bounds = *self.bounds.get_or_insert_with(|| bounds(self.mesh));
-        self.places.insert(id, self.all.len());
-        self.all.push(Entity { id, bounds, physicals: physicals.to_vec(), ..Entity::default() });
+        let physicals = memory::copied(physicals)?;
+
+        memory::entry(&mut self.places, id)?.insert_entry(self.all.len());
+        memory::push(&mut self.all, Entity { id, bounds, physicals, ..Entity::default() })
     }
 
     /// The entity that a block is written under. Groups belong to entities in this version.
-    fn home(&mut self, block: &'a ElementBlock) -> Id {
+    fn home(&mut self, block: &'a ElementBlock) -> Result<Id> {
         let (mut id, physicals) = (block.header.entity, &block.header.physicals[..]);
         match self.places.get(&id) {
-            None if self.is_ghost(id) => return id,
+            None if self.is_ghost(id) => return Ok(id),
             None => {}
-            Some(&place) if self.all[place].physicals == physicals => return id,
+            Some(&place) if self.all[place].physicals == physicals => return Ok(id),
             Some(_) if self.parts.contains_key(&(id, physicals)) => {
-                return self.parts[&(id, physicals)];
+                return Ok(self.parts[&(id, physicals)]);
             }
             Some(_) => {
                 let greatest = &mut self.greatest_tags[id.dimension];
                 *greatest = greatest.wrapping_add(1);
                 id.tag = *greatest;
-                self.parts.insert((block.header.entity, physicals), id);
+                memory::tree_insert(&mut self.parts, (block.header.entity, physicals), id)?;
             }
         }
-        self.add(id, physicals);
-        id
+        self.add(id, physicals)?;
+        Ok(id)
     }
 
     /// Puts each point that was made here where its node is.
-    fn place_points(&mut self, blocks: &[&ElementBlock], homes: &[Id]) {
+    fn place_points(&mut self, blocks: &[&ElementBlock], homes: &[Id]) -> Result<()> {
         let made = |id: &Id| {
             self.places
                 .get(id)
@@ -158,7 +164,7 @@ impl<'a> Entities<'a> {
             .iter()
             .zip(homes)
             .filter_map(|(block, home)| Some((*block.nodes.first()?, made(home)?)));
-        let wanted: HashMap<i64, usize> = wanted.collect();
+        let wanted = memory::collect_map(wanted)?;
         for block in self.mesh.nodes.iter().filter(|_| !wanted.is_empty()) {
             for (tag, values) in
                 block.tags.iter().zip(block.values.chunks(3 + block.header.parameters))
@@ -168,12 +174,13 @@ impl<'a> Entities<'a> {
                 }
             }
         }
+        Ok(())
     }
 
     fn write(&self, sink: &mut Sink<'_>) -> Result<()> {
         let model = &self.mesh.model;
-        let (parts, wholes): (Vec<&Entity>, Vec<_>) =
-            self.all.iter().partition(|entity| entity.parent.is_some());
+        let parts = memory::collect(self.all.iter().filter(|entity| entity.parent.is_some()))?;
+        let wholes = memory::collect(self.all.iter().filter(|entity| entity.parent.is_none()))?;
         sink.section("Entities", |sink| {
             sink.payload().and_then(|()| write_entities(sink, &wholes))
         })?;

@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::layout::{Layout, Number, Scalar};
 use super::{Fault, kernels};
 use crate::error::{Error, Result};
+use crate::memory;
 
 /// Neighbouring columns of one type, whose rows lie `stride` bytes apart.
 #[derive(Clone, Copy, Debug)]
@@ -222,7 +223,7 @@ impl<'a> Columns<'a> {
     /// The values, row after row, in a new array.
     pub(crate) fn to_vec<T: Number>(&self) -> Result<Vec<T>> {
         let width = self.layout().width();
-        let mut values = crate::memory::zeroed(self.rows() * width)?;
+        let mut values = memory::zeroed(self.rows() * width)?;
         let copied = ColumnsMut::new().with(&mut values, width).copy_from(self);
         copied.map_err(|fault| fault.error.within(format_args!("row {}", fault.row)))?;
         Ok(values)
@@ -272,7 +273,7 @@ impl<'a> Columns<'a> {
         layout: &Layout,
         buffer: &'b mut Vec<u8>,
     ) -> Result<&'b [u8], Fault> {
-        let bytes = super::sized(buffer, self.rows() * layout.size());
+        let bytes = super::try_sized(buffer, self.rows() * layout.size())?;
         ColumnsMut::packed(layout, bytes).copy_from(self)?;
         Ok(bytes)
     }
@@ -367,12 +368,14 @@ impl<'a> ColumnsMut<'a> {
     }
 
     /// The columns that are kept, and their numbers among all.
-    pub(crate) fn without_discarded(mut self) -> (Self, Vec<usize>) {
+    pub(crate) fn without_discarded(mut self) -> Result<(Self, Vec<usize>)> {
         let is_kept = |group: &Group| !group.first.is_null();
         let flags = self.0.groups.iter().flat_map(|group| repeat_n(is_kept(group), group.width));
-        let kept = flags.enumerate().filter_map(|(column, flag)| flag.then_some(column)).collect();
+        let numbers = flags.enumerate().filter_map(|(column, flag)| flag.then_some(column));
+        let kept = memory::collect(numbers)?;
+
         self.0.groups.retain(is_kept);
-        (self, kept)
+        Ok((self, kept))
     }
 
     /// Fills every row from `values`, which has as many columns.
@@ -407,7 +410,7 @@ impl<'a> ColumnsMut<'a> {
         if let Some(bytes) = self.as_packed(layout) {
             return fill(bytes);
         }
-        let bytes = super::sized(buffer, self.rows() * layout.size());
+        let bytes = super::try_sized(buffer, self.rows() * layout.size())?;
         fill(bytes)?;
         self.copy_from(&Columns::packed(layout, bytes))
     }

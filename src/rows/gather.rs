@@ -3,7 +3,7 @@
 
 use super::{Columns, ColumnsMut, Layout, Scalar, try_sized};
 use crate::error::{Error, Result};
-use crate::memory::zeroed;
+use crate::memory;
 
 /// Rows this close are read together: a read costs about as much as this many bytes.
 const GAP_BYTES: usize = 4 << 10;
@@ -28,9 +28,12 @@ pub(crate) fn gather(
     let layout: Layout = target.layout().columns().map(widest).collect();
     let (size, gap, span) =
         (layout.size(), layout.rows_in(GAP_BYTES) as u64, layout.rows_in(SPAN_BYTES) as u64);
-    let mut wanted: Vec<(u64, usize)> = rows.iter().copied().zip(0..).collect();
+
+    let mut wanted: Vec<(u64, usize)> = memory::collect(rows.iter().copied().zip(0..))?;
     wanted.sort_unstable();
-    let (mut gathered, mut buffer) = (zeroed::<u8>(rows.len() * size)?, Vec::new());
+
+    let mut gathered = memory::zeroed::<u8>(rows.len() * size)?;
+    let mut buffer = Vec::new();
     let mut rest = &wanted[..];
     while let Some(&(first, _)) = rest.first() {
         let is_near =

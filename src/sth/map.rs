@@ -1,12 +1,14 @@
 //! A file's tables as slices of a memory map.
 #![allow(unsafe_code, reason = "a map is only as sound as its file is unchanged")]
 
+use std::io;
 use std::ops::Range;
 
 use memmap2::{Mmap, MmapMut};
 
 use super::{Part, Reader};
 use crate::error::{Error, Result};
+use crate::memory;
 
 /// A mapped file. The system loads its pages as they are touched.
 #[derive(Debug)]
@@ -22,12 +24,16 @@ impl Reader {
     /// Nothing may change or shorten the file while the map lives. Replacing it, as meshport's
     /// writers do in a writable folder, is harmless.
     pub unsafe fn map(&self) -> Result<Map> {
-        let failed = |cause| Error::io(self.path(), "map", &cause);
         let length =
             usize::try_from(self.source.len()).ok().filter(|_| cfg!(target_endian = "little"));
         let length = length.ok_or_else(|| {
             Error::unsupported("this machine cannot map the file").in_file(self.path())
         })?;
+
+        let failed = |cause: io::Error| match cause.kind() {
+            io::ErrorKind::OutOfMemory => memory::exhausted::<u8>(length).in_file(self.path()),
+            _ => Error::io(self.path(), "map", &cause),
+        };
         let bytes = match self.source.file() {
             // SAFETY: the caller vouches that the file stays as it is.
             Some(file) => unsafe { Mmap::map(file) }.map_err(failed)?,

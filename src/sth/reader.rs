@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{Header, Part};
 use crate::error::{Error, Result};
 use crate::io::{Output, Source};
+use crate::memory;
 use crate::rows::{ColumnsMut, Number, binary, gather};
 
 const CHUNK_ROWS: usize = 1 << 16;
@@ -98,10 +99,14 @@ impl Reader {
         visit: impl Fn(u64, &[T]) -> Result<()>,
         progress: &dyn Fn(f64),
     ) -> Result<()> {
-        let (rows, width, mut values) =
-            (self.header.rows(part), self.header.width(part), Vec::new());
+        let rows = self.header.rows(part);
+        let width = self.header.width(part);
+
+        let mut values = Vec::new();
         for first in (0..rows).step_by(CHUNK_ROWS) {
-            values.resize((rows - first).min(CHUNK_ROWS as u64) as usize * width, T::default());
+            let length = (rows - first).min(CHUNK_ROWS as u64) as usize * width;
+            memory::resize(&mut values, length, T::default())
+                .map_err(|error| error.in_file(self.path()))?;
             self.read(part, first, ColumnsMut::new().with(&mut values, width))?;
             visit(first, &values)?;
             progress(self.offset(part, first) as f64 / self.source.len() as f64);

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{Header, Part};
 use crate::error::{Error, Result};
 use crate::io::Output;
+use crate::memory;
 use crate::rows::{Columns, Coverage, binary};
 
 /// A file being written. The previous file of that name stays whole until [`Writer::finish`]
@@ -70,6 +71,9 @@ impl Writer {
                 .within(format_args!("row {} of the {part}", first + fault.row as u64))
                 .in_file(self.path())
         })?;
+
+        // Scattered ranges each take an entry of a tree.
+        memory::account(2 * size_of::<[u64; 2]>()).map_err(|error| error.in_file(self.path()))?;
         let (written, next) = &mut self.written[part as usize];
         written.add(first..end);
         *next = end;

@@ -10,7 +10,8 @@ use std::collections::VecDeque;
 use super::{Scanner, is_blank, vector};
 use crate::error::{Error, Result};
 use crate::io::{Source, parallel};
-use crate::rows::sized;
+use crate::memory;
+use crate::rows::try_sized;
 
 /// The nominal length of a piece. It really runs from the first blank in one such length to the
 /// first in the next, so that no number is cut.
@@ -42,15 +43,19 @@ pub(crate) struct TokenIndex {
 }
 
 impl TokenIndex {
-    fn note(&mut self, mark: Mark) {
+    fn note(&mut self, mark: Mark) -> Result<()> {
         if self.marks.last().is_some_and(|last| mark.offset < last.offset + self.spacing.max(1)) {
-            return;
+            return Ok(());
         }
+
         if self.marks.len() == MOST_MARKS {
-            self.marks = self.marks.iter().copied().step_by(2).collect();
+            for kept in 0..MOST_MARKS / 2 {
+                self.marks[kept] = self.marks[2 * kept];
+            }
+            self.marks.truncate(MOST_MARKS / 2);
             self.spacing = mark.offset / self.marks.len() as u64;
         }
-        self.marks.push(mark);
+        memory::push(&mut self.marks, mark)
     }
 
     /// Moves `scanner` to just before the number that comes `skipped` numbers after `start`.
@@ -127,7 +132,7 @@ impl<'a> Indexer<'a> {
                     }
                 }
             }
-            self.index.note(self.mark());
+            self.index.note(self.mark()).map_err(|error| error.in_file(self.source.path()))?;
         }
         Ok(None)
     }
@@ -165,7 +170,10 @@ impl<'a> Indexer<'a> {
             match self.pieces.front() {
                 Some(piece) if piece.end > offset => return Ok(*piece),
                 Some(_) => drop(self.pieces.pop_front()),
-                None => self.pieces = survey(self.source, offset / PIECE as u64)?.into(),
+                None => {
+                    let wave = survey(self.source, offset / PIECE as u64);
+                    self.pieces = wave.map_err(|error| error.in_file(self.source.path()))?.into();
+                }
             }
         }
     }
@@ -179,14 +187,14 @@ fn looks_like_number(token: &[u8]) -> bool {
 /// Surveys a wave of pieces from number `first` on.
 fn survey(source: &Source, first: u64) -> Result<Vec<Piece>> {
     let count = (source.len().div_ceil(PIECE as u64) - first).min(PIECES_PER_WAVE as u64);
-    let mut pieces = vec![Piece::default(); count as usize];
+    let mut pieces = memory::filled(Piece::default(), count as usize)?;
     let jobs = pieces.chunks_mut(PIECES_PER_JOB).enumerate();
     parallel::for_each(jobs, |buffer: &mut Vec<u8>, (job, pieces)| {
         pieces.chunks_mut(PIECES_PER_READ).enumerate().try_for_each(|(read, pieces)| {
             let number = first + (job * PIECES_PER_JOB + read * PIECES_PER_READ) as u64;
             let offset = number * PIECE as u64;
             let length = (source.len() - offset).min((pieces.len() * PIECE + OVERLAP) as u64);
-            let text = sized(buffer, length as usize);
+            let text = try_sized(buffer, length as usize)?;
             source.read_at(offset, text)?;
             for (index, piece) in pieces.iter_mut().enumerate() {
                 *piece = survey_piece(&text[index * PIECE..], offset + (index * PIECE) as u64);

@@ -17,6 +17,9 @@ pub(crate) use index::{Indexer, Mark, TokenIndex};
 pub(crate) use scanner::Scanner;
 pub(crate) use slice::numbers;
 
+use crate::error::Result;
+use crate::memory;
+
 #[inline(always)]
 pub(crate) const fn is_blank(byte: u8) -> bool {
     byte <= b' '
@@ -28,6 +31,19 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
         Ok(text) => text.to_owned(),
         Err(_) => bytes.iter().map(|&byte| char::from(byte)).collect(),
     }
+}
+
+/// As [`decode`], for text of any length.
+pub(crate) fn try_decode(bytes: &[u8]) -> Result<String> {
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return memory::string(text);
+    }
+
+    let mut text = String::new();
+    for &byte in bytes {
+        memory::push_str(&mut text, char::from(byte).encode_utf8(&mut [0; 2]))?;
+    }
+    Ok(text)
 }
 
 /// Names the cause when a file's first bytes show it to be something else than a mesh of ours.

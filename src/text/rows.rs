@@ -4,7 +4,7 @@
 use super::{Mark, Scanner, TokenIndex, print, vector};
 use crate::error::Result;
 use crate::io::{Output, Source, parallel};
-use crate::rows::{Columns, ColumnsMut, Fault, Layout, Scalar, sized};
+use crate::rows::{Columns, ColumnsMut, Fault, Layout, Scalar, try_sized};
 
 /// What a thread reads at a time, and what it parses before handing it on, in packed bytes.
 const READ_JOB_BYTES: usize = 512 << 10;
@@ -57,7 +57,7 @@ impl Stored<'_> {
         let skipped = self.skipped + first * width as u64;
         scanner.comments = self.comments;
         self.index.seek(self.source, scanner, self.start, skipped)?;
-        let (target, kept) = target.without_discarded();
+        let (target, kept) = target.without_discarded()?;
         let layout = target.layout();
         target.chunks(layout.rows_in(PARSE_BYTES)).try_for_each(|(start, mut chunk)| {
             let parse =
@@ -113,7 +113,8 @@ pub(crate) fn write(
                 [(Scalar::I32 | Scalar::I64, ..=STRIP_VALUES)] => print_integer_rows,
                 _ => print_rows,
             };
-            scratch.length = print(packed, layout, style, sized(&mut scratch.text, room));
+            let text = try_sized(&mut scratch.text, room)?;
+            scratch.length = print(packed, layout, style, text);
             Ok(())
         },
         |scratch| Ok(output.write(&scratch.text[..scratch.length])?),

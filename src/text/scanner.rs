@@ -5,6 +5,7 @@ use super::vector::{self, STARTS_SLACK, portable::fill};
 use super::{is_blank, parse};
 use crate::error::{Error, Result};
 use crate::io::Source;
+use crate::memory;
 use crate::rows::{Fault, Layout, Scalar};
 
 /// The longest token, and the longest line that is read as a string.
@@ -68,9 +69,13 @@ impl Scanner {
         }
         self.read_size = (2 * self.read_size).clamp(FIRST_READ, LARGEST_READ);
         let count = remaining.min(self.read_size as u64) as usize;
+        if self.buffer.len() < kept + count {
+            let grown = memory::resize(&mut self.buffer, kept + count, 0);
+            grown.map_err(|error| error.in_file(source.path()))?;
+        }
+
         self.buffer.copy_within(self.position..self.filled, 0);
         (self.base, self.position, self.filled, self.whole) = (self.offset(), 0, kept, 0);
-        self.buffer.resize(self.buffer.len().max(kept + count), 0);
         source.read_at(next, &mut self.buffer[kept..kept + count])?;
         self.filled += count;
         self.whole = self.unread().iter().rposition(|&byte| is_blank(byte)).unwrap_or(0);
@@ -172,11 +177,12 @@ impl Scanner {
         &mut self,
         source: &Source,
         needle: &[u8],
-        mut passed: impl FnMut(&[u8]),
+        mut passed: impl FnMut(&[u8]) -> Result<()>,
     ) -> Result<bool> {
         loop {
             let found = memchr::memmem::find(self.unread(), needle);
-            passed(self.take(found.unwrap_or(self.unread().len().saturating_sub(needle.len()))));
+            let length = found.unwrap_or(self.unread().len().saturating_sub(needle.len()));
+            passed(self.take(length))?;
             if found.is_some() || !self.refill(source)? {
                 return Ok(found.is_some());
             }
@@ -265,7 +271,7 @@ impl Scanner {
             length = memchr::memchr(b'#', &text[..length]).unwrap_or(length);
         }
         if self.starts.len() < aim / 2 + 2 + STARTS_SLACK {
-            self.starts.resize(aim / 2 + 2 + STARTS_SLACK, 0);
+            memory::resize(&mut self.starts, aim / 2 + 2 + STARTS_SLACK, 0)?;
         }
         Ok((vector::token_starts(&text[..length], &mut self.starts), length))
     }

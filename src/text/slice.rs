@@ -6,7 +6,7 @@ use super::scanner::{parse_any, parse_plain};
 use super::vector::{self, STARTS_SLACK};
 use crate::error::Error;
 use crate::io::parallel;
-use crate::memory::zeroed;
+use crate::memory;
 use crate::rows::Number;
 
 /// What a thread takes at a time, and the part of that whose tokens are located at once.
@@ -15,23 +15,26 @@ const WINDOW_BYTES: usize = 8 << 10;
 
 /// Every number of `text`. A failure comes with the offset of its token.
 pub(crate) fn numbers<T: Number>(text: &[u8]) -> Result<Vec<T>, (usize, Error)> {
-    let jobs: Vec<(usize, &[u8])> = pieces(text, JOB_BYTES).collect();
-    let mut counts = vec![0; jobs.len()];
+    let at_start = |error| (0, error);
+
+    let jobs = memory::collect(pieces(text, JOB_BYTES)).map_err(at_start)?;
+    let mut counts = memory::zeroed::<usize>(jobs.len()).map_err(at_start)?;
     parallel::for_each(jobs.iter().zip(&mut counts), |(): &mut (), ((_, job), count)| {
         *count = vector::count_numbers(job).unwrap_or_else(|| {
             job.split(|&byte| is_blank(byte)).filter(|token| !token.is_empty()).count()
         });
         Ok::<(), (usize, Error)>(())
     })?;
-    let mut values: Vec<T> = zeroed(counts.iter().sum()).map_err(|error| (0, error))?;
+
+    let mut values: Vec<T> = memory::zeroed(counts.iter().sum()).map_err(at_start)?;
     let mut rest = &mut values[..];
-    let targets: Vec<&mut [T]> =
-        counts.iter().map(|&count| rest.split_off_mut(..count).unwrap_or_default()).collect();
+    let targets = counts.iter().map(|&count| rest.split_off_mut(..count).unwrap_or_default());
+    let targets = memory::collect(targets).map_err(at_start)?;
     parallel::for_each(
         jobs.into_iter().zip(targets),
         |starts: &mut Vec<u32>, ((offset, job), target)| {
             let mut out: &mut [u8] = bytemuck::cast_slice_mut(target);
-            starts.resize(WINDOW_BYTES / 2 + 2 + STARTS_SLACK, 0);
+            memory::resize(starts, WINDOW_BYTES / 2 + 2 + STARTS_SLACK, 0).map_err(at_start)?;
             for (within, window) in pieces(job, WINDOW_BYTES) {
                 let (found, text) =
                     (vector::token_starts(window, starts), &text[offset + within..]);

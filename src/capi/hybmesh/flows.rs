@@ -8,6 +8,7 @@ use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
 use crate::error::{Error, Result};
 use crate::hybmesh::{Command, Flow};
+use crate::memory;
 
 /// A part of a command: its name.
 pub const HybCommandName: c_int = 1;
@@ -72,7 +73,7 @@ pub unsafe extern "C" fn HybGetBoundaryName(
     boundary_type: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let names: Vec<_> = pick(&reader.flows, flow, "flows")?.boundary_names.iter().collect();
+        let names = memory::collect(&pick(&reader.flows, flow, "flows")?.boundary_names)?;
         let &(&number, name) = pick(&names, index, "boundary names")?;
         // SAFETY: the place is null or writable.
         unsafe { give(boundary_type, number) };
@@ -111,12 +112,8 @@ pub unsafe extern "C" fn HybAddCommand(
     Hyb::write(handle, |writer| {
         let flow = last(writer)?;
         flow.current = (is_current != 0).then_some(flow.commands.len()).or(flow.current);
-        flow.commands.push(Command {
-            name: name?,
-            line: line?,
-            comment: comment.unwrap_or_default(),
-        });
-        Ok(())
+        let command = Command { name: name?, line: line?, comment: comment.unwrap_or_default() };
+        memory::push(&mut flow.commands, command)
     })
 }
 
@@ -130,7 +127,6 @@ pub unsafe extern "C" fn HybAddBoundaryName(
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
     Hyb::write(handle, |writer| {
-        last(writer)?.boundary_names.insert(boundary_type, name?);
-        Ok(())
+        memory::tree_insert(&mut last(writer)?.boundary_names, boundary_type, name?)
     })
 }

@@ -13,6 +13,7 @@ use super::pointers;
 use crate::error::{Error, Result};
 use crate::hybmesh::{Array, Document, Flow, Object, Table};
 use crate::io::Output;
+use crate::memory;
 use crate::{Encoding, Loss};
 
 struct Hyb;
@@ -41,7 +42,7 @@ impl Writer {
     fn end_object(&mut self) -> Result<()> {
         match (self.object.take(), &mut self.flow) {
             (Some(object), None) => return self.document.add(object),
-            (object, Some(flow)) => flow.objects.extend(object),
+            (object, Some(flow)) => memory::extend(&mut flow.objects, object)?,
             (None, None) => {}
         }
         Ok(())
@@ -85,8 +86,8 @@ pub unsafe extern "C" fn HybOpen(path: *const c_char) -> i64 {
     Hyb::open(path, |path| {
         let document = Document::open(path)?;
         Ok(Reader {
-            objects: document.objects(),
-            flows: document.flows(),
+            objects: document.try_objects()?,
+            flows: document.try_flows()?,
             derived: BTreeMap::new(),
         })
     })

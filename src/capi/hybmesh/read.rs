@@ -13,6 +13,7 @@ use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
 use crate::error::{Error, Result};
 use crate::hybmesh::{Array, Lists, Object, Support, Values};
+use crate::memory;
 
 impl Reader {
     fn object(&self, object: c_int) -> Result<&Object> {
@@ -44,7 +45,8 @@ fn field(object: &Object, array: c_int) -> Result<(Support, &str, &Array)> {
 fn derive(object: &Object, array: c_int) -> Result<Array> {
     let sides = |part: fn(i32) -> i32| {
         let sides = object.cell_sides()?;
-        Ok(sides.iter().map(|cell| cell.iter().copied().map(part)).collect::<Lists>().into())
+        let lists = sides.iter().map(|cell| cell.iter().copied().map(part));
+        Lists::try_collect(lists).map(Array::from)
     };
     match array {
         HybBoundaryTypes => Array::new(Values::Integers(object.boundary_types()?), 1),
@@ -219,6 +221,6 @@ pub unsafe extern "C" fn HybGetOffsets(
         let rows = range(first, count, array.rows())?;
         let offsets = (rows.start..=rows.end)
             .map(|row| (array.offset(row) - array.offset(rows.start)) as i64);
-        buffer.fill(&offsets.collect::<Vec<_>>())
+        buffer.fill(&memory::collect(offsets)?)
     })
 }

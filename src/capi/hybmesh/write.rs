@@ -9,6 +9,7 @@ use crate::capi::family::Format;
 use crate::capi::pointers::{self, natural};
 use crate::error::{Error, Result};
 use crate::hybmesh::{Array, Kind, Lists, Object, Storage, Support, Table, Values};
+use crate::memory;
 use crate::rows::Number;
 
 fn current(writer: &mut Writer) -> Result<&mut Object> {
@@ -37,12 +38,12 @@ impl Rows<'_> {
         let width = natural(self.width, "the width")?;
         if width > 0 {
             let values = self.buffer.to_vec(self.count, width)?;
-            return Ok(((0..=values.len()).step_by(width).collect(), values));
+            return Ok((memory::collect((0..=values.len()).step_by(width))?, values));
         }
         let offsets =
             self.offsets.clone()?.ok_or_else(|| pointers::null("the array of offsets"))?;
         let values = self.buffer.to_vec(offsets.last().copied().unwrap_or(-1), 1)?;
-        Ok((offsets.iter().map(|&offset| offset as usize).collect(), values))
+        Ok((memory::collect(offsets.iter().map(|&offset| offset as usize))?, values))
     }
 
     fn lists(&self) -> Result<Lists> {

@@ -29,7 +29,7 @@ impl Writer {
     /// The document, with the last surface in it.
     fn settled(&mut self) -> Result<&mut Document> {
         if let Some(builder) = self.builder.take() {
-            self.document.add_surface(builder.finish()?);
+            self.document.try_add_surface(builder.finish()?)?;
         }
         Ok(&mut self.document)
     }

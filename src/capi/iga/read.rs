@@ -8,6 +8,7 @@ use crate::capi::family::Format;
 use crate::capi::pointers::{self, give, natural};
 use crate::error::{Error, Result};
 use crate::iga::{Coefficients, Document, Edge, Element, Piece, Surface, Tag};
+use crate::memory;
 
 fn surface_of(document: &Document, surface: c_int) -> Result<&Surface> {
     pick(document.surfaces(), surface, "surfaces")
@@ -92,7 +93,7 @@ pub unsafe extern "C" fn IgaStatElement(
             give(piece_count, element.pieces().len() as i64);
             give(s_order, orders[0] as c_int);
             give(t_order, orders[1] as c_int);
-            give(edge_counts.cast(), element.sides().map(|side| side.len() as c_int));
+            give(edge_counts.cast(), element.edge_counts().map(|count| count as c_int));
         }
         Ok(())
     })
@@ -111,7 +112,7 @@ pub unsafe extern "C" fn IgaGetElementPoints(
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
     with_element(handle, surface, element, |element| {
-        buffer.fill(&element.pieces().map(|piece| piece.point as i64).collect::<Vec<_>>())
+        buffer.fill(&memory::collect(element.pieces().map(|piece| piece.point as i64))?)
     })
 }
 
@@ -157,7 +158,9 @@ pub unsafe extern "C" fn IgaGetPiece(
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
     with_element(handle, surface, element, |element| match piece_of(element, piece)?.coefficients {
-        Coefficients::Product(along_s, along_t) => buffer.fill(&[along_s, along_t].concat()),
+        Coefficients::Product(along_s, along_t) => {
+            buffer.fill(&memory::collect(along_s.iter().chain(along_t).copied())?)
+        }
         Coefficients::Explicit(_, grid) => buffer.fill(grid),
     })
 }
@@ -175,8 +178,8 @@ pub unsafe extern "C" fn IgaGetNeighbours(
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
     with_element(handle, surface, element, |element| {
-        let across = |edge: &Edge| edge.neighbour.map_or(-1, |other| other as i64);
-        buffer.fill(&element.sides().iter().flatten().map(across).collect::<Vec<_>>())
+        let across = |edge: Edge| edge.neighbour.map_or(-1, |other| other as i64);
+        buffer.fill(&memory::collect(element.edges().map(across))?)
     })
 }
 
@@ -193,7 +196,7 @@ pub unsafe extern "C" fn IgaGetIntervals(
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
     with_element(handle, surface, element, |element| {
-        buffer.fill(&element.sides().iter().flatten().map(|edge| edge.interval).collect::<Vec<_>>())
+        buffer.fill(&memory::collect(element.edges().map(|edge| edge.interval))?)
     })
 }
 

@@ -8,6 +8,7 @@ use crate::capi::family::Format;
 use crate::capi::pointers::{self, natural};
 use crate::error::{Error, Result};
 use crate::iga::{Block, Builder, Coefficients, Edge, Piece, Tag};
+use crate::memory;
 
 fn builder(writer: &mut Writer) -> Result<&mut Builder> {
     writer.builder.as_mut().ok_or_else(|| Error::usage("IgaAddSurface must come first"))
@@ -29,8 +30,10 @@ pub unsafe extern "C" fn IgaAddSurface(
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
     Iga::write(handle, |writer| {
         writer.settled()?;
-        writer.builder =
-            Some(Builder::new(&kind?, buffer.to_vec::<f64>(count, 4)?.as_chunks().0.to_vec()));
+
+        let kind = kind?;
+        let points = memory::copied(buffer.to_vec::<f64>(count, 4)?.as_chunks().0)?;
+        writer.builder = Some(Builder::new(&kind, points));
         Ok(())
     })
 }
@@ -97,7 +100,7 @@ pub unsafe extern "C" fn IgaEndElement(
         let (mut sides, mut next) = (<[Vec<Edge>; 4]>::default(), 0..);
         for (side, &count) in sides.iter_mut().zip(counts) {
             let count: u16 = natural(count, "a side's number of edges")?;
-            *side = next.by_ref().take(count.into()).map(edge).collect::<Result<_>>()?;
+            *side = memory::collect_results(next.by_ref().take(count.into()).map(edge))?;
         }
         builder(writer)?.end_element(sides.each_ref().map(Vec::as_slice))
     })
@@ -113,10 +116,7 @@ pub unsafe extern "C" fn IgaAddTsm(
 ) -> c_int {
     // SAFETY: the caller vouches for the bytes.
     let bytes = unsafe { pointers::list(bytes.cast::<u8>(), size) };
-    Iga::write(handle, |writer| {
-        writer.settled()?.add_tsm(bytes?, is_compressed != 0);
-        Ok(())
-    })
+    Iga::write(handle, |writer| writer.settled()?.try_add_tsm(bytes?, is_compressed != 0))
 }
 
 /// Adds a block of the caller's own, with a tag of up to seven letters.
@@ -132,6 +132,7 @@ pub unsafe extern "C" fn IgaAddBlock(
     let (tag, bytes) =
         unsafe { (pointers::bytes(tag, "the tag"), pointers::list(bytes.cast::<u8>(), size)) };
     Iga::write(handle, |writer| {
-        writer.settled()?.add_block(Block { tag: Tag::new(tag?)?, id, bytes: bytes?.to_vec() })
+        let document = writer.settled()?;
+        document.add_block(Block { tag: Tag::new(tag?)?, id, bytes: memory::copied(bytes?)? })
     })
 }

@@ -7,6 +7,7 @@ use crate::capi::buffer::{Buffer, range};
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give, natural};
 use crate::error::Result;
+use crate::memory;
 use crate::msh::{Data, DataHeader, ElementBlock, ElementHeader, NodeBlock, NodeHeader, Reader};
 
 fn index(index: i64) -> Result<usize> {
@@ -100,9 +101,9 @@ pub unsafe extern "C" fn MshAddNodeBlock(
         };
         let values = buffer.to_vec(count, 3 + header.parameters)?;
         // SAFETY: the caller passes one tag for each node.
-        let tags = unsafe { pointers::list(tags, count) }?.to_vec();
+        let tags = memory::copied(unsafe { pointers::list(tags, count) }?)?;
         writer.has_own_tags = true;
-        writer.mesh().map(|mesh| mesh.nodes.push(NodeBlock { header, tags, values }))
+        memory::push(&mut writer.mesh()?.nodes, NodeBlock { header, tags, values })
     })
 }
 
@@ -191,11 +192,10 @@ pub unsafe extern "C" fn MshAddElementBlock(
         let kind = kind(element_type)?;
         let nodes = buffer.to_vec(count, kind.fixed_nodes()?)?;
         // SAFETY: the caller passes one tag for each element.
-        let tags = unsafe { pointers::list(tags, count) }?.to_vec();
+        let tags = memory::copied(unsafe { pointers::list(tags, count) }?)?;
         writer.has_own_tags = true;
-        writer.mesh().map(|mesh| {
-            mesh.elements.push(ElementBlock::new(ElementHeader::new(kind, entity), tags, nodes))
-        })
+        let block = ElementBlock::new(ElementHeader::new(kind, entity), tags, nodes);
+        memory::push(&mut writer.mesh()?.elements, block)
     })
 }
 
@@ -277,7 +277,7 @@ pub unsafe extern "C" fn MshGetDataNodeCounts(
     Msh::read(handle, |reader| {
         let mut target = buffer.target(count, 1)?;
         each_part(reader, section, first, count, |mut data| {
-            data.node_counts.resize(data.tags.len(), 1);
+            memory::resize(&mut data.node_counts, data.tags.len(), 1)?;
             target.split_front(data.tags.len()).fill(&data.node_counts)
         })
     })
@@ -333,12 +333,8 @@ pub unsafe extern "C" fn MshAddData(
         let values = buffer
             .to_vec(count, components * natural::<usize>(node_count, "the number of nodes")?)?;
         // SAFETY: the caller passes one tag for each row.
-        let tags = unsafe { pointers::list(tags, count) }?.to_vec();
-        writer.mesh.data.push(Data::new(
-            DataHeader::new(data_kind(field_kind)?, &name?, components, step, time),
-            tags,
-            values,
-        )?);
-        Ok(())
+        let tags = memory::copied(unsafe { pointers::list(tags, count) }?)?;
+        let header = DataHeader::new(data_kind(field_kind)?, &name?, components, step, time);
+        memory::push(&mut writer.mesh.data, Data::new(header, tags, values)?)
     })
 }

@@ -6,6 +6,7 @@ use super::{Msh, data_kind, id, kind};
 use crate::capi::buffer::Buffer;
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, natural};
+use crate::memory;
 use crate::msh::{Data, DataHeader, DataKind};
 
 /// Adds `count` nodes of `dimension` coordinates, 2 or 3. Nodes are tagged from 1 in order.
@@ -63,8 +64,7 @@ pub unsafe extern "C" fn MshAddGroupName(
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
     Msh::write(handle, |writer| {
-        writer.mesh()?.model.names.insert(id(dimension, tag)?, name?);
-        Ok(())
+        memory::tree_insert(&mut writer.mesh()?.model.names, id(dimension, tag)?, name?)
     })
 }
 
@@ -96,19 +96,16 @@ pub unsafe extern "C" fn MshAddField(
         let nodes = elements
             .filter(|_| field_kind == DataKind::ElementNode)
             .map_or(Ok(1), |kind| kind.fixed_nodes())?;
-        let tags = writer
-            .base
-            .as_ref()
-            .map_or_else(|| Ok(writer.mesh.tags_of(elements)), |base| base.tags_of(elements))?;
+
+        let tags = match &writer.base {
+            Some(base) => base.tags_of(elements)?,
+            None => writer.mesh.try_tags_of(elements)?,
+        };
         if tags.is_empty() {
             return Err(crate::Error::usage("the field's nodes or elements must come before it"));
         }
         let values = buffer.to_vec(tags.len() as i64, nodes * components)?;
-        writer.mesh.data.push(Data::new(
-            DataHeader::new(field_kind, &name?, components, step, time),
-            tags,
-            values,
-        )?);
-        Ok(())
+        let header = DataHeader::new(field_kind, &name?, components, step, time);
+        memory::push(&mut writer.mesh.data, Data::new(header, tags, values)?)
     })
 }

@@ -7,6 +7,7 @@ use crate::capi::buffer::{Buffer, pick};
 use crate::capi::family::Format;
 use crate::capi::pointers::{give, natural};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::msh::{Matrix, Mesh, Reader, Scheme};
 
 /// A list: an entity's groups. A negative tag means reversed.
@@ -64,7 +65,7 @@ fn get(reader: &Reader, list: c_int, index: i64, buffer: &mut Buffer) -> Result<
         MshLinkNodes => buffer.offer(link()?.nodes.as_flattened()),
         MshParametrizationNodes => buffer.offer(&parametrization()?.values),
         MshParametrizationTriangles => buffer.offer(&parametrization()?.triangles),
-        MshSchemeMatrices => buffer.offer(&flattened(pick(&model.schemes, index, "schemes")?)),
+        MshSchemeMatrices => buffer.offer(&flattened(pick(&model.schemes, index, "schemes")?)?),
         MshDataReals => buffer.offer(&data()?.reals),
         MshDataIntegers => buffer.offer(&data()?.other_integers),
         MshElementTypes => {
@@ -99,8 +100,8 @@ fn set(mesh: &mut Mesh, list: c_int, count: i64, buffer: &Buffer) -> Result<()> 
         MshLinkAffine => last(&mut model.periodic, "periodic link")?.affine = reals()?,
         MshLinkNodes if count % 2 != 0 => return Err(Error::usage("a link's nodes come in pairs")),
         MshLinkNodes => {
-            last(&mut model.periodic, "periodic link")?.nodes =
-                buffer.to_vec::<i64>(count, 1)?.as_chunks().0.to_vec()
+            let link = last(&mut model.periodic, "periodic link")?;
+            link.nodes = memory::copied(buffer.to_vec::<i64>(count, 1)?.as_chunks().0)?;
         }
         MshParametrizationNodes => {
             last(&mut model.parametrizations, "parametrization")?.values = reals()?
@@ -120,14 +121,15 @@ fn set(mesh: &mut Mesh, list: c_int, count: i64, buffer: &Buffer) -> Result<()> 
     Ok(())
 }
 
-fn flattened(scheme: &Scheme) -> Vec<f64> {
+fn flattened(scheme: &Scheme) -> Result<Vec<f64>> {
     let mut all = Vec::new();
     for (topology, matrices) in &scheme.topologies {
         for Matrix { rows, columns, values } in matrices {
-            all.extend([f64::from(*topology), *rows as f64, *columns as f64].iter().chain(values));
+            memory::extend(&mut all, [f64::from(*topology), *rows as f64, *columns as f64])?;
+            memory::extend_from_slice(&mut all, values)?;
         }
     }
-    all
+    Ok(all)
 }
 
 fn topologies(mut all: &[f64]) -> Result<Vec<(i32, Vec<Matrix>)>> {
@@ -136,12 +138,12 @@ fn topologies(mut all: &[f64]) -> Result<Vec<(i32, Vec<Matrix>)>> {
     while !all.is_empty() {
         let head = all.split_off(..3).ok_or_else(short)?;
         let (topology, rows, columns) = (head[0] as i32, head[1] as usize, head[2] as usize);
-        let values = all.split_off(..rows.saturating_mul(columns)).ok_or_else(short)?.to_vec();
+        let values = all.split_off(..rows.saturating_mul(columns)).ok_or_else(short)?;
+        let matrix = Matrix { rows, columns, values: memory::copied(values)? };
+
         match topologies.last_mut() {
-            Some((last, matrices)) if *last == topology => {
-                matrices.push(Matrix { rows, columns, values })
-            }
-            _ => topologies.push((topology, vec![Matrix { rows, columns, values }])),
+            Some((last, matrices)) if *last == topology => memory::push(matrices, matrix)?,
+            _ => memory::push(&mut topologies, (topology, vec![matrix]))?,
         }
     }
     Ok(topologies)

@@ -7,7 +7,6 @@ mod lists;
 mod model;
 mod solver;
 
-use std::collections::HashMap;
 use std::ffi::{c_char, c_int};
 
 use constants::{MshElementData, MshElementNodeData, MshNodeData};
@@ -16,6 +15,7 @@ use super::family::{Format, first_fault};
 use super::pointers::{self, give, natural};
 use crate::error::{Error, Result};
 use crate::io::Output;
+use crate::memory;
 use crate::msh::{self, DataKind, ElementType, Id, Mesh, Reader, Tally, Version};
 use crate::{Encoding, Loss};
 
@@ -61,7 +61,7 @@ impl Format for Msh {
         }
         if has_own_tags {
             mesh.check_tags()?;
-            inherit_from_entities(&mut mesh);
+            inherit_from_entities(&mut mesh)?;
         }
         let losses = mesh.write_to(&mut output, format)?;
         Loss::refuse(&losses, output.path(), |loss| loss.is_cells)?;
@@ -70,18 +70,19 @@ impl Format for Msh {
 }
 
 /// A block that was given no groups or partitions has its entity's.
-fn inherit_from_entities(mesh: &mut Mesh) {
-    let entities: HashMap<_, _> =
-        mesh.model.entities.iter().map(|entity| (entity.id, entity)).collect();
+fn inherit_from_entities(mesh: &mut Mesh) -> Result<()> {
+    let entities =
+        memory::collect_map(mesh.model.entities.iter().map(|entity| (entity.id, entity)))?;
     for header in mesh.elements.iter_mut().map(|block| &mut block.header) {
         let Some(entity) = entities.get(&header.entity) else { continue };
         if header.physicals.is_empty() {
-            header.physicals.clone_from(&entity.physicals);
+            header.physicals = memory::copied(&entity.physicals)?;
         }
         if let Some(parent) = entity.parent.as_ref().filter(|_| header.partitions.is_empty()) {
-            header.partitions.clone_from(&parent.partitions);
+            header.partitions = memory::copied(&parent.partitions)?;
         }
     }
+    Ok(())
 }
 
 fn id(dimension: c_int, tag: c_int) -> Result<Id> {

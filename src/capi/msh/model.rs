@@ -7,6 +7,7 @@ use crate::capi::buffer::{Buffer, pick};
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::msh::{
     Entity, GhostElement, Model, OtherSection, Parametrization, Parent, PeriodicLink, Scheme,
 };
@@ -49,7 +50,7 @@ pub extern "C" fn MshCount(handle: i64, what: c_int) -> i64 {
             MshNodeBlocks => reader.node_blocks().len(),
             MshElementBlocks => reader.element_blocks().len(),
             MshDataSections => reader.data_sections().len(),
-            MshGroups => reader.group_list().len(),
+            MshGroups => reader.group_list()?.len(),
             MshEntities => model.entities.len(),
             MshPartitions => reader.partition_count(),
             MshGhostEntities => model.ghost_entities.len(),
@@ -76,7 +77,7 @@ pub unsafe extern "C" fn MshGetGroup(
     tag: *mut c_int,
 ) -> *const c_char {
     Msh::text(handle, |reader| {
-        let group = pick(reader.group_list(), index, "groups")?;
+        let group = pick(reader.group_list()?, index, "groups")?;
         // SAFETY: each place is null or writable.
         unsafe {
             give(dimension, group.dimension as c_int);
@@ -130,13 +131,8 @@ pub unsafe extern "C" fn MshAddEntity(
         let parent =
             (parent_dimension != -1).then(|| id(parent_dimension, parent_tag)).transpose()?;
         let parent = parent.map(|id| Parent { id, partitions: Vec::new() });
-        model.entities.push(Entity {
-            id: id(dimension, tag)?,
-            bounds,
-            parent,
-            ..Entity::default()
-        });
-        Ok(())
+        let entity = Entity { id: id(dimension, tag)?, bounds, parent, ..Entity::default() };
+        memory::push(&mut model.entities, entity)
     })
 }
 
@@ -162,10 +158,7 @@ pub unsafe extern "C" fn MshGetGhostEntity(
 /// Adds a ghost entity.
 #[unsafe(no_mangle)]
 pub extern "C" fn MshAddGhostEntity(handle: i64, tag: c_int, partition: c_int) -> c_int {
-    add(handle, |model| {
-        model.ghost_entities.push([tag, partition]);
-        Ok(())
-    })
+    add(handle, |model| memory::push(&mut model.ghost_entities, [tag, partition]))
 }
 
 /// Gives a ghost element's tag and its own partition.
@@ -191,8 +184,8 @@ pub unsafe extern "C" fn MshGetGhostElement(
 #[unsafe(no_mangle)]
 pub extern "C" fn MshAddGhostElement(handle: i64, tag: i64, owner: c_int) -> c_int {
     add(handle, |model| {
-        model.ghost_elements.push(GhostElement { tag, owner, partitions: Vec::new() });
-        Ok(())
+        let ghost = GhostElement { tag, owner, partitions: Vec::new() };
+        memory::push(&mut model.ghost_elements, ghost)
     })
 }
 
@@ -226,9 +219,8 @@ pub extern "C" fn MshAddPeriodicLink(
     master: c_int,
 ) -> c_int {
     add(handle, |model| {
-        id(dimension, tag).map(|entity| {
-            model.periodic.push(PeriodicLink { entity, master, ..PeriodicLink::default() })
-        })
+        let link = PeriodicLink { entity: id(dimension, tag)?, master, ..PeriodicLink::default() };
+        memory::push(&mut model.periodic, link)
     })
 }
 
@@ -255,9 +247,8 @@ pub unsafe extern "C" fn MshGetParametrization(
 #[unsafe(no_mangle)]
 pub extern "C" fn MshAddParametrization(handle: i64, dimension: c_int, tag: c_int) -> c_int {
     add(handle, |model| {
-        id(dimension, tag).map(|entity| {
-            model.parametrizations.push(Parametrization { entity, ..Parametrization::default() })
-        })
+        let one = Parametrization { entity: id(dimension, tag)?, ..Parametrization::default() };
+        memory::push(&mut model.parametrizations, one)
     })
 }
 
@@ -273,7 +264,7 @@ pub unsafe extern "C" fn MshAddScheme(handle: i64, name: *const c_char) -> c_int
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
     add(handle, |model| {
-        name.map(|name| model.schemes.push(Scheme { name, topologies: Vec::new() }))
+        memory::push(&mut model.schemes, Scheme { name: name?, topologies: Vec::new() })
     })
 }
 
@@ -332,7 +323,7 @@ pub unsafe extern "C" fn MshAddOtherSection(
     // SAFETY: the caller vouches for the bytes.
     let bytes = unsafe { pointers::list(bytes.cast::<u8>(), size) };
     add(handle, |model| {
-        model.others.push(OtherSection { name: name?, bytes: bytes?.to_vec() });
-        Ok(())
+        let section = OtherSection { name: name?, bytes: memory::copied(bytes?)? };
+        memory::push(&mut model.others, section)
     })
 }

@@ -16,8 +16,8 @@ pub const MshLastStep: c_int = -1;
 
 fn select(reader: &Reader, element_type: c_int, group: c_int) -> Result<Elements<'_>> {
     match group {
-        MshAllGroups => Ok(reader.elements(kind(element_type)?, None)),
-        1.. => Ok(reader.elements(kind(element_type)?, Some(group))),
+        MshAllGroups => reader.try_elements(kind(element_type)?, None),
+        1.. => reader.try_elements(kind(element_type)?, Some(group)),
         _ => Err(Error::usage(format_args!("{group} is not a group's tag, nor MshAllGroups"))),
     }
 }
@@ -86,7 +86,7 @@ pub unsafe extern "C" fn MshFindGroup(handle: i64, dimension: c_int, name: *cons
     let name = unsafe { pointers::text(name, "the name") };
     Msh::ask(handle, |reader| {
         let (name, wanted) = (name?, id(dimension, 0)?.dimension);
-        let found = reader.groups_named(&name).iter().find(|group| group.dimension == wanted);
+        let found = reader.groups_named(&name)?.iter().find(|group| group.dimension == wanted);
         let missing =
             || Error::absent(format_args!("no group of dimension {dimension} is named {name:?}"));
         found.map(|group| group.tag).ok_or_else(missing)
