@@ -200,6 +200,16 @@ def test_a_good_exit_closes_the_files():
         run(TOOL, "check", name)
 
 
+def test_exit_of_a_fully_static_program():
+    build("guest_exit.c", "static", "-static", "-Wl,--fatal-warnings", *link_flags("installed"))
+
+    run("./static", 3, status=3)
+    assert not any(Path(name).exists() for name in LEFT_OPEN)
+
+    run("./static", 0)
+    assert all(Path(name).exists() for name in LEFT_OPEN)
+
+
 @pytest.mark.parametrize("way,status", [("plain", 0), ("code", 3), ("error", 1)])
 def test_fortran_stops(way, status):
     saved("a.meshb", "previous")

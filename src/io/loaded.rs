@@ -18,7 +18,7 @@ pub(crate) fn is_in_openmp_team() -> bool {
 
 #[cfg(target_os = "linux")]
 mod linux {
-    use std::ffi::{CStr, CString, c_int, c_void};
+    use std::ffi::{CStr, CString, c_char, c_int, c_void};
     use std::ops::Range;
     use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -68,9 +68,7 @@ mod linux {
     }
 
     fn is_in_team_of(runtime: &CStr) -> bool {
-        // SAFETY: the name is terminated, and with `RTLD_NOLOAD` no code is loaded or run.
-        let library =
-            unsafe { libc::dlopen(runtime.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) };
+        let library = open_loaded(runtime);
         if library.is_null() {
             return false;
         }
@@ -84,6 +82,22 @@ mod linux {
             libc::dlclose(library);
             is_in_team
         }
+    }
+
+    /// A reference to a library that is loaded already, or null.
+    fn open_loaded(path: &CStr) -> *mut c_void {
+        type Dlopen = unsafe extern "C" fn(*const c_char, c_int) -> *mut c_void;
+
+        // Naming `dlopen` would give every fully static program a warning from the linker.
+        // SAFETY: the symbol is null or has this type.
+        let dlopen = unsafe {
+            let symbol = libc::dlsym(libc::RTLD_DEFAULT, c"dlopen".as_ptr());
+            std::mem::transmute::<*mut c_void, Option<Dlopen>>(symbol)
+        };
+        let Some(dlopen) = dlopen else { return std::ptr::null_mut() };
+
+        // SAFETY: the path is terminated, and with `RTLD_NOLOAD` no code is loaded or run.
+        unsafe { dlopen(path.as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) }
     }
 
     /// At least as many bytes as the thread-local variables that each new thread starts with.
