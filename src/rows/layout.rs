@@ -120,14 +120,18 @@ pub trait Convert: bytemuck::Pod + Send + Sync {
             (Value::Integer(_), Scalar::I32 | Scalar::I64) | (Value::Real(_), Scalar::F64) => {
                 Self::narrow(value)
             }
-            (Value::Integer(integer), _) => {
-                float_mode::standard(move || Self::narrow(Value::Integer(black_box(integer))))
-            }
-            (Value::Real(real), _) => {
+            (Value::Real(real), Scalar::F32) => {
                 float_mode::standard(move || Self::narrow(Value::Real(black_box(real))))
             }
+            _ => change_class(value),
         }
     }
+}
+
+/// From an integer to a real or back. Line calls never do that, so it stays out of their loops.
+#[inline(never)]
+fn change_class<T: Convert>(value: Value) -> Option<T> {
+    float_mode::standard(move || T::narrow(black_box(value)))
 }
 
 /// A type that the caller's arrays may have: `i32`, `i64`, `f32` or `f64`.
