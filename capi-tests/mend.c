@@ -128,9 +128,9 @@ static void maps_and_reversed_arrays(void) {
         file = reopen(path);
         CHECK(GmfGetBlock(file, GmfEdges, 1, 3, 0, NULL, NULL, GmfIntVec, 3, edges[2], edges[0]));
         CHECK(!memcmp(edges, reversed, sizeof reversed));
-        FAILS(GmfGetBlock(file, GmfEdges, 1, 1, GmfInt, (int[]){1, 0}, NULL, GmfIntVec, 3, edges,
+        FAILS(GmfGetBlock(file, GmfEdges, 1, 1, GmfInt, (int[]){1, -1}, NULL, GmfIntVec, 3, edges,
                           edges),
-              Usage, "entry 1 of the map is 0");
+              Usage, "entry 1 of the map is -1, which is no row");
         CHECK(GmfCloseMesh(file));
     }
 }
@@ -263,6 +263,104 @@ static void lines_are_copied(void) {
     check_edges("copy.meshb", 4);
 }
 
+static void a_range_from_0_writes_all_lines(void) {
+    fill_edges(edges, 9);
+
+    FOR_EACH_ENCODING(path) {
+        const int64_t file = create(path, 2);
+        CHECK(GmfSetKwd(file, GmfEdges, 9));
+        CHECK(GmfSetBlock(file, GmfEdges, 0, 8, 0, NULL, NULL, GmfIntVec, 3, edges[0], edges[8]));
+        CHECK(GmfCloseMesh(file));
+
+        check_edges(path, 9);
+    }
+}
+
+static void close_and_open_another(int64_t from, int64_t to, void *file) {
+    CHECK(from == 1 && to == 2);
+    MeshportAbandon(*(int64_t *)file);
+
+    CHECK(create("other.meshb", 2) == *(int64_t *)file);
+    CHECK(GmfSetKwd(*(int64_t *)file, GmfEdges, 2));
+}
+
+static void a_block_never_goes_on_in_another_file(void) {
+    void (*const function)(int64_t, int64_t, void *) = close_and_open_another;
+    void *callback;
+    memcpy(&callback, &function, sizeof callback);
+
+    int64_t file = create("case.meshb", 2);
+    CHECK(GmfSetKwd(file, GmfEdges, 2));
+    FAILS(GmfSetBlock(file, GmfEdges, 1, 2, 0, NULL, callback, &file, GmfIntVec, 3, edges[0],
+                      edges[1]),
+          Usage, "was closed during a block call");
+    FAILS(GmfCloseMesh(file), Usage, "row 1 of 2: it was never written");
+}
+
+static void short_comments_leave_the_keywords_after_them(void) {
+    for (int count = 2; count <= 12; count++) {
+        char text[200];
+        sprintf(text,
+                "MeshVersionFormatted 2\nDimension 3\n\nComments\n%d\nonly one\n\nEdges\n3\n"
+                "10 11 1\n20 21 2\n30 31 3\n\nEnd\n",
+                count);
+        write_text("short.mesh", text);
+
+        /* With this count, the file is just what seven comments would give. */
+        if (count != 7) check_edges("short.mesh", 3);
+    }
+}
+
+static void a_group_may_start_with_a_hash(void) {
+    char name[64];
+    int index, keyword, size;
+
+    int64_t file = create("case.mesh", 2);
+    CHECK(GmfSetKwd(file, GmfIRefGroups, 2));
+    CHECK(GmfSetLin(file, GmfIRefGroups, "#inlet", 1, GmfEdges, 3));
+    CHECK(GmfSetLin(file, GmfIRefGroups, "wall", 2, GmfEdges, 4));
+    CHECK(GmfCloseMesh(file));
+
+    file = reopen("case.mesh");
+    CHECK(GmfGotoKwd(file, GmfIRefGroups));
+    CHECK(GmfGetLin(file, GmfIRefGroups, name, &index, &keyword, &size));
+    CHECK(strcmp(name, "#inlet") == 0 && index == 1 && size == 3);
+    CHECK(GmfCloseMesh(file));
+}
+
+/* refine counts the bytes of ByteFlow. libMeshb's transmesh pads its copy of them to whole words. */
+static void write_refines_bytes(const char *path, int padding) {
+    const int head[] = {1, 2, GmfDimension, 20, 3, GmfByteFlow, 37 + padding, 5};
+    const int end[] = {GmfEnd, 0};
+
+    FILE *file = fopen(path, "wb");
+    CHECK(file && fwrite(head, sizeof head, 1, file));
+    CHECK(fwrite("model\0\0\0", 5 + padding, 1, file));
+    CHECK(fwrite(end, sizeof end, 1, file) && fclose(file) == 0);
+}
+
+static void refines_bytes_are_copied_by_line(void) {
+    for (int padding = 0; padding <= 3; padding += 3) {
+        write_refines_bytes("refine.meshb", padding);
+
+        FOR_EACH_ENCODING(path) {
+            const int64_t input = reopen("refine.meshb");
+            int64_t copy = create(path, 3);
+            CHECK(GmfStatKwd(input, GmfByteFlow) == 5 && GmfGotoKwd(input, GmfByteFlow));
+            CHECK(GmfSetKwd(copy, GmfByteFlow, 5));
+            for (int line = 0; line < 5; line++) CHECK(GmfCpyLin(input, copy, GmfByteFlow));
+            CHECK(GmfCloseMesh(input) && GmfCloseMesh(copy));
+
+            int size = 0;
+            copy = reopen(path);
+            char *bytes = GmfReadByteFlow(copy, &size);
+            CHECK(bytes && size == 5 && memcmp(bytes, "model", 5) == 0);
+            free(bytes);
+            CHECK(GmfCloseMesh(copy));
+        }
+    }
+}
+
 CASES(CASE(values_that_do_not_fit_fail), CASE(reading_stops_with_the_data),
       CASE(lines_before_a_bad_one_are_read), CASE(very_wide_lines),
       CASE(callbacks_see_each_row_once), CASE(maps_and_reversed_arrays),
@@ -270,4 +368,7 @@ CASES(CASE(values_that_do_not_fit_fail), CASE(reading_stops_with_the_data),
       CASE(strings_fit_the_buffer_that_the_name_implies), CASE(surplus_comments_stay_text),
       CASE(byte_flows_keep_every_byte), CASE(small_versions_refuse_2_gibibytes),
       CASE(wrong_counts_keep_the_previous_file), CASE(real_types_serve_as_versions),
-      CASE(lines_are_copied))
+      CASE(lines_are_copied), CASE(a_range_from_0_writes_all_lines),
+      CASE(a_block_never_goes_on_in_another_file),
+      CASE(short_comments_leave_the_keywords_after_them), CASE(a_group_may_start_with_a_hash),
+      CASE(refines_bytes_are_copied_by_line))

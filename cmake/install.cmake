@@ -24,7 +24,21 @@ foreach(major 7 8)
   foreach(archive Meshb Meshbf)
     file(CREATE_LINK libmeshport.a "${staged}/lib/lib${archive}.${major}.a" SYMBOLIC)
   endforeach()
+
+  # Beside the archive, this name makes -lMeshb.7 link dynamically. libMeshb has the same rule.
+  set(shared_name "${staged}/lib/lib${name}.so")
+  if(BUILD_SHARED_LIBS)
+    file(CREATE_LINK libmeshport.so.1 "${shared_name}" SYMBOLIC)
+  else()
+    file(REMOVE "${shared_name}")
+  endif()
 endforeach()
+
+# The name that libMeshb's archive had before 7.24.
+file(CREATE_LINK libmeshport.a "${staged}/lib/libmeshb.a" SYMBOLIC)
+
+include(cmake/vendored.cmake)
+meshport_write_vendored("${staged}/share/meshport/vendored")
 
 file(MAKE_DIRECTORY "${staged}/lib/cmake/meshport")
 write_basic_package_version_file("${staged}/lib/cmake/meshport/meshportConfigVersion.cmake"

@@ -18,8 +18,12 @@ string(REGEX REPLACE " [^\n]*" "" names "${output}")
 file(WRITE "${core}.exports" "${names}")
 string(REGEX REPLACE "([^\n]+)\n" "-u;\\1;" roots "${names}")
 
+# A vendored file defines libMeshb's names itself, so ours must give way to those.
+string(REGEX MATCHALL "\n[Gg]mf[^\n]*" libmeshb_names "\n${names}")
+file(WRITE "${core}.weak" ${libmeshb_names})
+
 run("${linker}" -r --force-group-allocation --gc-sections ${roots}
     "${built}/libmeshport.a" -o "${core}.merged")
 # Stripping also drops the names that only discarded code used, some of which libc may lack.
-run("${objcopy}" "--keep-global-symbols=${core}.exports" --strip-unneeded
-    --remove-section=.llvmbc --remove-section=.llvmcmd "${core}.merged" "${core}")
+run("${objcopy}" "--keep-global-symbols=${core}.exports" "--weaken-symbols=${core}.weak"
+    --strip-unneeded --remove-section=.llvmbc --remove-section=.llvmcmd "${core}.merged" "${core}")

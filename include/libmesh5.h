@@ -258,6 +258,12 @@ enum GmfKwdCod
 
 #define GmfMaxKwd (GmfLastKeyword - 1)
 
+/* The name of GmfBezierBasis in libMeshb 7.31 to 7.39. */
+#define GmfBezierMode GmfBezierBasis
+
+/* Tells this header from libMeshb's own. */
+#define MESHPORT_LIBMESHB
+
 #define GmfStrSiz 1024
 
 /**
@@ -295,28 +301,40 @@ enum GmfKwdCod
 #define GmfTimesAll 12
 #define GmfBody 51
 
+#undef GmfOpenMesh
 #define GmfOpenMesh Gmf5OpenMesh
 int GmfOpenMesh(const char *path, int mode, ...);
+#undef GmfCloseMesh
 #define GmfCloseMesh Gmf6CloseMesh
 int GmfCloseMesh(int handle);
+#undef GmfStatKwd
 #define GmfStatKwd Gmf5StatKwd
 int GmfStatKwd(int handle, int keyword, ...);
+#undef GmfGotoKwd
 #define GmfGotoKwd Gmf5GotoKwd
 int GmfGotoKwd(int handle, int keyword);
+#undef GmfSetKwd
 #define GmfSetKwd Gmf5SetKwd
 int GmfSetKwd(int handle, int keyword, ...);
+#undef GmfGetLin
 #define GmfGetLin Gmf6GetLin
 void GmfGetLin(int handle, int keyword, ...);
+#undef GmfSetLin
 #define GmfSetLin Gmf6SetLin
 void GmfSetLin(int handle, int keyword, ...);
 
 #ifdef TRANSMESH
+#undef GmfKwdFmt
 #define GmfKwdFmt GmfOlderKwdFmt
 extern const char *GmfKwdFmt[GmfMaxKwd + 1][4];
 extern int GmfMaxRefTab[GmfMaxKwd + 1];
+#undef GmfCpyLin
 #define GmfCpyLin Gmf6CpyLin
 int GmfCpyLin(int input, int output, int keyword);
 #endif
+
+/* SALOME's keyword. In files it has the code of GmfComments. */
+#define GmfFault_MultipleEdge 1081
 
 /* The name by which Fortran calls a C function. */
 #ifdef F77_NO_UNDER_SCORE

@@ -258,6 +258,12 @@ enum GmfKwdCod
 
 #define GmfMaxKwd (GmfLastKeyword - 1)
 
+/* The name of GmfBezierBasis in libMeshb 7.31 to 7.39. */
+#define GmfBezierMode GmfBezierBasis
+
+/* Tells this header from libMeshb's own. */
+#define MESHPORT_LIBMESHB
+
 #define GmfStrSiz 1024
 
 /**
@@ -295,29 +301,40 @@ enum GmfKwdCod
 #define GmfTimesAll 12
 #define GmfBody 51
 
+#undef GmfOpenMesh
 #define GmfOpenMesh Gmf6OpenMesh
 int GmfOpenMesh(const char *path, int mode, ...);
+#undef GmfCloseMesh
 #define GmfCloseMesh Gmf6CloseMesh
 int GmfCloseMesh(int handle);
+#undef GmfStatKwd
 #define GmfStatKwd Gmf6StatKwd
 long GmfStatKwd(int handle, int keyword, ...);
+#undef GmfGotoKwd
 #define GmfGotoKwd Gmf6GotoKwd
 int GmfGotoKwd(int handle, int keyword);
+#undef GmfSetKwd
 #define GmfSetKwd Gmf6SetKwd
 long GmfSetKwd(int handle, int keyword, ...);
+#undef GmfGetLin
 #define GmfGetLin Gmf6GetLin
 int GmfGetLin(int handle, int keyword, ...);
+#undef GmfSetLin
 #define GmfSetLin Gmf6SetLin
 int GmfSetLin(int handle, int keyword, ...);
+#undef GmfGetBlock
 #define GmfGetBlock Gmf6GetBlock
 int GmfGetBlock(int handle, int keyword, ...);
+#undef GmfSetBlock
 #define GmfSetBlock Gmf6SetBlock
 int GmfSetBlock(int handle, int keyword, ...);
 
 #ifdef TRANSMESH
+#undef GmfKwdFmt
 #define GmfKwdFmt GmfOlderKwdFmt
 extern const char *GmfKwdFmt[GmfMaxKwd + 1][4];
 extern int GmfMaxRefTab[GmfMaxKwd + 1];
+#undef GmfCpyLin
 #define GmfCpyLin Gmf6CpyLin
 int GmfCpyLin(int input, int output, int keyword);
 #endif

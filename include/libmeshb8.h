@@ -258,6 +258,12 @@ enum GmfKwdCod
 
 #define GmfMaxKwd (GmfLastKeyword - 1)
 
+/* The name of GmfBezierBasis in libMeshb 7.31 to 7.39. */
+#define GmfBezierMode GmfBezierBasis
+
+/* Tells this header from libMeshb's own. */
+#define MESHPORT_LIBMESHB
+
 #define GmfStrSiz 1024
 
 /**
@@ -382,8 +388,9 @@ extern int GmfGetBlock(int64_t handle,
                        ...);
 
 /**
- * Writes lines, with the arguments of `GmfGetBlock`. The range 0, 0 is the whole keyword.
- * The callback is called before each chunk.
+ * Writes lines, with the arguments of `GmfGetBlock`. The range from 0 to 0 or to n - 1 is the
+ * whole keyword. A range from 1 follows the lines written so far, if the keyword has room for
+ * it. The callback is called before each chunk.
  */
 extern int GmfSetBlock(int64_t handle,
                        int keyword,
@@ -448,6 +455,76 @@ extern const char *GmfKwdFmt[GmfMaxKwd + 1][3];
 extern int GmfMaxRefTab[GmfMaxKwd + 1];
 /* Copies the next line from one file to another. */
 int GmfCpyLin(int64_t input, int64_t output, int keyword);
+#endif
+
+#if defined(__cplusplus) && __cplusplus >= 201103L
+/* Programs test `version == GmfFloat`, from when GmfFloat and GmfDouble were 1 and 2. In C++ the
+ * type codes are an enum whose comparisons keep that right. C has no such way.
+ * Each is written as a sum, so that the preprocessor still sees its number. */
+extern "C++" {
+#include <type_traits>
+
+enum MeshportGmfType : int {};
+enum MeshportGmfTyped { MeshportGmfAsType };
+
+constexpr MeshportGmfType operator+(int code, MeshportGmfTyped) {
+    return static_cast<MeshportGmfType>(code);
+}
+
+constexpr bool operator==(MeshportGmfType left, MeshportGmfType right) {
+    return static_cast<int>(left) == static_cast<int>(right);
+}
+
+constexpr bool operator!=(MeshportGmfType left, MeshportGmfType right) {
+    return !(left == right);
+}
+
+template <class Number>
+using MeshportGmfIfInteger = typename std::enable_if<std::is_integral<Number>::value, bool>::type;
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator==(Number number, MeshportGmfType type) {
+    return static_cast<long long>(number) == static_cast<int>(type) ||
+           (static_cast<long long>(number) == 1 && static_cast<int>(type) == GmfFloat) ||
+           (static_cast<long long>(number) == 2 && static_cast<int>(type) == GmfDouble);
+}
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator==(MeshportGmfType type, Number number) {
+    return number == type;
+}
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator!=(Number number, MeshportGmfType type) {
+    return !(number == type);
+}
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator!=(MeshportGmfType type, Number number) {
+    return !(number == type);
+}
+}
+
+#undef GmfFloat
+#define GmfFloat (8 + MeshportGmfAsType)
+#undef GmfDouble
+#define GmfDouble (9 + MeshportGmfAsType)
+#undef GmfInt
+#define GmfInt (10 + MeshportGmfAsType)
+#undef GmfLong
+#define GmfLong (11 + MeshportGmfAsType)
+#undef GmfFloatVec
+#define GmfFloatVec (12 + MeshportGmfAsType)
+#undef GmfDoubleVec
+#define GmfDoubleVec (13 + MeshportGmfAsType)
+#undef GmfIntVec
+#define GmfIntVec (14 + MeshportGmfAsType)
+#undef GmfIntTab
+#define GmfIntTab (14 + MeshportGmfAsType)
+#undef GmfLongVec
+#define GmfLongVec (15 + MeshportGmfAsType)
+#undef GmfLongTab
+#define GmfLongTab (15 + MeshportGmfAsType)
 #endif
 
 #ifdef __cplusplus

@@ -192,6 +192,7 @@ def test_a_failed_exit_leaves_the_previous_files():
     assert messages.count("exited with status 3") == len(LEFT_OPEN)
     assert {Path(name).read_text() for name in LEFT_OPEN} == {"previous"}
     assert not list(Path().glob("*.tmp"))
+    assert "Vertices" in tables("a.meshb.partial")
 
 
 def test_a_good_exit_closes_the_files():

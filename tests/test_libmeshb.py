@@ -31,20 +31,22 @@ def test_every_keyword_gives_the_same_bytes_and_values(extension, version, way):
             assert expected.count("\n") > 800
 
 
-@pytest.mark.parametrize("case", cases("keep.c"))
-def test_kept_behaviour(case):
+def cases_of(*sources):
+    return [(source, case) for source in sources for case in cases(source)]
+
+
+@pytest.mark.parametrize("source,case", cases_of("keep.c", "habits.c"))
+def test_kept_behaviour(source, case):
     results = []
     for reference in (False, True):
         folder = Path(str(reference))
         folder.mkdir()
-        printed = run(program("keep.c", reference=reference), case, cwd=folder).stdout
+        printed = run(program(source, reference=reference), case, cwd=folder).stdout
         results.append((printed, files_in(folder)))
     assert results[0] == results[1]
 
 
-@pytest.mark.parametrize(
-    "source,case", [(source, case) for source in ("mend.c", "process.c") for case in cases(source)]
-)
+@pytest.mark.parametrize("source,case", cases_of("mend.c", "process.c", "batches.c"))
 def test_mended_behaviour(source, case):
     assert run(program(source), case).stdout == ""
     assert not list(Path().glob("*.tmp"))

@@ -74,12 +74,36 @@ def test_plain_flags_and_pkg_config():
     )
     for flags in (
         [f"-I{prefix}/include", f"-L{prefix}/lib", "-lMeshb.7", "-lm"],
+        [f"-I{prefix}/include", f"-L{prefix}/lib", "-lmeshb", "-lm"],
         found.stdout.split(),
     ):
         run("cc", DEMO, *flags, "-o", "demo")
         assert "6 tetrahedra" in run("./demo", CUBE, "out.sol").stdout
     assert "Tetrahedra" in run(prefix / "bin/meshport", "info", CUBE).stdout
     assert "nbtet = 6" in run(prefix / "bin/mshinfo", CUBE).stdout
+
+
+def test_libmeshbs_shared_name_comes_only_when_asked_for():
+    assert not list((packages() / "archive/lib").glob("libMeshb*.so"))
+
+    prefix = Path("prefix").resolve()
+    options = [f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target'}"]
+    run(
+        "cmake",
+        "-S",
+        ROOT,
+        "-B",
+        "build",
+        "-DBUILD_SHARED_LIBS=ON",
+        "-DMESHPORT_FORTRAN=OFF",
+        *options,
+    )
+    run("cmake", "--build", "build", "--target", "install", timeout=600)
+
+    run("cc", DEMO, f"-I{prefix}/include", f"-L{prefix}/lib", "-lMeshb.7", "-lm", "-o", "demo")
+    loader = {"LD_LIBRARY_PATH": prefix / "lib"}
+    assert "libmeshport.so.1" in run("ldd", "demo", env=loader).stdout
+    assert "6 tetrahedra" in run("./demo", CUBE, "out.sol", env=loader).stdout
 
 
 def test_only_the_api_is_exported_and_documented():

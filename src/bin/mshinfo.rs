@@ -123,7 +123,9 @@ fn describe_mesh(mesh: &Reader) -> String {
 fn describe_solution(solution: &Reader) -> Result<String> {
     let single = |keyword| match solution.count(keyword) {
         0 => Ok(0.0),
-        _ => solution.table::<f64>(keyword).map(|table| table.values[0]),
+        _ => {
+            solution.table::<f64>(keyword).map(|table| table.values.first().copied().unwrap_or(0.0))
+        }
     };
     let (dimension, iterations, time) =
         (solution.dimension(), single(Keyword::Iterations)?, single(Keyword::Time)?);

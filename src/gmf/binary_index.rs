@@ -16,12 +16,18 @@ pub(crate) fn is_swapped(head: &[u8]) -> Option<bool> {
     }
 }
 
-pub(super) fn index(source: &Source, swapped: bool) -> Result<Contents> {
+pub(super) fn index(
+    source: &Source,
+    swapped: bool,
+    former: &'static [Keyword],
+) -> Result<Contents> {
     let mut words = Words::new(source, swapped);
     words.seek(4);
     let version =
         Version::from_file(words.i32()?.into()).map_err(|error| source.at_byte(4, error))?;
-    let mut chain = Chain { words, contents: Contents::new(version), size: source.len() };
+    let contents = Contents { former, ..Contents::new(version) };
+
+    let mut chain = Chain { words, contents, size: source.len() };
     let mut next = Some(8);
     while let Some(offset) = next {
         next = chain.follow(offset).map_err(|error| source.at_byte(offset, error))?;
@@ -65,6 +71,9 @@ impl Chain<'_> {
         }
         let name = || keyword.map_or(format!("keyword {code}"), |keyword| keyword.to_string());
         let next = self.link().map_err(|error| error.within(name()))?;
+        if self.take_as_former(code, next)? {
+            return Ok(next);
+        }
         match keyword {
             Some(Keyword::Dimension) if self.contents.dimension == 0 => {
                 let dimension = self.words.i32()?;
@@ -97,6 +106,45 @@ impl Chain<'_> {
         }
     }
 
+    /// Takes in the keyword as a former one of its code, if it has exactly that one's size.
+    fn take_as_former(&mut self, code: i32, next: Option<u64>) -> Result<bool> {
+        let known = self.contents.former.iter().copied().find(|former| former.code() == code);
+        // SALOME's fork gives the code of Comments to a list of integers. No program may be handed
+        // those as strings, so this one is looked for even if the program does not know it.
+        let of_salome = Some(Keyword::Fault_MultipleEdge).filter(|former| former.code() == code);
+        let Some(keyword) = known.or(of_salome) else { return Ok(false) };
+
+        let after_link = self.words.offset();
+        let Some(section) = self.exact_section(keyword, next)? else {
+            self.words.seek(after_link);
+            return Ok(false);
+        };
+
+        if known.is_some() {
+            self.contents.add(section);
+        } else {
+            self.contents.skip(format!("SALOME's {keyword}"));
+        }
+        Ok(true)
+    }
+
+    /// The section of a keyword that is no solution, if it has rows and they fill it exactly.
+    fn exact_section(&mut self, keyword: Keyword, next: Option<u64>) -> Result<Option<Section>> {
+        let integer = self.contents.version.integer();
+        let Ok(header) = Header::parse(keyword, |_| self.integer(integer)) else {
+            return Ok(None);
+        };
+
+        let start = Mark { offset: self.words.offset(), count: 0 };
+        let end = next.map_or_else(|| self.end_of_data(), Ok)?;
+        let mut section = self.contents.section(header, start, self.contents.real())?;
+        section.length = end.saturating_sub(start.offset);
+        section.stored_rows = section.header.rows;
+
+        let fits = section.length > 0 && section.is_exact(section.stored_layout().size());
+        Ok(fits.then_some(section))
+    }
+
     fn section(&mut self, keyword: Keyword, next: Option<u64>) -> Result<()> {
         let integer = self.contents.version.integer();
         let header = Header::parse(keyword, |is_count| {
@@ -123,31 +171,44 @@ impl Chain<'_> {
                 section = stored_as(real, end)?;
             }
         }
-        let length = section.length;
-        if keyword == Keyword::ByteFlow {
-            section.stored_rows = length / integer.size() as u64;
-        } else {
-            match section.measure(row_size(&section), integer.size(), "bytes") {
-                Err(error) if length == 0 => {
-                    self.contents.unkept.insert(keyword, (start.offset, error.within(keyword)));
-                    return Ok(());
-                }
-                measured => measured?,
+
+        let row_size = row_size(&section);
+        match self.measure(&mut section, row_size, next.is_none()) {
+            Err(error) if section.length == 0 => {
+                self.contents.unkept.insert(keyword, (start.offset, error.within(keyword)));
+                return Ok(());
             }
+            measured => measured?,
         }
-        let is_short = section.stored_rows < header.rows && keyword != Keyword::ByteFlow;
-        if (header.rows > length && row_size(&section) > 0) || (is_short && next.is_none()) {
-            return Err(Error::damaged(format_args!(
-                "{length} bytes cannot hold {} rows",
-                header.rows
-            )));
-        }
-        if keyword == Keyword::FloatingPointPrecision && !is_short {
+
+        if keyword == Keyword::FloatingPointPrecision && section.stored_rows > 0 {
             self.words.seek(start.offset);
             let bits = self.integer(integer)?;
             self.contents.set_precision(bits);
         }
         self.contents.add(section);
+        Ok(())
+    }
+
+    /// Works out the rows that a section holds, and checks its count against them.
+    fn measure(&self, section: &mut Section, row_size: usize, is_last: bool) -> Result<()> {
+        let Header { keyword, rows, .. } = section.header;
+        let integer_size = self.contents.version.integer().size();
+
+        if keyword == Keyword::ByteFlow {
+            section.stored_rows = section.length / integer_size as u64;
+        } else {
+            section.measure(row_size, integer_size, "bytes")?;
+        }
+
+        // An auxiliary keyword may be short. But a program allocates by its count, and a last one
+        // that is short may have been cut.
+        let is_overstated = row_size > 0 && rows > self.size - section.start.offset;
+        let is_short = section.stored_rows < rows && keyword != Keyword::ByteFlow;
+        if is_overstated || (is_short && is_last) {
+            let length = section.length;
+            return Err(Error::damaged(format_args!("{length} bytes cannot hold {rows} rows")));
+        }
         Ok(())
     }
 

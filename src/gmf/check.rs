@@ -3,6 +3,7 @@
 use super::Keyword::{self, *};
 use super::{Reader, Section};
 use crate::error::{Error, Result};
+use crate::memory;
 use crate::rows::{ColumnsMut, Number};
 
 const CHUNK_VALUES: usize = 1 << 19;
@@ -40,10 +41,20 @@ impl Reader {
         mut visit: impl FnMut(u64, &[T]) -> Result<()>,
     ) -> Result<()> {
         let section = self.require(keyword)?;
-        let (rows, width) = (section.header.rows.max(section.stored_rows), section.width());
-        let (step, mut values) = ((CHUNK_VALUES / width.max(1)).max(1), Vec::new());
-        for first in (0..rows).step_by(step).take_while(|_| width > 0) {
-            values.resize((rows - first).min(step as u64) as usize * width, T::default());
+        let width = section.width();
+        if section.is_bare() || width == 0 {
+            return Ok(());
+        }
+
+        let rows = section.header.rows.max(section.stored_rows);
+        let step = (CHUNK_VALUES / width).max(1);
+        let mut values = Vec::new();
+
+        for first in (0..rows).step_by(step) {
+            let length = (rows - first).min(step as u64) as usize * width;
+            memory::resize(&mut values, length, T::default())
+                .map_err(|error| error.within(keyword).in_file(self.path()))?;
+
             self.read(keyword, first, ColumnsMut::new().with(&mut values, width))?;
             visit(first, &values)?;
         }

@@ -1,6 +1,7 @@
 //! Copying keywords from one file to another, in bounded memory.
 
 use super::{Header, Keyword, Reader, Section, Writer};
+use crate::Encoding;
 use crate::error::Result;
 use crate::io::Output;
 use crate::rows::{Columns, ColumnsMut, Scalar, sized};
@@ -16,7 +17,7 @@ impl Reader {
 
     /// The bits that `FloatingPointPrecision` gives the reals, if it holds for all of them.
     pub fn precision(&self) -> Option<u32> {
-        self.section(Keyword::FloatingPointPrecision)?;
+        self.section(Keyword::FloatingPointPrecision).filter(|section| !section.is_bare())?;
         let mut columns = self.sections().iter().flat_map(|section| section.layout().runs());
         let is_uniform = columns.all(|&(scalar, _)| !scalar.is_real() || scalar == self.real());
         is_uniform.then_some(8 * self.real().size() as u32)
@@ -38,29 +39,32 @@ impl Writer {
         progress: &dyn Fn(f64),
     ) -> Result<Vec<String>> {
         let mut dropped = reader.skipped().to_vec();
-        match reader.precision() {
-            Some(bits) => self.set_precision(bits)?,
-            None if reader.section(Keyword::FloatingPointPrecision).is_some() => {
-                dropped
-                    .push("FloatingPointPrecision, which does not hold for all reals".to_owned());
-            }
-            None => {}
+
+        if let Some(bits) = reader.precision() {
+            self.set_precision(bits)?;
+        } else if reader.section(Keyword::FloatingPointPrecision).is_some() {
+            dropped.push("FloatingPointPrecision, which does not hold for all reals".to_owned());
         }
+
         let values = |section: &Section, rows: u64| rows as f64 * section.width() as f64;
         let total: f64 =
             reader.sections().iter().map(|section| values(section, section.stored_rows)).sum();
         let mut done = 0.0;
+
         for section in reader.sections() {
-            let (keyword, announced) = (section.header.keyword, section.header.rows);
-            if matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision)
-                || Some(keyword) == omitted
-            {
+            let Header { keyword, rows: announced, .. } = section.header;
+            let is_written_apart =
+                matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision);
+            if is_written_apart || Some(keyword) == omitted {
                 continue;
             }
-            if section.stored_rows < announced && keyword != Keyword::ByteFlow {
+
+            let counts_rows = keyword != Keyword::ByteFlow && !section.is_bare();
+            if counts_rows && section.stored_rows < announced {
                 dropped.push(format!("{keyword}, which holds less than its {announced} rows"));
                 continue;
             }
+
             self.copy_as(reader, section, self.real, &mut |rows| {
                 done += values(section, rows);
                 progress(done / total.max(1.0));
@@ -77,36 +81,60 @@ impl Writer {
         parsed: Scalar,
         progress: &mut dyn FnMut(u64),
     ) -> Result<()> {
-        let (header, dimension) = (section.header(), reader.dimension());
+        let header = section.header();
         if header.keyword == Keyword::ByteFlow && header.rows > 0 {
             let bytes = reader.byte_flow()?;
-            return if reader.has_bare_bytes(section) {
-                self.write_bare_bytes(&bytes)
-            } else {
-                self.write_byte_flow(&bytes)
-            };
+            if reader.has_bare_bytes(section) {
+                return self.write_bare_bytes(&bytes);
+            }
+            return self.write_byte_flow(&bytes);
         }
+        if section.is_bare() {
+            return self.begin(header.clone());
+        }
+
         reader.check_range(section, 0, header.rows)?;
-        // Text can hold only as many strings as are announced.
-        let rows = if header.keyword.has_string() { section.stored_rows } else { header.rows };
-        self.begin(Header { rows, ..header.clone() })?;
         if header.keyword.has_string() {
+            // Text can hold only as many strings as are announced.
+            self.begin(Header { rows: section.stored_rows, ..header.clone() })?;
             return reader
                 .strings(header.keyword)?
                 .iter()
                 .try_for_each(|row| self.append_string(row));
         }
-        let parsed = if reader.encoding() == crate::Encoding::Text { parsed } else { Scalar::F64 };
-        let read = header.layout(dimension, reader.version().integer(), parsed);
-        let written = header.layout(dimension, reader.version().integer(), self.real);
-        let (mut buffer, mut converted, step) = (Vec::new(), Vec::new(), read.rows_in(CHUNK_BYTES));
-        for first in (0..section.stored_rows).step_by(step).filter(|_| read.size() > 0) {
+
+        self.begin(header.clone())?;
+        let parsed = if reader.encoding() == Encoding::Text { parsed } else { Scalar::F64 };
+        self.copy_numbers(reader, section, parsed, progress)
+    }
+
+    fn copy_numbers(
+        &mut self,
+        reader: &Reader,
+        section: &Section,
+        parsed: Scalar,
+        progress: &mut dyn FnMut(u64),
+    ) -> Result<()> {
+        let header = section.header();
+        let integer = reader.version().integer();
+        let read = header.layout(reader.dimension(), integer, parsed);
+        let written = header.layout(reader.dimension(), integer, self.real);
+        if read.size() == 0 {
+            return Ok(());
+        }
+
+        let step = read.rows_in(CHUNK_BYTES);
+        let mut buffer = Vec::new();
+        let mut converted = Vec::new();
+
+        for first in (0..section.stored_rows).step_by(step) {
             let rows = (section.stored_rows - first).min(step as u64);
             let bytes = sized(&mut buffer, rows as usize * read.size());
+            let bytes = bytes.map_err(|error| self.spoil(error.within(header.keyword)))?;
             reader.read(header.keyword, first, ColumnsMut::packed(&read, bytes))?;
+
             let columns = Columns::packed(&read, bytes);
-            let bytes = columns.pack(&written, &mut converted);
-            let bytes = bytes.map_err(|fault| {
+            let bytes = columns.pack(&written, &mut converted).map_err(|fault| {
                 self.spoil(header.in_row(first + fault.row as u64, fault.error))
             })?;
             self.append_styled(&Columns::packed(&written, bytes), Style::LINES)?;

@@ -2,10 +2,11 @@
 
 use std::fmt::{self, Display};
 
-use super::table::{Entry, Keyword, Kind, TABLE};
+use super::table::{Entry, FORMER, Keyword, Kind, TABLE};
 
-/// Names from libMeshb's manual of 2016, which files of that time use.
-const FORMER_NAMES: [(&str, Keyword); 5] = [
+/// The names that earlier generations gave today's keywords, and that files of their time use.
+const FORMER_NAMES: [(&str, Keyword); 6] = [
+    ("BezierMode", Keyword::BezierBasis),
     ("Pentahedra", Keyword::Prisms),
     ("SolAtPentahedra", Keyword::SolAtPrisms),
     ("ISolAtPentahedra", Keyword::ISolAtPrisms),
@@ -16,6 +17,27 @@ const FORMER_NAMES: [(&str, Keyword); 5] = [
 impl Keyword {
     /// How many codes there are.
     pub(crate) const COUNT: usize = TABLE.len();
+
+    /// How many keywords there are with the former ones.
+    pub(crate) const COUNT_WITH_FORMER: usize = TABLE.len() + FORMER.len();
+
+    /// The keyword at a place among today's and then the former ones.
+    pub(crate) const fn at(index: usize) -> Self {
+        if index < Self::COUNT { TABLE[index].keyword } else { FORMER[index - Self::COUNT].keyword }
+    }
+
+    /// The inverse of [`Keyword::at`].
+    pub(crate) const fn index(self) -> usize {
+        if (self as usize) < Self::COUNT {
+            return self as usize;
+        }
+
+        let mut index = Self::COUNT;
+        while Self::at(index) as i32 != self as i32 {
+            index += 1;
+        }
+        index
+    }
 
     /// Every keyword, in order of code.
     pub fn all() -> impl Iterator<Item = Self> {
@@ -38,7 +60,8 @@ impl Keyword {
     }
 
     const fn entry(self) -> &'static Entry {
-        &TABLE[self as usize]
+        let index = self.index();
+        if index < Self::COUNT { &TABLE[index] } else { &FORMER[index - Self::COUNT] }
     }
 
     /// The name in text files.

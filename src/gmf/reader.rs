@@ -8,6 +8,7 @@ use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
+use crate::memory;
 use crate::rows::{ColumnsMut, Fault, Number, Scalar, binary, gather};
 use crate::text::{self, TokenIndex};
 
@@ -45,13 +46,18 @@ impl Reader {
     }
 
     pub(crate) fn from_source(source: Source) -> Result<Self> {
+        Self::with_former_keywords(source, &[])
+    }
+
+    /// Opens the file for a program that has these keywords of an earlier generation.
+    pub(crate) fn with_former_keywords(source: Source, former: &'static [Keyword]) -> Result<Self> {
         if let Some(swapped) = binary_index::is_swapped(&source.head(4)?) {
-            let mut contents = binary_index::index(&source, swapped)?;
+            let mut contents = binary_index::index(&source, swapped, former)?;
             contents.opens_quickly = !source.is_copy();
             return Ok(Self { source, storage: Storage::Binary { swapped }, contents });
         }
         let source = source.into_text()?;
-        let (contents, index) = text_index::index(&source)?;
+        let (contents, index) = text_index::index(&source, former)?;
         Ok(Self { source, storage: Storage::Text(index), contents })
     }
 
@@ -109,18 +115,22 @@ impl Reader {
         self.section(keyword).ok_or_else(absent)
     }
 
-    /// Reads all rows of a keyword into new arrays.
+    /// Reads all rows of a keyword into new arrays. A keyword without a count may have no row.
     pub fn table<T: Number>(&self, keyword: Keyword) -> Result<Table<T>> {
         let section = self.require(keyword)?;
-        self.check_range(section, 0, section.header.rows)?;
-        let (rows, references) =
-            (section.header.rows as usize, usize::from(keyword.has_reference()));
+        let rows = if section.is_bare() { 0 } else { section.header.rows };
+        self.check_range(section, 0, rows)?;
+
+        let rows = rows as usize;
+        let references = usize::from(keyword.has_reference());
         let width = section.width() - references;
+        let in_file = |error: Error| error.within(keyword).in_file(self.path());
         let mut table = Table {
             width,
-            values: vec![T::default(); rows * width],
-            references: vec![0; rows * references],
+            values: memory::zeroed(rows * width).map_err(in_file)?,
+            references: memory::zeroed(rows * references).map_err(in_file)?,
         };
+
         let mut columns = ColumnsMut::new().with(&mut table.values, width);
         if references > 0 {
             columns = columns.with(&mut table.references, 1);
@@ -178,7 +188,7 @@ impl Reader {
         let rows = match self.storage {
             _ if !keyword.has_string() => Err(Error::usage("the rows hold no string")),
             Storage::Binary { swapped } => strings::read_binary(&self.source, swapped, section),
-            _ => Ok(section.strings.clone()),
+            _ => memory::collect(section.strings.iter().cloned()),
         };
         rows.map_err(|error| error.within(keyword).in_file(self.path()))
     }

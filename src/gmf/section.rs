@@ -78,6 +78,12 @@ impl Section {
         self.irregular.as_ref().map_or(&self.layout, |(layout, _)| layout)
     }
 
+    /// Whether this is a keyword without a count that was written without its row. Metris says
+    /// which basis it uses by the mere presence of `BezierBasis`.
+    pub(crate) fn is_bare(&self) -> bool {
+        !self.header.keyword.has_count() && self.length == 0 && self.stored_rows == 0
+    }
+
     /// Whether `length` is just the announced rows of `row_length` each.
     pub(super) fn is_exact(&self, row_length: usize) -> bool {
         self.header.rows.checked_mul(row_length as u64) == Some(self.length)
@@ -107,9 +113,13 @@ impl Section {
         }
         self.stored_rows = self.length / row_length as u64;
         // Surplus that makes no whole rows, but is the same for each, is a dialect's extra
-        // columns. BAMG has one in SubDomainFromGeom.
-        let is_dialect =
-            !self.length.is_multiple_of(row_length as u64) || keyword == Keyword::SubDomainFromGeom;
+        // columns. BAMG has one in SubDomainFromGeom, and files up to libMeshb 7.24 a distance.
+        let has_distance = keyword.had_distance()
+            && rows > 1
+            && self.length_of_each_row().is_some_and(|each| each <= 2 * row_length as u64);
+        let is_dialect = !self.length.is_multiple_of(row_length as u64)
+            || keyword == Keyword::SubDomainFromGeom
+            || has_distance;
         let is_plain = keyword.has_count() && !keyword.has_string() && self.irregular.is_none();
         match self.length_of_each_row().filter(|_| is_dialect && is_plain) {
             Some(each) if each < row_length as u64 => self.stored_rows = 0,
@@ -156,6 +166,8 @@ pub(super) struct Contents {
     /// Keywords that were announced and got no rows, each with its offset and that fault.
     /// Programs may begin a keyword twice, so a later one of the same name clears it.
     pub(super) unkept: BTreeMap<Keyword, (u64, Error)>,
+    /// The former keywords of the program that opens the file.
+    pub(super) former: &'static [Keyword],
 }
 
 impl Contents {
@@ -168,6 +180,7 @@ impl Contents {
             skipped: Vec::new(),
             opens_quickly: false,
             unkept: BTreeMap::new(),
+            former: &[],
         }
     }
 

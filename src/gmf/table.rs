@@ -31,23 +31,38 @@ pub(super) struct Entry {
     pub(super) format: &'static str,
 }
 
+macro_rules! entry {
+    ($keyword:ident $($name:literal)? => $kind:ident $format:literal) => {
+        Entry {
+            keyword: Keyword::$keyword,
+            identifier: stringify!($keyword),
+            name: [$($name,)? stringify!($keyword)][0],
+            kind: Kind::$kind,
+            format: $format,
+        }
+    };
+}
+
 macro_rules! keywords {
-    ($($code:literal $keyword:ident $($name:literal)? => $kind:ident $format:literal,)*) => {
+    (
+        $($code:literal $keyword:ident $($name:literal)? => $kind:ident $format:literal,)*
+        former:
+        $($value:literal $old:ident $($old_name:literal)? => $old_kind:ident $old_format:literal,)*
+    ) => {
         /// A kind of data in a GMF file. Its value is its code in binary files and in C.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         #[allow(non_camel_case_types, reason = "the names are libMeshb's")]
         pub enum Keyword {
             $(#[doc = concat!("`Gmf", stringify!($keyword), "`")] $keyword = $code,)*
+            $(#[doc(hidden)] $old = $value,)*
         }
 
-        pub(super) static TABLE: [Entry; 241] = [$(Entry {
-            keyword: Keyword::$keyword,
-            identifier: stringify!($keyword),
-            name: [$($name,)? stringify!($keyword)][0],
-            kind: Kind::$kind,
-            format: $format,
-        },)*];
+        pub(super) static TABLE: [Entry; 241] = [$(entry!($keyword $($name)? => $kind $format),)*];
+
+        /// The keywords that only programs of earlier generations see: `former.rs` says how.
+        pub(super) static FORMER: &[Entry] =
+            &[$(entry!($old $($old_name)? => $old_kind $old_format),)*];
     };
 }
 
@@ -293,4 +308,31 @@ keywords! {
     238 ColorPartitions => Counted "ii",
     239 TetrahedraColour => Counted "i",
     240 TetrahedraGrain => Counted "i",
+
+    former:
+    1011 IterationsAll => Single "i",
+    1012 TimesAll => Single "r",
+    1029 FormerSubDomainFromGeom "SubDomainFromGeom" => Counted "4i",
+    1040 FormerVerticesOnGeometricVertices "VerticesOnGeometricVertices" => Counted "iir",
+    1044 FormerEdgesOnGeometricEdges "EdgesOnGeometricEdges" => Counted "iir",
+    1055 FormerTrianglesOnGeometricTriangles "TrianglesOnGeometricTriangles" => Counted "iir",
+    1056 FormerTrianglesOnGeometricQuadrilaterals
+        "TrianglesOnGeometricQuadrilaterals" => Counted "iir",
+    1057 FormerQuadrilateralsOnGeometricTriangles
+        "QuadrilateralsOnGeometricTriangles" => Counted "iir",
+    1058 FormerQuadrilateralsOnGeometricQuadrilaterals
+        "QuadrilateralsOnGeometricQuadrilaterals" => Counted "iir",
+    1081 Fault_MultipleEdge => Counted "i",
+    1095 FormerDRefGroups "DRefGroups" => Counted "ii",
+    2025 FormerTrianglesP3 "TrianglesP3" => Referenced "10i",
+    2026 FormerTrianglesP4 "TrianglesP4" => Referenced "13i",
+    2027 FormerQuadrilateralsP2 "QuadrilateralsP2" => Referenced "9i",
+    2028 FormerQuadrilateralsP3 "QuadrilateralsP3" => Referenced "13i",
+    2029 FormerQuadrilateralsP4 "QuadrilateralsP4" => Referenced "17i",
+    2030 FormerTetrahedraP2 "TetrahedraP2" => Referenced "10i",
+    2031 FormerTetrahedraP3 "TetrahedraP3" => Referenced "16i",
+    2032 FormerTetrahedraP4 "TetrahedraP4" => Referenced "22i",
+    2033 FormerHexahedraP2 "HexahedraP2" => Referenced "21i",
+    2034 FormerHexahedraP3 "HexahedraP3" => Referenced "33i",
+    2035 FormerHexahedraP4 "HexahedraP4" => Referenced "45i",
 }

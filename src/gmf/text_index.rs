@@ -10,7 +10,7 @@ use crate::text::{self, Indexer, Mark, Scanner, TokenIndex, parse};
 /// How much may come before `MeshVersionFormatted`.
 const LONGEST_PREAMBLE: u64 = 1 << 20;
 
-pub(super) fn index(source: &Source) -> Result<(Contents, TokenIndex)> {
+pub(super) fn index(source: &Source, former: &'static [Keyword]) -> Result<(Contents, TokenIndex)> {
     let mut scanner = Scanner::default();
     scanner.comments = true;
     let version = read_version(source, &mut scanner)?;
@@ -18,7 +18,7 @@ pub(super) fn index(source: &Source) -> Result<(Contents, TokenIndex)> {
     let mut walk = Walk {
         source,
         indexer,
-        contents: Contents::new(version),
+        contents: Contents { former, ..Contents::new(version) },
         open: Open::Nothing,
         ended: false,
     };
@@ -96,10 +96,33 @@ impl Walk<'_> {
             {
                 scanner.advance();
             }
-            let keyword = std::str::from_utf8(&text).ok().and_then(Keyword::from_name);
+            let keyword = self.keyword_named(&text);
             return Ok(Some(Word { text, at, keyword }));
         }
         Ok(None)
+    }
+
+    fn keyword_named(&self, word: &[u8]) -> Option<Keyword> {
+        let name = std::str::from_utf8(word).ok()?;
+        let is_named = |former: &Keyword| former.name().eq_ignore_ascii_case(name);
+
+        Keyword::from_name(name).or_else(|| self.contents.former.iter().copied().find(is_named))
+    }
+
+    /// The section as the former keyword of the same name, if its values fill that one's rows.
+    fn as_former(&self, section: &Section) -> Result<Option<Section>> {
+        let keyword = section.header.keyword;
+        let mut candidates = self.contents.former.iter().copied();
+        let Some(former) = candidates.find(|former| former.successor() == Some(keyword)) else {
+            return Ok(None);
+        };
+
+        let header = Header::new(former, section.header.rows);
+        let mut candidate = self.contents.section(header, section.start, self.contents.real())?;
+        candidate.length = section.length;
+
+        let fits = candidate.is_exact(candidate.stored_layout().width());
+        Ok(fits.then_some(candidate))
     }
 
     /// Whether the text at `offset` is the first on its line, or follows `End`.
@@ -158,20 +181,16 @@ impl Walk<'_> {
         let dimension = if self.contents.dimension == 0 { 3 } else { self.contents.dimension };
         let (integer, real) = (self.contents.version.integer(), self.contents.real());
         let mut section = Section::new(header, start, dimension, integer, real)?;
-        let rows = section.header.rows;
-        if !keyword.is_strict() && keyword.has_count() && rows > self.source.len() - start.offset {
-            return Err(Error::damaged(format_args!(
-                "the rest of the file cannot hold {rows} rows"
-            )));
-        }
         if keyword.has_string() {
             section.strings =
                 strings::scan(self.source, &mut self.indexer.scanner, &section.header)?;
             section.stored_rows = section.strings.len() as u64;
             section.length = section.stored_rows;
         } else if keyword == Keyword::FloatingPointPrecision {
-            let bits = self.integer()?;
-            self.contents.set_precision(bits);
+            // The keyword may be bare, and a value that is no integer fails when it is read.
+            if let Ok(bits) = self.integer() {
+                self.contents.set_precision(bits);
+            }
             self.indexer.scanner.seek(start.offset);
         }
         self.open = Open::Section(section);
@@ -191,11 +210,15 @@ impl Walk<'_> {
             }
             _ => return Ok(()),
         };
-        let Header { keyword, rows, .. } = section.header;
-        let width = section.stored_layout().width();
-        if !keyword.has_string() {
+        if !section.header.keyword.has_string() {
             section.length = end.count - section.start.count;
         }
+        if let Some(former) = self.as_former(&section)? {
+            section = former;
+        }
+
+        let Header { keyword, rows, .. } = section.header;
+        let width = section.stored_layout().width();
         if self.ended {
             let stands_alone = next.map_or(Ok(true), |word| {
                 Ok::<_, Error>(word.keyword.is_some() || self.starts_line(word.at.offset)?)
@@ -210,15 +233,17 @@ impl Walk<'_> {
         }
         if !keyword.has_string() {
             self.check_for_junk(&section, next)?;
-            let offset = section.start.offset;
-            match section.measure(width, 1, "values").map_err(|error| error.within(keyword)) {
-                Err(error) if section.length == 0 => {
-                    self.contents.unkept.insert(keyword, (offset, error));
-                    return Ok(());
-                }
-                measured => measured.map_err(|error| self.source.at_line(offset, error))?,
-            }
         }
+
+        let offset = section.start.offset;
+        match self.measure(&mut section).map_err(|error| error.within(keyword)) {
+            Err(error) if section.length == 0 => {
+                self.contents.unkept.insert(keyword, (offset, error));
+                return Ok(());
+            }
+            measured => measured.map_err(|error| self.source.at_line(offset, error))?,
+        }
+
         let is_dialect = section.length_of_each_row().is_some() && rows > 1;
         if next.is_none() && section.stored_rows < rows && !is_dialect {
             let error =
@@ -227,6 +252,23 @@ impl Walk<'_> {
         }
         self.ended |= keyword == Keyword::End;
         self.contents.add(section);
+        Ok(())
+    }
+
+    /// Works out the rows that a section holds, and checks its count against them.
+    fn measure(&self, section: &mut Section) -> Result<()> {
+        let Header { keyword, rows, .. } = section.header;
+        if !keyword.has_string() {
+            section.measure(section.stored_layout().width(), 1, "values")?;
+        }
+
+        // An auxiliary keyword may be short, but a program allocates by its count.
+        let is_auxiliary = !keyword.is_strict() && keyword.has_count();
+        if is_auxiliary && rows > self.source.len() - section.start.offset {
+            return Err(Error::damaged(format_args!(
+                "the rest of the file cannot hold {rows} rows"
+            )));
+        }
         Ok(())
     }
 

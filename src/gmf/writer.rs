@@ -5,10 +5,11 @@ use std::fmt::Write as _;
 use std::path::Path;
 
 use super::section::real_of;
-use super::{Header, Keyword, Role, STRING_BYTES, StringRow, Version};
+use super::strings::LineStyle;
+use super::{Header, Keyword, Role, STRING_BYTES, StringRow, Version, infinity};
 use crate::Encoding;
-use crate::error::{Error, Result};
-use crate::io::{self, Output};
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::Output;
 use crate::rows::{Columns, Coverage, Layout, Scalar, Value, binary};
 use crate::text::{self, rows::Style};
 
@@ -31,6 +32,12 @@ pub struct Writer {
     unkept: BTreeMap<Keyword, Error>,
     /// This writer's part in a file that several write, if it has resumed one.
     pub(super) role: Option<Role>,
+    /// Whether a real that is too large for a binary file becomes infinity, and not an error.
+    pub(crate) rounds_to_infinity: bool,
+    /// The first such real, as a warning.
+    pub(crate) first_infinity: Option<Error>,
+    /// Whether a blank follows every name of `IRefGroups` in text, as libMeshb up to 7.66 needs.
+    pub(crate) parts_names: bool,
 }
 
 /// The keyword whose rows are being written.
@@ -45,10 +52,13 @@ pub(super) struct Current {
     /// The row after the one written last.
     next: u64,
     pub(super) written: Coverage,
+    /// What rows of extra vertices have taken beyond `row_size`, in a binary file.
+    extra_bytes: u64,
 }
 
 impl Writer {
-    /// Starts a file: binary if it is named `.meshb` or `.solb`, text if `.mesh` or `.sol`.
+    /// Starts a file: binary if it is named `.meshb` or `.solb`, text if `.mesh` or `.sol`. Of
+    /// several in one name, the first of `.meshb`, `.mesh`, `.solb` and `.sol` decides, as in libMeshb.
     pub fn create(path: impl AsRef<Path>, version: Version, dimension: usize) -> Result<Self> {
         let path = path.as_ref();
         let unknown =
@@ -104,19 +114,27 @@ impl Writer {
             spoiled: None,
             unkept: BTreeMap::new(),
             role: None,
+            rounds_to_infinity: false,
+            first_infinity: None,
+            parts_names: false,
         }
     }
 
-    /// The encoding that a name asks for. As in libMeshb, `part.meshb.12` is binary too.
+    /// The encoding that a name asks for. libMeshb looks for these parts in this order, anywhere
+    /// in the name, and reads by the same rule: `part.meshb.12` is binary and `a.mesh.solb` text.
     pub(crate) fn encoding_for(path: &Path) -> Option<Encoding> {
-        use Encoding::{Binary, Text};
-        let known = [(".meshb", Binary), (".mesh", Text), (".solb", Binary), (".sol", Text)];
-        let last = io::extension(path);
-        let name = path.file_name()?.to_string_lossy().to_ascii_lowercase();
-        let found = known.iter().find(|(extension, _)| extension[1..] == last);
-        found
-            .or_else(|| known.iter().find(|(extension, _)| name.contains(extension)))
-            .map(|found| found.1)
+        const PARTS: [(&str, Encoding); 4] = [
+            (".meshb", Encoding::Binary),
+            (".mesh", Encoding::Text),
+            (".solb", Encoding::Binary),
+            (".sol", Encoding::Text),
+        ];
+        let find = |name: &str| PARTS.into_iter().find(|(part, _)| name.contains(part));
+
+        // Other letter case counts only where libMeshb would refuse the name.
+        let name = path.file_name()?.to_string_lossy();
+        let (_, encoding) = find(&name).or_else(|| find(&name.to_ascii_lowercase()))?;
+        Some(encoding)
     }
 
     /// The file's version.
@@ -150,6 +168,13 @@ impl Writer {
     /// The row of the current keyword that [`Writer::append`] writes next.
     pub(crate) fn next_row(&self) -> u64 {
         self.current.as_ref().map_or(0, |current| current.next)
+    }
+
+    /// Whether the current keyword has had all rows before [`Writer::next_row`], and no others.
+    pub(crate) fn is_in_sequence(&self) -> bool {
+        self.current.as_ref().is_some_and(|current| {
+            current.written.first_gap() == current.next && current.written.end() == current.next
+        })
     }
 
     /// Fails if the disk has.
@@ -204,7 +229,8 @@ impl Writer {
         let layout = header.layout(self.dimension, self.version.integer(), self.real);
         let row_size =
             (layout.size() + usize::from(header.keyword.has_string()) * STRING_BYTES) as u64;
-        Current { header, layout, start, row_size, next: 0, written: Coverage::default() }
+        let written = Coverage::default();
+        Current { header, layout, start, row_size, next: 0, written, extra_bytes: 0 }
     }
 
     /// Writes rows of the current keyword, after those written last.
@@ -230,6 +256,11 @@ impl Writer {
     /// Writes a row of `Comments`, `ReferenceStrings` or `IRefGroups`.
     pub fn append_string(&mut self, row: &StringRow) -> Result<()> {
         self.put_string(row).map_err(|error| self.spoil(error))
+    }
+
+    /// Writes a whole row of an `ExtraVerticesAt` keyword: an element, n, and n vertices.
+    pub(crate) fn append_extra_vertices(&mut self, row: &[i32]) -> Result<()> {
+        self.put_extra_vertices(row).map_err(|error| self.spoil(error))
     }
 
     /// Writes `FloatingPointPrecision`, and the reals after it with 32 or 64 bits.
@@ -268,6 +299,11 @@ impl Writer {
         self.spoiled.as_ref().or(self.unkept.values().next()).cloned()
     }
 
+    /// Notes that the caller has put infinity for a real that was too large.
+    pub(crate) fn note_infinity(&mut self, cause: &Error) {
+        self.first_infinity.get_or_insert(infinity::warning(cause, self.output.path()));
+    }
+
     /// Notes that the file must not replace the previous one, and why.
     pub(crate) fn spoil(&mut self, error: Error) -> Error {
         let error = error.in_file(self.output.path());
@@ -277,12 +313,16 @@ impl Writer {
 
     /// Checks the current keyword's rows against its count, and moves to the end of its data.
     fn end_keyword(&mut self) -> Result<()> {
-        let Some(Current { header, start, row_size, written, .. }) = self.current.take() else {
-            return Ok(());
-        };
-        if written.first_gap() < header.rows && row_size > 0 {
+        let Some(current) = self.current.take() else { return Ok(()) };
+        let Current { header, start, row_size, written, extra_bytes, .. } = current;
+
+        // A keyword without a count may stay bare, and then says something by its presence.
+        let needs_rows = header.keyword.has_count() && row_size > 0;
+        if needs_rows && written.first_gap() < header.rows {
             let error = header.in_row(written.first_gap(), Error::usage("it was never written"));
-            if written.end() == 0 && header.keyword.is_strict() && self.role.is_none() {
+            // In text, a reader would take the keywords after missing strings for those strings.
+            let may_begin_again = !header.keyword.has_string() && self.role.is_none();
+            if written.end() == 0 && may_begin_again {
                 self.unkept.insert(header.keyword, error.in_file(self.output.path()));
             } else {
                 self.spoil(error);
@@ -294,14 +334,14 @@ impl Writer {
             )));
         }
         match self.encoding {
-            Encoding::Binary => self.output.seek(start + written.end() * row_size),
+            Encoding::Binary => self.output.seek(start + written.end() * row_size + extra_bytes),
             Encoding::Text => Ok(()),
         }
     }
 
     fn put_binary_header(&mut self, header: &Header, row_size: u64) -> Result<()> {
         let (position, link) = (self.output.position(), self.version.link());
-        let mut bytes = (header.keyword as i32).to_ne_bytes().to_vec();
+        let mut bytes = header.keyword.code().to_ne_bytes().to_vec();
         bytes.resize(4 + link.size(), 0);
         if header.keyword.has_count() {
             let count = packed(self.version.integer(), header.rows);
@@ -343,8 +383,21 @@ impl Writer {
         let outcome = if current.row_size == 0 {
             Ok(())
         } else if self.encoding == Encoding::Binary {
-            self.output.seek(current.start + first * current.row_size)?;
-            binary::write(&mut self.output, &current.layout, rows)
+            let offset = current.start + current.extra_bytes + first * current.row_size;
+            self.output.seek(offset)?;
+            match binary::write(&mut self.output, &current.layout, rows) {
+                Err(fault)
+                    if self.rounds_to_infinity && fault.error.kind() == ErrorKind::Overflow =>
+                {
+                    let cause = header.in_row(first + fault.row as u64, fault.error);
+                    self.first_infinity
+                        .get_or_insert(infinity::warning(&cause, self.output.path()));
+
+                    self.output.seek(offset)?;
+                    infinity::write(&mut self.output, &current.layout, rows)
+                }
+                outcome => outcome,
+            }
         } else if first == current.next {
             // As in libMeshb, a real is printed with the digits of the caller's type.
             let (stored, given) = (&current.layout, rows.layout());
@@ -366,6 +419,26 @@ impl Writer {
         Ok(())
     }
 
+    fn put_extra_vertices(&mut self, row: &[i32]) -> Result<()> {
+        let current =
+            self.current.as_mut().filter(|current| current.header.keyword.is_open_ended());
+        let current =
+            current.ok_or_else(|| Error::usage("the row does not suit the current keyword"))?;
+
+        let layout = Layout::of([(self.version.integer(), row.len())]);
+        let values = Columns::new().with(row, row.len());
+        let outcome = match self.encoding {
+            Encoding::Text => text::rows::write(&mut self.output, &layout, Style::LINES, &values),
+            Encoding::Binary => binary::write(&mut self.output, &layout, &values),
+        };
+        outcome.map_err(|fault| current.header.in_row(current.next, fault.error))?;
+
+        current.extra_bytes += layout.size() as u64 - current.row_size;
+        current.next += 1;
+        current.written.add(0..current.next);
+        Ok(())
+    }
+
     fn put_string(&mut self, row: &StringRow) -> Result<()> {
         let fits = |current: &&mut Current| {
             current.header.keyword.has_string() && current.layout.width() == row.integers.len()
@@ -375,7 +448,9 @@ impl Writer {
             current.ok_or_else(|| Error::usage("the row does not suit the current keyword"))?;
         let bytes = match self.encoding {
             Encoding::Text => {
-                Ok(row.to_line(current.header.keyword, current.next >= current.header.rows))
+                let is_surplus = current.next >= current.header.rows;
+                let style = LineStyle { is_surplus, parts_names: self.parts_names };
+                Ok(row.to_line(current.header.keyword, style))
             }
             Encoding::Binary => row.to_packed(current.header.keyword, self.version.integer()),
         };

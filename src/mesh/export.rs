@@ -83,18 +83,6 @@ impl<'a> Export<'a> {
         if !self.mark(keyword) {
             return Ok(Table::default());
         }
-
-        // A count that the file does not hold is damage, and must not pass for a lack of memory.
-        let section = self.mesh.require(keyword)?;
-        let rows = section.header().rows;
-        self.mesh.check_range(section, 0, rows)?;
-
-        // `Reader::table` aborts the process if its arrays are refused.
-        let references = usize::from(keyword.has_reference());
-        let row_bytes =
-            (section.width() - references) * size_of::<T>() + references * size_of::<i64>();
-        memory::require((rows as usize).saturating_mul(row_bytes))?;
-
         self.mesh.table(keyword)
     }
 

@@ -70,9 +70,17 @@ pub enum File {
 impl File {
     /// Opens a file. Its content decides the format where it can, and its name otherwise.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let source = Source::open(path.as_ref())?;
+        Self::with_former_keywords(path.as_ref(), &[])
+    }
+
+    /// Opens a file for a libMeshb program that has these keywords of an earlier generation.
+    pub(crate) fn with_former_keywords(
+        path: &Path,
+        former: &'static [gmf::Keyword],
+    ) -> Result<Self> {
+        let source = Source::open(path)?;
         match Format::of(&source)? {
-            Format::Gmf => gmf::Reader::from_source(source).map(Self::Gmf),
+            Format::Gmf => gmf::Reader::with_former_keywords(source, former).map(Self::Gmf),
             Format::Msh => msh::Reader::from_source(source).map(Self::Msh),
             Format::Sth => sth::Reader::from_source(source).map(Self::Sth),
             Format::Iga => iga::Document::from_source(&source).map(Self::Iga),

@@ -273,7 +273,7 @@ impl<'a> Columns<'a> {
         layout: &Layout,
         buffer: &'b mut Vec<u8>,
     ) -> Result<&'b [u8], Fault> {
-        let bytes = super::try_sized(buffer, self.rows() * layout.size())?;
+        let bytes = super::sized(buffer, self.rows() * layout.size())?;
         ColumnsMut::packed(layout, bytes).copy_from(self)?;
         Ok(bytes)
     }
@@ -410,7 +410,7 @@ impl<'a> ColumnsMut<'a> {
         if let Some(bytes) = self.as_packed(layout) {
             return fill(bytes);
         }
-        let bytes = super::try_sized(buffer, self.rows() * layout.size())?;
+        let bytes = super::sized(buffer, self.rows() * layout.size())?;
         fill(bytes)?;
         self.copy_from(&Columns::packed(layout, bytes))
     }

@@ -1,7 +1,7 @@
 //! Reading the rows that a list names, with few reads and few bytes to spare.
 #![forbid(unsafe_code)]
 
-use super::{Columns, ColumnsMut, Layout, Scalar, try_sized};
+use super::{Columns, ColumnsMut, Layout, Scalar, sized};
 use crate::error::{Error, Result};
 use crate::memory;
 
@@ -40,7 +40,7 @@ pub(crate) fn gather(
             |pair: &&[(u64, usize)]| pair[1].0 - pair[0].0 <= gap && pair[1].0 - first < span;
         let near;
         (near, rest) = rest.split_at(1 + rest.windows(2).take_while(is_near).count());
-        let bytes = try_sized(&mut buffer, (near[near.len() - 1].0 - first + 1) as usize * size)?;
+        let bytes = sized(&mut buffer, (near[near.len() - 1].0 - first + 1) as usize * size)?;
         read(first, ColumnsMut::packed(&layout, bytes))?;
         for &(row, place) in near {
             gathered[place * size..][..size]

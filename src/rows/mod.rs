@@ -49,17 +49,8 @@ impl From<Error> for Fault {
 }
 
 /// Makes `buffer` at least `length` long, and returns that much of it.
-pub(crate) fn sized(buffer: &mut Vec<u8>, length: usize) -> &mut [u8] {
-    if buffer.len() < length {
-        // A fresh zeroed allocation costs nothing for the pages that are never touched.
-        *buffer = vec![0; length];
-    }
-    &mut buffer[..length]
-}
-
-/// As [`sized`], with an error where that would abort the process.
 #[inline]
-pub(crate) fn try_sized(buffer: &mut Vec<u8>, length: usize) -> Result<&mut [u8]> {
+pub(crate) fn sized(buffer: &mut Vec<u8>, length: usize) -> Result<&mut [u8]> {
     if buffer.len() < length {
         // A fresh zeroed allocation costs nothing for the pages that are never touched.
         *buffer = memory::zeroed(length)?;

@@ -11,7 +11,7 @@ use super::{Scanner, is_blank, vector};
 use crate::error::{Error, Result};
 use crate::io::{Source, parallel};
 use crate::memory;
-use crate::rows::try_sized;
+use crate::rows::sized;
 
 /// The nominal length of a piece. It really runs from the first blank in one such length to the
 /// first in the next, so that no number is cut.
@@ -194,7 +194,7 @@ fn survey(source: &Source, first: u64) -> Result<Vec<Piece>> {
             let number = first + (job * PIECES_PER_JOB + read * PIECES_PER_READ) as u64;
             let offset = number * PIECE as u64;
             let length = (source.len() - offset).min((pieces.len() * PIECE + OVERLAP) as u64);
-            let text = try_sized(buffer, length as usize)?;
+            let text = sized(buffer, length as usize)?;
             source.read_at(offset, text)?;
             for (index, piece) in pieces.iter_mut().enumerate() {
                 *piece = survey_piece(&text[index * PIECE..], offset + (index * PIECE) as u64);

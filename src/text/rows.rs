@@ -4,7 +4,7 @@
 use super::{Mark, Scanner, TokenIndex, print, vector};
 use crate::error::Result;
 use crate::io::{Output, Source, parallel};
-use crate::rows::{Columns, ColumnsMut, Fault, Layout, Scalar, try_sized};
+use crate::rows::{Columns, ColumnsMut, Fault, Layout, Scalar, sized};
 
 /// What a thread reads at a time, and what it parses before handing it on, in packed bytes.
 const READ_JOB_BYTES: usize = 512 << 10;
@@ -113,7 +113,7 @@ pub(crate) fn write(
                 [(Scalar::I32 | Scalar::I64, ..=STRIP_VALUES)] => print_integer_rows,
                 _ => print_rows,
             };
-            let text = try_sized(&mut scratch.text, room)?;
+            let text = sized(&mut scratch.text, room)?;
             scratch.length = print(packed, layout, style, text);
             Ok(())
         },

@@ -2,9 +2,9 @@
 
 use meshport::gmf::Keyword;
 
-use crate::headers::{NOTICE, WITHDRAWN};
+use crate::headers::{NOTICE, WITHDRAWN, constants};
 
-/// The F77 entry points. All return a default integer, except the first.
+/// The F77 entry points. All return a default integer, except the one that opens.
 const ENTRY_POINTS: [&str; 13] = [
     "openmesh",
     "closemesh",
@@ -21,26 +21,25 @@ const ENTRY_POINTS: [&str; 13] = [
     "setreferencestring",
 ];
 
-/// The `#define`s of a header that are plain numbers.
-fn constants(header: &str) -> impl Iterator<Item = (String, i32)> {
-    header.lines().filter_map(|line| {
-        let (name, value) = line.strip_prefix("#define ")?.split_once(' ')?;
-        Some((name.to_owned(), value.parse().ok()?))
-    })
-}
-
-/// An include file that is valid in both fixed and free form.
+/// An include file that is valid in both fixed and free form. It must not declare the calls from
+/// before libMeshb 7.80, since programs give those names to their own `bind(C)` interfaces.
 fn include_file(header: &str) -> String {
     let mut text = format!("! libMeshb's Fortran 77 interface to meshport.\n! {NOTICE}\n\n");
-    for (index, name) in ENTRY_POINTS.iter().enumerate() {
-        let kind = if index == 0 { "(selected_int_kind(18))" } else { "" };
-        text += &format!("      integer{kind} gmf{name}f77\n      external gmf{name}f77\n");
+    for name in ENTRY_POINTS {
+        let kind = if name == "openmesh" { "(selected_int_kind(18))" } else { "" };
+        text += &format!("      integer{kind} gmf{name}f77\n");
+        text += &format!("      external gmf{name}f77\n");
     }
+
     let keywords = Keyword::all().map(|keyword| (keyword.identifier(), keyword as i32));
-    let named = keywords
-        .chain(WITHDRAWN)
-        .chain([("MeshVersionFormatted", 1), ("MaxKwd", Keyword::all().count() as i32 - 1)]);
+    let others = [
+        ("MeshVersionFormatted", Keyword::VersionFormatted as i32),
+        ("BezierMode", Keyword::BezierBasis as i32),
+        ("MaxKwd", Keyword::all().count() as i32 - 1),
+    ];
+    let named = keywords.chain(WITHDRAWN).chain(others);
     let constants = constants(header).filter(|(name, _)| name.starts_with("Gmf"));
+
     text += "\n";
     for (name, value) in constants.chain(named.map(|(name, code)| (format!("Gmf{name}"), code))) {
         let name = name.to_lowercase();
@@ -169,9 +168,8 @@ pub fn all(headers: &[(String, String)]) -> Vec<(String, String)> {
     let mut files = vec![("meshport_mpi.f90".to_owned(), module("meshport_mpi", MPI_HEADER))];
     for (name, header) in headers {
         match name.trim_end_matches(".h") {
-            "libmeshb8" => files.extend(
-                ["7", "8"].map(|major| (format!("libmeshb{major}.ins"), include_file(header))),
-            ),
+            "libmeshb8" => files
+                .extend([7, 8].map(|major| (format!("libmeshb{major}.ins"), include_file(header)))),
             stem if stem.starts_with("meshport") => {
                 files.push((format!("{stem}.f90"), module(stem, header)))
             }

@@ -28,6 +28,59 @@ int GmfCpyLin(int64_t input, int64_t output, int keyword);
 #endif
 ";
 
+/// Up to libMeshb 7.64, `GmfFloat` and `GmfDouble` were also the file versions 1 and 2.
+const TYPES_FOR_CPP: &str = r#"
+#if defined(__cplusplus) && __cplusplus >= 201103L
+/* Programs test `version == GmfFloat`, from when GmfFloat and GmfDouble were 1 and 2. In C++ the
+ * type codes are an enum whose comparisons keep that right. C has no such way.
+ * Each is written as a sum, so that the preprocessor still sees its number. */
+extern "C++" {
+#include <type_traits>
+
+enum MeshportGmfType : int {};
+enum MeshportGmfTyped { MeshportGmfAsType };
+
+constexpr MeshportGmfType operator+(int code, MeshportGmfTyped) {
+    return static_cast<MeshportGmfType>(code);
+}
+
+constexpr bool operator==(MeshportGmfType left, MeshportGmfType right) {
+    return static_cast<int>(left) == static_cast<int>(right);
+}
+
+constexpr bool operator!=(MeshportGmfType left, MeshportGmfType right) {
+    return !(left == right);
+}
+
+template <class Number>
+using MeshportGmfIfInteger = typename std::enable_if<std::is_integral<Number>::value, bool>::type;
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator==(Number number, MeshportGmfType type) {
+    return static_cast<long long>(number) == static_cast<int>(type) ||
+           (static_cast<long long>(number) == 1 && static_cast<int>(type) == GmfFloat) ||
+           (static_cast<long long>(number) == 2 && static_cast<int>(type) == GmfDouble);
+}
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator==(MeshportGmfType type, Number number) {
+    return number == type;
+}
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator!=(Number number, MeshportGmfType type) {
+    return !(number == type);
+}
+
+template <class Number>
+constexpr MeshportGmfIfInteger<Number> operator!=(MeshportGmfType type, Number number) {
+    return !(number == type);
+}
+}
+
+REDEFINITIONS#endif
+"#;
+
 /// The declarations of some files under `src/capi`.
 fn declarations(files: &[&str]) -> String {
     let mut config = Config {
@@ -72,9 +125,34 @@ fn gmf_basics() -> String {
         Keyword::all().map(|keyword| format!("   Gmf{},\n", keyword.identifier())).collect();
     format!(
         "enum GmfKwdCod\n{{\n{keywords}   GmfLastKeyword\n}};\n\n\
-         #define GmfMaxKwd (GmfLastKeyword - 1)\n\n{}\n",
+         #define GmfMaxKwd (GmfLastKeyword - 1)\n\n\
+         /* The name of GmfBezierBasis in libMeshb 7.31 to 7.39. */\n\
+         #define GmfBezierMode GmfBezierBasis\n\n\
+         /* Tells this header from libMeshb's own. */\n\
+         #define MESHPORT_LIBMESHB\n\n{}\n",
         declarations(&["gmf/constants"])
     )
+}
+
+/// Today's type codes as C++ has them, from their plain definitions in `declarations`.
+fn types_for_cpp(declarations: &str) -> String {
+    let mut redefinitions = String::new();
+    for (name, value) in constants(declarations) {
+        if (8..=15).contains(&value) {
+            redefinitions +=
+                &format!("#undef {name}\n#define {name} ({value} + MeshportGmfAsType)\n");
+        }
+    }
+
+    TYPES_FOR_CPP.replace("REDEFINITIONS", &redefinitions)
+}
+
+/// The `#define`s of a header that are plain numbers.
+pub fn constants(header: &str) -> impl Iterator<Item = (String, i32)> {
+    header.lines().filter_map(|line| {
+        let (name, value) = line.strip_prefix("#define ")?.split_once(' ')?;
+        Some((name.to_owned(), value.parse().ok()?))
+    })
 }
 
 /// An older interface. Each call is a result, a name, its parameters, and the prefix of the
@@ -90,13 +168,13 @@ fn older(handle: &str, calls: &[(&str, &str, &str, &str)]) -> String {
         let rename = if prefix.is_empty() {
             String::new()
         } else {
-            format!("#define Gmf{name} Gmf{prefix}{name}\n")
+            format!("#undef Gmf{name}\n#define Gmf{name} Gmf{prefix}{name}\n")
         };
         format!("{rename}{result} Gmf{name}({});\n", parameters.replace("HANDLE", handle))
     };
     text += "\n";
     text.extend(calls.iter().map(declare));
-    text += "\n#ifdef TRANSMESH\n#define GmfKwdFmt GmfOlderKwdFmt\n";
+    text += "\n#ifdef TRANSMESH\n#undef GmfKwdFmt\n#define GmfKwdFmt GmfOlderKwdFmt\n";
     text += "extern const char *GmfKwdFmt[GmfMaxKwd + 1][4];\n\
              extern int GmfMaxRefTab[GmfMaxKwd + 1];\n";
     let prefix = if handle == "int" { "6" } else { "" };
@@ -112,7 +190,7 @@ fn libmeshb() -> Vec<(String, String)> {
     let of_2016 = older(
         "long long",
         &[
-            ("long long", "OpenMesh", OPEN, ""),
+            ("long long", "OpenMesh", OPEN, "2016"),
             ("int", "CloseMesh", "HANDLE handle", ""),
             ("long long", "StatKwd", MORE, ""),
             ("int", "GotoKwd", KEYWORD, ""),
@@ -152,8 +230,14 @@ fn libmeshb() -> Vec<(String, String)> {
     let fortran_name = "\n/* The name by which Fortran calls a C function. */\n\
                         #ifdef F77_NO_UNDER_SCORE\n\
                         #define call(name) name\n#else\n#define call(name) name##_\n#endif\n";
+    let of_salome = format!(
+        "\n/* SALOME's keyword. In files it has the code of GmfComments. */\n\
+         #define GmfFault_MultipleEdge {}\n",
+        Keyword::Fault_MultipleEdge as i32
+    );
     let (basics, includes) = (gmf_basics(), "#include <stdint.h>");
-    let today = declarations(&["gmf/prototypes", "gmf/calls"]) + TRANSMESH;
+    let calls = declarations(&["gmf/prototypes", "gmf/calls"]);
+    let today = format!("{calls}{TRANSMESH}{}", types_for_cpp(&calls));
     let either = format!(
         "{basics}#ifndef GMF_API_2016\n\n{today}\n#else /* GMF_API_2016 */\n\n{of_2016}\n#endif\n"
     );
@@ -180,7 +264,7 @@ fn libmeshb() -> Vec<(String, String)> {
             "libmesh5.h",
             "libmesh5's interface to meshport.",
             includes,
-            &format!("{basics}{of_5}{fortran_name}"),
+            &format!("{basics}{of_5}{of_salome}{fortran_name}"),
         ),
     ]
 }

@@ -81,6 +81,7 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
     save("curved.mesh", samples::curved(ROWS).as_bytes());
     save("groups.mesh", samples::groups(GROUPS, GROUPS).as_bytes());
     save("scattered.mesh", samples::groups(10_100, 2).as_bytes());
+    save("notes.mesh", samples::notes(ROWS).as_bytes());
     save("sparse.msh", samples::sparse_tags(ROWS).as_bytes());
     save("repeated.msh", samples::repeated_elements(ROWS).as_bytes());
     save("project.hmp", &samples::project(GROUPS / 4));
@@ -88,6 +89,7 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
 
     let conversions = [
         ("plane.mesh", "plane.meshb"),
+        ("notes.mesh", "notes.meshb"),
         ("plane.mesh", "plane-binary.msh"),
         ("plane.mesh", "plane.smsh"),
         ("plane.mesh", "plane.hmg"),
@@ -107,7 +109,9 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
         }
     }
 
-    let special: [(&str, &[&str]); 14] = [
+    let special: [(&str, &[&str]); 16] = [
+        ("notes.mesh", &["to.meshb"]),
+        ("notes.meshb", &["to.mesh"]),
         ("plane.mesh", &["to.mesh", "to-binary.hmp", "to-2.2-binary.msh"]),
         ("plane-binary.msh", &["to-flat.meshb"]),
         ("volume.mesh", &["to.hmg"]),

@@ -26,7 +26,7 @@ use child::Side;
 use jobs::{Job, Outcome};
 
 /// The source files, by the start of their names, whose allocations may abort the process.
-const EXEMPT: &[&str] = &["src/io/", "src/gmf/", "src/capi/gmf/"];
+const EXEMPT: &[&str] = &["src/io/"];
 
 /// How far small allocations may go beyond the most memory that a large one has found.
 const SLACK: usize = 2 << 20;

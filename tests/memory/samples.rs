@@ -183,3 +183,15 @@ pub fn spline(path: &Path, elements: usize) {
     }
     document.write(path).unwrap();
 }
+
+/// A GMF text file with so many comments, and words of `ByteFlow`.
+pub fn notes(rows: usize) -> String {
+    let comments = "a note\n".repeat(rows);
+    let words = "7\n".repeat(rows);
+
+    format!(
+        "MeshVersionFormatted 2\nDimension 3\nComments {rows}\n{comments}\
+         ByteFlow {rows}\n{}\n{words}End\n",
+        4 * rows
+    )
+}

@@ -9,29 +9,63 @@ unsafe extern "C" {
     fn meshport_next_pointer(list: *mut c_void) -> *mut c_void;
 }
 
-/// A `va_list *` from the shim. Only C can make one, and whoever passed the arguments has
-/// promised that they are those which the keyword calls for. So taking them is safe here.
+/// A `va_list *`. Only C can make one, and whoever passed the arguments has promised that they
+/// are those which the keyword calls for. So taking them is safe here.
 #[repr(transparent)]
-pub(super) struct Arguments(*mut c_void);
+pub(super) struct List(*mut c_void);
+
+/// A [`List`], and how its caller passes numbers.
+pub(super) struct Arguments {
+    list: List,
+    is_by_reference: bool,
+}
 
 impl Arguments {
+    pub(super) fn of_c(list: List) -> Self {
+        Self { list, is_by_reference: false }
+    }
+
+    /// Fortran passes the address of each number.
+    pub(super) fn of_fortran(list: List) -> Self {
+        Self { list, is_by_reference: true }
+    }
+
+    pub(super) fn is_from_fortran(&self) -> bool {
+        self.is_by_reference
+    }
+
     pub(super) fn int(&mut self) -> c_int {
-        // SAFETY: see the type.
-        unsafe { meshport_next_int(self.0) }
+        self.number(meshport_next_int)
     }
 
     pub(super) fn long(&mut self) -> c_long {
-        // SAFETY: see the type.
-        unsafe { meshport_next_long(self.0) }
+        self.number(meshport_next_long)
     }
 
     pub(super) fn int64(&mut self) -> i64 {
-        // SAFETY: see the type.
-        unsafe { meshport_next_int64(self.0) }
+        self.number(meshport_next_int64)
     }
 
     pub(super) fn pointer<T>(&mut self) -> *mut T {
-        // SAFETY: see the type.
-        unsafe { meshport_next_pointer(self.0) }.cast()
+        // SAFETY: see `List`.
+        unsafe { meshport_next_pointer(self.list.0) }.cast()
     }
+
+    fn number<T: Default>(&mut self, next: unsafe extern "C" fn(*mut c_void) -> T) -> T {
+        // SAFETY: see `List`.
+        unsafe { if self.is_by_reference { value_at(self.pointer()) } else { next(self.list.0) } }
+    }
+}
+
+/// An argument that Fortran passed; 0 for a null one, which is no handle, keyword or version.
+///
+/// # Safety
+/// The address is null or readable.
+pub(super) unsafe fn value_at<T: Default>(address: *const T) -> T {
+    if address.is_null() {
+        return T::default();
+    }
+
+    // SAFETY: the address is not null, and the caller vouches for the rest.
+    unsafe { address.read_unaligned() }
 }

@@ -1,93 +1,42 @@
-//! Block calls: a range of lines to or from the caller's arrays, with a map and a callback.
+//! Block calls: moving a range of lines to or from the caller's arrays.
+//!
+//! The core uses those arrays as they are where it can. With a map, or with rows that overlap,
+//! the lines go through a buffer a chunk at a time. A callback is told of each chunk.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::c_int;
 use std::ops::Range;
 
+use super::arguments::Arguments;
 use super::file::{File, Mode};
-use super::groups::{self, Lines};
-use super::prototypes::{GmfInt, GmfLong};
+use super::groups::Lines;
+use super::request::{Callback, Map, Request};
 use super::window::Direction;
 use crate::capi::handles;
-use crate::error::{Error, ErrorKind, Result};
-use crate::gmf::{Keyword, Reader};
-use crate::rows::{Columns, ColumnsMut, Group, Layout, sized};
+use crate::error::{Error, Result};
+use crate::gmf::{Header, Keyword, Reader};
+use crate::memory;
+use crate::rows::{Columns, ColumnsMut, Group, Layout};
 
 /// The packed bytes between two callbacks, and in the buffer that a map goes through.
 const CHUNK_BYTES: usize = 4 << 20;
 
-pub(super) type Callback = unsafe extern "C" fn(from: i64, to: i64, user: *mut c_void);
-
-/// The arguments of a block call, without its groups.
-pub(super) struct Request {
-    pub(super) handle: i64,
-    pub(super) direction: Direction,
-    pub(super) keyword: c_int,
-    /// The first line and the last, from 1; `None` for all.
-    pub(super) range: Option<(i64, i64)>,
-    pub(super) map: Map,
-    pub(super) callback: Option<(Callback, *mut c_void)>,
+/// What a call passes after the arguments of its [`Request`].
+pub(super) struct Passed {
+    pub(super) callback: Option<Callback>,
+    pub(super) groups: Vec<Group>,
 }
 
-impl Request {
-    /// A call for all lines, without a map or a callback.
-    pub(super) fn whole(handle: i64, direction: Direction, keyword: c_int) -> Self {
-        Self { handle, direction, keyword, range: None, map: Map::None, callback: None }
-    }
-
-    /// libMeshb 7 ignored the range when writing, so its users pass 0, 0 for all lines.
-    pub(super) fn new(
-        handle: i64,
-        direction: Direction,
-        keyword: c_int,
-        first: i64,
-        last: i64,
-    ) -> Self {
-        let is_whole = direction == Direction::Write && (first, last) == (0, 0);
-        Self {
-            range: (!is_whole).then_some((first, last)),
-            ..Self::whole(handle, direction, keyword)
-        }
-    }
-}
-
-/// The caller's row for each line of the range. Both count from 1.
-#[derive(Clone, Copy)]
-pub(super) enum Map {
-    None,
-    Narrow(*const i32),
-    Wide(*const i64),
-}
-
-impl Map {
-    pub(super) fn new(kind: c_int, table: *const c_void) -> Self {
-        match kind {
-            _ if table.is_null() => Self::None,
-            GmfInt => Self::Narrow(table.cast()),
-            GmfLong => Self::Wide(table.cast()),
-            _ => Self::None,
-        }
-    }
-
-    /// The caller's row for a line, both counted from 0.
-    ///
-    /// # Safety
-    /// The table has an entry for the line.
-    unsafe fn row(self, line: usize) -> Result<usize> {
-        // SAFETY: the caller vouches for the entry. C programs pass `table - 1` to count from 1,
-        // so only the sum need lie inside the table.
-        let entry = unsafe {
-            match self {
-                Self::None => return Ok(line),
-                Self::Narrow(table) => table.wrapping_add(line + 1).read_unaligned().into(),
-                Self::Wide(table) => table.wrapping_add(line + 1).read_unaligned(),
-            }
-        };
-        let row = usize::try_from(entry).ok().and_then(|row| row.checked_sub(1));
-        row.ok_or_else(|| {
-            Error::usage(format_args!(
-                "entry {} of the map is {entry}, but rows count from 1",
-                line + 1
-            ))
+/// Carries out a block call whose remaining arguments are variadic.
+///
+/// # Safety
+/// As [`transfer`], and the arguments are those of the request's generation.
+pub(super) unsafe fn transfer_listed(request: Request, arguments: &mut Arguments) -> c_int {
+    // SAFETY: the caller's promises are passed on.
+    unsafe {
+        transfer(request, |lines| {
+            let callback = request.callback(arguments)?;
+            let groups = lines.groups(&request, arguments)?;
+            Ok(Passed { callback, groups })
         })
     }
 }
@@ -96,34 +45,46 @@ impl Map {
 ///
 /// # Safety
 /// The groups are valid for every row that the range and the map name, the map has an entry for
-/// each line, and the callback takes its user pointer.
+/// each line, and the callback takes the arguments that came with it.
 pub(super) unsafe fn transfer(
     request: Request,
-    describe: impl FnOnce(&Lines) -> Result<Vec<Group>>,
+    describe: impl FnOnce(&Lines) -> Result<Passed>,
 ) -> c_int {
-    handles::guard(request.handle, || {
-        let mut block = handles::with(request.handle, |file| Block::new(file, &request, describe))?;
-        let is_whole = request.callback.is_none() && block.is_direct;
-        let step = if is_whole { block.rows } else { block.layout.rows_in(CHUNK_BYTES) };
+    let Request { handle, direction, .. } = request;
+
+    handles::guard(handle, || {
+        let mut block = handles::with(handle, |file| Block::new(file, &request, describe))?;
+        let opening = handles::identity(handle);
+
+        // The number of a closed handle may already stand for another file.
+        let check_still_open = || {
+            if handles::identity(handle) == opening {
+                return Ok(());
+            }
+            Err(Error::usage(format_args!("handle {handle} was closed during a block call")))
+        };
+
+        let is_one_chunk = block.callback.is_none() && block.is_direct;
+        let step = if is_one_chunk { block.rows } else { block.layout.rows_in(CHUNK_BYTES) };
+
         for start in (0..block.rows).step_by(step) {
             let chunk = start..block.rows.min(start + step);
-            // The handle is free while the callback runs, so that it may call the library.
-            let call_back = |when| match request.callback {
-                // SAFETY: the caller vouches for the callback.
-                Some((callback, user)) if when == request.direction => unsafe {
-                    callback(chunk.start as i64 + 1, chunk.end as i64, user);
-                },
-                _ => {}
-            };
-            call_back(Direction::Write);
-            // SAFETY: the caller vouches for the groups and the map.
-            handles::with(request.handle, |file| unsafe {
-                match request.direction {
-                    Direction::Read => block.read(file, chunk.clone()),
-                    Direction::Write => block.write(file, chunk.clone()),
+
+            // SAFETY: the caller vouches for the groups, the map and the callback.
+            unsafe {
+                match direction {
+                    Direction::Read => {
+                        check_still_open()?;
+                        handles::with(handle, |file| block.read(file, chunk.clone()))?;
+                        block.call_back(chunk);
+                    }
+                    Direction::Write => {
+                        block.call_back(chunk.clone());
+                        check_still_open()?;
+                        handles::with(handle, |file| block.write(file, chunk))?;
+                    }
                 }
-            })?;
-            call_back(Direction::Read);
+            }
         }
         Ok(1)
     })
@@ -140,6 +101,7 @@ struct Block {
     /// The bytes of a line in a binary file.
     line_size: u64,
     map: Map,
+    callback: Option<Callback>,
     /// Whether the core can use the caller's arrays as they are, without `buffer`.
     is_direct: bool,
     buffer: Vec<u8>,
@@ -149,63 +111,68 @@ impl Block {
     fn new(
         file: &mut File,
         request: &Request,
-        describe: impl FnOnce(&Lines) -> Result<Vec<Group>>,
+        describe: impl FnOnce(&Lines) -> Result<Passed>,
     ) -> Result<Self> {
         let keyword = file.keyword(request.keyword)?;
-        let is_read = request.direction == Direction::Read;
-        let header = if is_read {
-            file.reading()?;
-            file.require(keyword)?.clone()
-        } else {
-            file.writing()?.current(keyword)?
+        let (header, range) = lines_asked_for(file, request, keyword)?;
+        let rows = (range.end - range.start) as usize;
+
+        let dimension = file.dimension;
+        let integer = file.version.integer();
+        let stored_with = |real| {
+            // libMeshb's block calls give the open-ended keywords two columns.
+            if keyword.is_open_ended() {
+                return Layout::of([(integer, 2)]);
+            }
+            header.layout(dimension, integer, real)
         };
-        if header.rows == 0 {
-            return Err(Error::new(ErrorKind::Absent, format_args!("{keyword} has no lines"))
-                .in_file(file.path()));
-        }
-        let misuse = |message: String| Error::usage(message).within(keyword).in_file(file.path());
-        if !keyword.has_count() || keyword.has_string() {
-            return Err(misuse("this keyword takes line calls only".into()));
-        }
-        let (first, last) = request.range.unwrap_or((1, header.rows as i64));
-        if first < 1 || first > last || last as u64 > header.rows {
-            return Err(misuse(format!(
-                "lines {first} to {last} are not among its {}",
-                header.rows
-            )));
-        }
-        let (dimension, integer, real) =
-            (file.dimension, file.version.integer(), file.version.real());
-        // libMeshb's block calls give the open-ended keywords two columns.
-        let stored = |real| match keyword.is_open_ended() {
-            true => Layout::of([(integer, 2)]),
-            false => header.layout(dimension, integer, real),
+
+        let real = file.version.real();
+        let lines = Lines { keyword, layout: stored_with(real), dimension, real, rows };
+        let described = describe(&lines).map_err(|error| file.spoil(error.within(keyword)));
+        let Passed { callback, mut groups } = described?;
+
+        let map = request.map();
+        let mut is_direct = matches!(map, Map::None);
+        let mut first = range.start;
+        let stored_real = match &mut file.mode {
+            Mode::Read(lines) => {
+                if let Some(order) = file.orderings.get(&keyword) {
+                    groups = reorder(&groups, order);
+                }
+                is_direct &=
+                    !keyword.is_open_ended() && are_disjoint(&without_repeats(&groups), rows);
+                lines.reader.real()
+            }
+            Mode::Write(lines) => {
+                first = lines.first_row_for(range)?;
+                lines.writer().real()
+            }
         };
-        let rows = (last - first + 1) as usize;
-        let lines = Lines { keyword, layout: stored(real), dimension, real, rows };
-        let mut groups = describe(&lines).map_err(|error| file.spoil(error.within(keyword)))?;
-        if let Some((_, order)) =
-            file.orderings.iter().find(|(ordered, _)| is_read && *ordered == keyword)
-        {
-            groups = groups::reorder(&groups, order);
-        }
-        let can_fill =
-            || !keyword.is_open_ended() && groups::are_disjoint(&without_repeats(&groups), rows);
-        let line_size = match &file.mode {
-            Mode::Read(lines) => stored(lines.reader.real()).size(),
-            Mode::Write(lines) => stored(lines.writer().real()).size(),
-        };
+
         Ok(Self {
             keyword,
-            first: first as u64 - 1,
+            first,
             rows,
             layout: Layout::of(groups.iter().map(|group| (group.scalar, group.width))),
-            line_size: line_size as u64,
-            map: request.map,
-            is_direct: matches!(request.map, Map::None) && (!is_read || can_fill()),
+            line_size: stored_with(stored_real).size() as u64,
+            map,
+            callback,
+            is_direct,
             groups,
             buffer: Vec::new(),
         })
+    }
+
+    /// The handle is free while the callback runs, so that it may call the library.
+    ///
+    /// # Safety
+    /// As [`transfer`].
+    unsafe fn call_back(&self, chunk: Range<usize>) {
+        if let Some(callback) = &self.callback {
+            // SAFETY: the caller vouches for the callback.
+            unsafe { callback.call(chunk.start as i64 + 1, chunk.end as i64) };
+        }
     }
 
     /// # Safety
@@ -213,33 +180,36 @@ impl Block {
     unsafe fn read(&mut self, file: &mut File, chunk: Range<usize>) -> Result<()> {
         let lines = file.reading()?;
         let reader = &lines.reader;
+
         let mut staged = chunk.clone();
         if self.is_direct {
-            let groups = without_repeats(&self.groups)
-                .into_iter()
-                .map(|group| group.starting_at(chunk.start));
+            let groups = without_repeats(&self.groups);
+            let groups = groups.into_iter().map(|group| group.starting_at(chunk.start));
             // SAFETY: the caller vouches for the rows, and they were found not to overlap.
             let target = unsafe { ColumnsMut::from_raw(groups, chunk.len()) };
             reader.read(self.keyword, self.first + chunk.start as u64, target)?;
+
             // Of a group with the stride 0, the last row's values stay.
-            staged.start =
-                chunk.end - usize::from(self.groups.iter().any(|group| group.stride == 0));
+            let has_repeats = self.groups.iter().any(|group| group.stride == 0);
+            staged.start = chunk.end - usize::from(has_repeats);
         }
         // SAFETY: the caller vouches for the rows.
         unsafe { self.read_staged(reader, staged) }?;
+
         let end = (self.first + chunk.end as u64) * self.stored_per_line();
-        let text = if chunk.end == self.rows {
-            reader.text_length(reader.require(self.keyword)?, end)?
-        } else {
-            0
-        };
+        let mut bytes = chunk.len() as u64 * self.line_size;
+        if chunk.end == self.rows {
+            bytes += reader.text_length(reader.require(self.keyword)?, end)?;
+        }
+
+        // Line calls go on from here, as in libMeshb.
         lines.go_to(self.keyword, end);
-        file.bytes += text + chunk.len() as u64 * self.line_size;
+        file.bytes += bytes;
         Ok(())
     }
 
     fn stored_per_line(&self) -> u64 {
-        1 + u64::from(self.keyword.is_open_ended())
+        if self.keyword.is_open_ended() { 2 } else { 1 }
     }
 
     /// # Safety
@@ -248,75 +218,130 @@ impl Block {
         if chunk.is_empty() {
             return Ok(());
         }
+
+        let keyword = self.keyword;
+        let in_file = |error: Error| error.within(keyword).in_file(reader.path());
         let first = (self.first + chunk.start as u64) * self.stored_per_line();
-        let bytes = sized(&mut self.buffer, chunk.len() * self.layout.size());
-        let mut target = ColumnsMut::packed(&self.layout, bytes);
-        if self.keyword.is_open_ended() {
-            let mut values = vec![0i64; 2 * chunk.len()];
-            reader.read(self.keyword, first, ColumnsMut::new().with(&mut values, 1))?;
+
+        self.make_room(chunk.len()).map_err(in_file)?;
+        let mut target = ColumnsMut::packed(&self.layout, &mut self.buffer);
+        if keyword.is_open_ended() {
+            let mut values = memory::zeroed::<i64>(2 * chunk.len()).map_err(in_file)?;
+            reader.read(keyword, first, ColumnsMut::new().with(&mut values, 1))?;
             let copied = target.copy_from(&Columns::new().with(&values, 2));
-            copied.map_err(|fault| fault.error.within(self.keyword).in_file(reader.path()))?;
+            copied.map_err(|fault| in_file(fault.error))?;
         } else {
-            reader.read(self.keyword, first, target)?;
+            reader.read(keyword, first, target)?;
         }
+
         // SAFETY: the caller vouches for the rows.
-        let copied =
-            unsafe { self.copy_rows(chunk, |staged, place, size| place.copy_from(staged, size)) };
-        copied.map_err(|error| error.within(self.keyword).in_file(reader.path()))
+        unsafe { self.copy_rows(chunk, Direction::Read) }.map_err(in_file)
     }
 
     /// # Safety
     /// As [`transfer`].
     unsafe fn write(&mut self, file: &mut File, chunk: Range<usize>) -> Result<()> {
         let lines = file.writing()?;
+        // A callback may have begun another keyword.
         lines.current(self.keyword)?;
+
         let rows = if self.is_direct {
+            let groups = self.groups.iter().map(|group| group.starting_at(chunk.start));
             // SAFETY: the caller vouches for the rows.
-            unsafe {
-                Columns::from_raw(
-                    self.groups.iter().map(|group| group.starting_at(chunk.start)),
-                    chunk.len(),
-                )
-            }
+            unsafe { Columns::from_raw(groups, chunk.len()) }
         } else {
-            let length = sized(&mut self.buffer, chunk.len() * self.layout.size()).len();
+            let room = self.make_room(chunk.len());
             // SAFETY: the caller vouches for the rows.
-            let copied = unsafe {
-                self.copy_rows(chunk.clone(), |staged, place, size| staged.copy_from(place, size))
-            };
+            let copied =
+                room.and_then(|()| unsafe { self.copy_rows(chunk.clone(), Direction::Write) });
             copied.map_err(|error| lines.spoil(error.within(self.keyword)))?;
-            Columns::packed(&self.layout, &self.buffer[..length])
+            Columns::packed(&self.layout, &self.buffer)
         };
+
         let writer = lines.flushed()?;
-        let before = writer.text_length();
+        let text_before = writer.text_length();
         writer.pair_open_ended_columns();
         writer.write_at(self.first + chunk.start as u64, rows)?;
-        let text = writer.text_length() - before;
+
+        let text = writer.text_length() - text_before;
         file.bytes += text + chunk.len() as u64 * self.line_size;
         Ok(())
     }
 
-    /// Calls `copy` with each group of each line: its place in the buffer, the caller's place,
-    /// and its size.
+    /// Makes the buffer as long as this many lines.
+    fn make_room(&mut self, rows: usize) -> Result<()> {
+        memory::resize(&mut self.buffer, rows * self.layout.size(), 0)
+    }
+
+    /// Copies each group of each line: from the buffer to the caller in a read, and else back.
     ///
     /// # Safety
-    /// The map has an entry for each line.
-    unsafe fn copy_rows(
-        &mut self,
-        chunk: Range<usize>,
-        copy: impl Fn(*mut u8, *mut u8, usize),
-    ) -> Result<()> {
+    /// As [`transfer`].
+    unsafe fn copy_rows(&mut self, chunk: Range<usize>, direction: Direction) -> Result<()> {
         let mut staged = self.buffer[..chunk.len() * self.layout.size()].as_mut_ptr();
+
         for line in chunk {
             // SAFETY: the caller vouches for the entry.
             let row = unsafe { self.map.row(line) }?;
+
             for group in &self.groups {
-                copy(staged, group.row(row), group.size());
+                let place = group.first.wrapping_offset(group.stride.wrapping_mul(row));
+                // SAFETY: the buffer holds these lines, and the caller vouches for the place.
+                unsafe {
+                    match direction {
+                        Direction::Read => place.copy_from(staged, group.size()),
+                        Direction::Write => staged.copy_from(place, group.size()),
+                    }
+                }
                 staged = staged.wrapping_add(group.size());
             }
         }
         Ok(())
     }
+}
+
+/// The header of the keyword whose lines a call moves, and those lines, counted from 0.
+///
+/// A call that libMeshb refuses too does no harm there, so it must not spoil the file here.
+/// Programs write every kind of element, also those that their mesh has none of.
+fn lines_asked_for(
+    file: &mut File,
+    request: &Request,
+    keyword: Keyword,
+) -> Result<(Header, Range<u64>)> {
+    let path = file.path().to_owned();
+    let misuse = |error: Error| error.within(keyword).in_file(&path);
+
+    let mut is_untouched = false;
+    if request.direction == Direction::Read {
+        file.reading()?;
+    } else {
+        let lines = file.writing()?;
+        if lines.header(keyword).is_none() && !request.is_empty() {
+            return Err(misuse(Error::usage("GmfSetKwd must come before its lines are written")));
+        }
+        is_untouched = lines.is_untouched(keyword)?;
+    }
+
+    let named = file.require(keyword)?.clone();
+    if !keyword.has_count() || keyword.has_string() {
+        return Err(misuse(Error::usage("this keyword takes line calls only")));
+    }
+    let range = request.rows(named.rows, is_untouched).map_err(misuse)?;
+
+    match &mut file.mode {
+        Mode::Read(_) => Ok((named, range)),
+        Mode::Write(lines) => Ok((lines.current(keyword)?, range)),
+    }
+}
+
+/// The groups column by column, with node `i` of the file in the caller's place `order[i]`.
+fn reorder(groups: &[Group], order: &[usize]) -> Vec<Group> {
+    let columns: Vec<Group> = groups.iter().flat_map(Group::single_columns).collect();
+
+    // The reference comes after the nodes, and keeps its place.
+    let place = |column: usize| order.get(column).copied().unwrap_or(column);
+    (0..columns.len()).map(|column| columns[place(column)]).collect()
 }
 
 /// The groups, with those that put every row in one place discarded.
@@ -325,4 +350,37 @@ fn without_repeats(groups: &[Group]) -> Vec<Group> {
         if group.stride == 0 { Group::discarded(group.scalar, group.width) } else { *group }
     };
     groups.iter().map(replace).collect()
+}
+
+/// Whether no row shares memory with another, so that threads may fill them in any order.
+fn are_disjoint(groups: &[Group], rows: usize) -> bool {
+    if rows == 1 {
+        return true;
+    }
+
+    let extent = |group: &Group| {
+        let first = group.first.addr();
+        let last = group.row(rows - 1).addr();
+        first.min(last)..first.max(last).saturating_add(group.size())
+    };
+    let mut groups: Vec<&Group> = groups.iter().filter(|group| !group.first.is_null()).collect();
+    groups.sort_unstable_by_key(|group| extent(group).start);
+
+    // Groups whose extents meet must be the fields of one array of structures.
+    let mut array = 0..0;
+    let mut stride = 0;
+    for group in groups {
+        let extent = extent(group);
+        if extent.start >= array.end {
+            array.start = extent.start;
+            stride = group.stride;
+        }
+        array.end = array.end.max(extent.end);
+
+        let end_in_structure = extent.start - array.start + group.size();
+        if group.stride != stride || end_in_structure > stride.unsigned_abs() {
+            return false;
+        }
+    }
+    true
 }

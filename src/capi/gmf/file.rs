@@ -1,29 +1,22 @@
-//! What a GMF handle stands for, and the calls that concern whole keywords.
+//! What a GMF handle stands for. This file owns `File`, and opens and closes one.
 
+use std::collections::BTreeMap;
 use std::ffi::c_int;
 use std::path::{Path, PathBuf};
 
 use super::constants::{GmfRead, GmfWrite};
+use super::generation::{Dialect, Generation};
 use super::line_reader::LineReader;
 use super::line_writer::LineWriter;
-use super::prototypes::{
-    GmfDouble, GmfFloat, GmfLong, GmfStartParallelWrite, GmfStopParallelWrite,
-};
+use super::prototypes::{GmfDouble, GmfFloat, GmfStartParallelWrite, GmfStopParallelWrite};
+use super::window::LineTypes;
 use crate::Loss;
 use crate::capi::handles::{self, Handle};
-use crate::capi::pointers::{self, natural};
-use crate::capi::{errors, library};
-use crate::error::{Error, Result};
-use crate::gmf::{Field, Header, HighOrder, Keyword, MOST_FIELDS, Reader, Role, Version, Writer};
+use crate::capi::{errors, library, pointers};
+use crate::error::{Error, ErrorKind, Result};
+use crate::gmf::{Header, Keyword, Reader, Role, Version, Writer};
 use crate::mesh::{self, Draft, Format};
-use crate::rows::{Scalar, Value};
-
-/// The types in which line calls pass their values.
-#[derive(Clone, Copy)]
-pub(super) struct LineTypes {
-    pub(super) integer: Scalar,
-    pub(super) real: Scalar,
-}
+use crate::rows::Scalar;
 
 pub(super) enum Mode {
     Read(LineReader),
@@ -34,13 +27,18 @@ pub(super) struct File {
     pub(super) mode: Mode,
     pub(super) version: Version,
     pub(super) dimension: usize,
+    pub(super) dialect: Dialect,
     pub(super) types: LineTypes,
     /// For each keyword given an ordering, the caller's place for each of the file's nodes.
-    pub(super) orderings: Vec<(Keyword, Vec<usize>)>,
+    pub(super) orderings: BTreeMap<Keyword, Vec<usize>>,
     /// What block calls have moved.
     pub(super) bytes: u64,
     /// The file of another format that the lines are written for.
-    pub(super) draft: Option<Draft>,
+    draft: Option<Draft>,
+    /// The keywords that have had their one warning.
+    warned_of: Vec<Keyword>,
+    /// A warning for [`call`] to pass on, once the handle is free.
+    warning: Option<Error>,
 }
 
 impl Handle for File {
@@ -53,16 +51,19 @@ impl Handle for File {
     }
 
     fn close(self: Box<Self>) -> Result<Vec<Error>> {
-        match self.mode {
-            Mode::Read(_) => Ok(Vec::new()),
-            Mode::Write(lines) => match self.draft {
-                None => lines.into_writer().finish().map(|()| Vec::new()),
-                Some(draft) => {
-                    let path = lines.writer().path().to_owned();
-                    Ok(Loss::as_warnings(&draft.finish(lines.into_writer())?, &path))
-                }
-            },
+        let Mode::Write(lines) = self.mode else { return Ok(Vec::new()) };
+        let mut writer = lines.into_writer();
+        let mut warnings = Vec::from_iter(writer.first_infinity.take());
+
+        match self.draft {
+            None => writer.finish()?,
+            Some(draft) => {
+                let path = writer.path().to_owned();
+                let losses = draft.finish(writer)?;
+                warnings.extend(Loss::as_warnings(&losses, &path));
+            }
         }
+        Ok(warnings)
     }
 
     fn abandon(self: Box<Self>) {
@@ -70,6 +71,28 @@ impl Handle for File {
             lines.into_writer().abandon();
         }
     }
+
+    fn give_up(mut self: Box<Self>, cause: Error) -> Error {
+        // The close of a spoiled file keeps what was written under another name.
+        let cause = self.spoil(cause);
+        self.close().err().unwrap_or(cause)
+    }
+}
+
+/// As [`handles::call`], for a body that may leave a warning. The error handler may call the
+/// library, so it hears of that only afterwards.
+pub(super) fn call<T: Default>(handle: i64, body: impl FnOnce(&mut File) -> Result<T>) -> T {
+    let mut warning = None;
+    let result = handles::call(handle, |file: &mut File| {
+        let outcome = body(file);
+        warning = file.warning.take();
+        outcome
+    });
+
+    if let Some(warning) = warning {
+        errors::warn(&warning);
+    }
+    result
 }
 
 /// Opens a file, and returns its handle. The version and the dimension are results in `GmfRead`.
@@ -77,6 +100,7 @@ impl Handle for File {
 /// # Safety
 /// In `GmfRead` the two pointers are null or writable; in other modes they are readable.
 pub(super) unsafe fn open(
+    dialect: Result<Dialect>,
     path: Result<PathBuf>,
     mode: c_int,
     version: *mut c_int,
@@ -84,13 +108,13 @@ pub(super) unsafe fn open(
 ) -> i64 {
     handles::open(|| {
         let path = path?;
+        let dialect = dialect.map_err(|error| error.in_file(&path))?;
         if mode != GmfRead {
             // SAFETY: the caller vouches for both.
-            return File::create(&path, mode, unsafe { *version }, unsafe { *dimension });
+            return unsafe { File::create(dialect, &path, mode, *version, *dimension) };
         }
-        let reader = open_mesh(&path)?;
-        let file =
-            File::new(reader.version(), reader.dimension(), Mode::Read(LineReader::new(reader)));
+
+        let file = File::open(dialect, &path)?;
         // SAFETY: the caller vouches for both.
         unsafe {
             pointers::give(version, file.version as c_int);
@@ -101,35 +125,69 @@ pub(super) unsafe fn open(
 }
 
 /// Any format as GMF. The options do not touch a GMF file.
-fn open_mesh(path: &Path) -> Result<Reader> {
-    let (reader, losses) = match mesh::File::open(path)? {
+fn open_mesh(dialect: Dialect, path: &Path) -> Result<Reader> {
+    let (reader, losses) = match mesh::File::with_former_keywords(path, dialect.former)? {
         mesh::File::Gmf(reader) => return Ok(reader),
         other => other.into_mesh(&library::options(path)?)?,
     };
+
     Loss::as_warnings(&losses, path).iter().for_each(errors::warn);
     Ok(reader)
 }
 
 impl File {
-    fn new(version: Version, dimension: usize, mode: Mode) -> Self {
-        let types = LineTypes { integer: version.integer(), real: version.real() };
-        Self { mode, version, dimension, types, orderings: Vec::new(), bytes: 0, draft: None }
+    fn new(dialect: Dialect, version: Version, dimension: usize, mode: Mode) -> Self {
+        // libmesh5 knows of no 64-bit integers, whatever the file's version.
+        let integer =
+            if dialect.generation.is_libmesh5() { Scalar::I32 } else { version.integer() };
+
+        Self {
+            mode,
+            version,
+            dimension,
+            dialect,
+            types: LineTypes { integer, real: version.real() },
+            orderings: BTreeMap::new(),
+            bytes: 0,
+            draft: None,
+            warned_of: Vec::new(),
+            warning: None,
+        }
     }
 
-    fn create(path: &Path, mode: c_int, version: c_int, dimension: c_int) -> Result<Self> {
-        // Old programs pass GmfFloat or GmfDouble, from when those were 1 and 2.
-        let number =
-            if matches!(version, GmfFloat | GmfDouble) { version - GmfFloat + 1 } else { version };
+    fn open(dialect: Dialect, path: &Path) -> Result<Self> {
+        let reader = open_mesh(dialect, path)?;
+        let version = reader.version();
+        let dimension = reader.dimension();
+
+        Ok(Self::new(dialect, version, dimension, Mode::Read(LineReader::new(reader))))
+    }
+
+    fn create(
+        dialect: Dialect,
+        path: &Path,
+        mode: c_int,
+        version: c_int,
+        dimension: c_int,
+    ) -> Result<Self> {
         let misuse = |message: String| Error::usage(message).in_file(path);
-        let version = Version::from_number(number.into());
-        let version =
-            version.ok_or_else(|| misuse(format!("the version must be 1 to 4, not {number}")))?;
+
+        // Old programs pass GmfFloat or GmfDouble, from when those were 1 and 2.
+        let number = match version {
+            GmfFloat => 1,
+            GmfDouble => 2,
+            number => number,
+        };
+        let Some(version) = Version::from_number(number.into()) else {
+            return Err(misuse(format!("the version must be 1 to 4, not {number}")));
+        };
         let dimension = dimension as usize;
+
         let mut draft = None;
-        let writer = match mode {
+        let mut writer = match mode {
             GmfWrite if Format::for_name(path) != Format::Gmf => {
-                let (foreign, writer) =
-                    Draft::create(path, library::options(path)?, version, dimension)?;
+                let options = library::options(path)?;
+                let (foreign, writer) = Draft::create(path, options, version, dimension)?;
                 draft = Some(foreign);
                 writer
             }
@@ -138,7 +196,25 @@ impl File {
             GmfStopParallelWrite => Writer::resume(path, version, dimension, Role::Leader)?,
             _ => return Err(misuse(format!("{mode} is not a mode to open a file in"))),
         };
-        Ok(Self { draft, ..Self::new(version, dimension, Mode::Write(LineWriter::new(writer))) })
+        writer.rounds_to_infinity = true;
+        writer.parts_names = dialect.generation < Generation::Today;
+
+        let mode = Mode::Write(LineWriter::new(writer));
+        Ok(Self { draft, ..Self::new(dialect, version, dimension, mode) })
+    }
+
+    /// Closes the file so that parallel writers can go on with it. Returns warnings.
+    pub(super) fn leave_unfinished(self: Box<Self>) -> Result<Vec<Error>> {
+        // Nobody can add to a file of another format, so it is finished now or never.
+        if self.draft.is_some() {
+            return self.close();
+        }
+
+        let Mode::Write(lines) = self.mode else { return Ok(Vec::new()) };
+        let mut writer = lines.into_writer();
+        let warnings = Vec::from_iter(writer.first_infinity.take());
+        writer.suspend()?;
+        Ok(warnings)
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -174,9 +250,35 @@ impl File {
         }
     }
 
+    /// Has [`call`] tell the program that it misses part of a keyword, unless it has been told.
+    pub(super) fn warn(&mut self, keyword: Keyword, message: impl std::fmt::Display) {
+        if self.warned_of.contains(&keyword) {
+            return;
+        }
+
+        self.warned_of.push(keyword);
+        let warning = Error::new(ErrorKind::Loss, message).within(keyword);
+        self.warning = Some(warning.in_file(self.path()));
+    }
+
+    /// Warns a program that asks for `Comments` of SALOME's keyword, which has the same code. If
+    /// the program is SALOME's and only relinked, nothing else tells it of what it misses.
+    pub(super) fn warn_of_salomes_keyword(&mut self) {
+        let Mode::Read(lines) = &self.mode else { return };
+        let name = Keyword::Fault_MultipleEdge.name();
+
+        if lines.reader.skipped().iter().any(|skipped| skipped.ends_with(name)) {
+            let message = format!(
+                "the file has SALOME's {name} under this code; that needs libmesh5.h, or \
+                 share/meshport/vendored/libmesh5.c"
+            );
+            self.warn(Keyword::Comments, message);
+        }
+    }
+
+    /// The keyword that the program means by a code.
     pub(super) fn keyword(&self, code: c_int) -> Result<Keyword> {
-        let keyword = Keyword::from_code(code).filter(|_| code > 0);
-        keyword.ok_or_else(|| {
+        self.dialect.keyword(code).ok_or_else(|| {
             Error::usage(format_args!("{code} is not a keyword")).in_file(self.path())
         })
     }
@@ -190,107 +292,27 @@ impl File {
         header.filter(|header| header.rows > 0)
     }
 
-    pub(super) fn require(&self, keyword: Keyword) -> Result<&Header> {
-        let absent =
-            || Error::absent(format_args!("the file has no {keyword}")).in_file(self.path());
-        self.header(keyword).ok_or_else(absent)
-    }
-
-    /// The keyword's count. `next` gives the places for a solution's description, in order.
-    ///
-    /// # Safety
-    /// Each place is null or writable; the third for as many values as there are fields.
-    pub(super) unsafe fn describe(
-        &self,
-        code: c_int,
-        mut next: impl FnMut() -> *mut c_int,
-    ) -> Result<i64> {
-        let Some(header) = self.header(self.keyword(code)?) else { return Ok(0) };
-        // SAFETY: the caller vouches for the places.
-        unsafe {
-            if header.keyword.is_solution() {
-                pointers::give(next(), header.fields.len() as c_int);
-                pointers::give(next(), header.solution_width(self.dimension) as c_int);
-                let types = next();
-                for (at, &field) in header.fields.iter().enumerate().filter(|_| !types.is_null()) {
-                    types.add(at).write(field as c_int);
-                }
-            }
-            if header.keyword.is_high_order_solution() {
-                pointers::give(next(), header.high_order.degree as c_int);
-                pointers::give(next(), header.high_order.nodes as c_int);
-            }
+    /// As [`File::header`]. A keyword that the file has in a shape which the program's generation
+    /// does not know is an error, since the program would otherwise go on without it unawares.
+    pub(super) fn find(&self, keyword: Keyword) -> Result<Option<&Header>> {
+        let header = self.header(keyword);
+        let is_former = self.dialect.former.contains(&keyword);
+        if header.is_some() || !is_former {
+            return Ok(header);
         }
-        Ok(header.rows as i64)
+
+        match keyword.successor().filter(|&today| self.header(today).is_some()) {
+            None => Ok(None),
+            Some(today) => Err(Error::unsupported(format_args!(
+                "the rows of {today} have other columns than in this program's generation of libMeshb"
+            ))
+            .in_file(self.path())),
+        }
     }
 
-    /// Begins a keyword. The closures are called only for a keyword that has what they give: a
-    /// solution's number of fields and their types, and then its degree and nodes.
-    ///
-    /// # Safety
-    /// The types are null, or readable for that number.
-    pub(super) unsafe fn begin<Source>(
-        &mut self,
-        code: c_int,
-        rows: i64,
-        source: &mut Source,
-        fields: impl FnOnce(&mut Source) -> (c_int, *const c_int),
-        high_order: impl FnOnce(&mut Source) -> (c_int, c_int),
-    ) -> Result<()> {
-        let keyword = self.keyword(code)?;
-        let lines = self.writing()?;
-        let header = || {
-            let mut header = Header::new(
-                keyword,
-                if keyword.has_count() { natural(rows, "the count")? } else { 1 },
-            );
-            if keyword.is_solution() {
-                let (count, types) = fields(source);
-                // SAFETY: the caller vouches for the types.
-                header.fields = unsafe { field_types(count, types) }?;
-            }
-            if keyword.is_high_order_solution() {
-                let (degree, nodes) = high_order(source);
-                header.high_order = HighOrder {
-                    degree: natural(degree, "the degree")?,
-                    nodes: natural(nodes, "the number of nodes")?,
-                };
-            }
-            Ok(header)
-        };
-        let header = header().map_err(|error: Error| lines.spoil(error.within(keyword)))?;
-        lines.begin(|writer| writer.begin(header))
-    }
-}
-
-/// # Safety
-/// `types` is null or readable for `count` values.
-unsafe fn field_types(count: c_int, types: *const c_int) -> Result<Vec<Field>> {
-    let count = natural(count, "the number of fields")?;
-    if count > MOST_FIELDS {
-        return Err(Error::limit(format_args!(
-            "{count} fields are over the limit of {MOST_FIELDS}"
-        )));
-    }
-    let field = |&code: &c_int| match code {
-        // Programs pass GmfFloat for GmfSca, from when both were 1.
-        GmfFloat..=GmfLong => Ok(Field::Scalar),
-        _ => Field::from_code(code.into())
-            .ok_or_else(|| Error::usage(format_args!("field type {code} is not one of 1 to 4"))),
-    };
-    // SAFETY: the caller vouches for the types.
-    unsafe { pointers::slice(types, count, "the table of field types") }?
-        .iter()
-        .map(field)
-        .collect()
-}
-
-/// A count for a caller whose counts are `int`; 0 with an error if it is too large.
-pub(super) fn narrow_count(handle: i64, keyword: c_int, rows: i64) -> c_int {
-    c_int::try_from(rows).unwrap_or_else(|_| {
-        handles::call(handle, |file: &mut File| {
-            let error = Value::Integer(rows).misfit(Scalar::I32).within("the count");
-            Err(error.within(file.keyword(keyword)?).in_file(file.path()))
+    pub(super) fn require(&self, keyword: Keyword) -> Result<&Header> {
+        self.find(keyword)?.ok_or_else(|| {
+            Error::absent(format_args!("the file has no {keyword}")).in_file(self.path())
         })
-    })
+    }
 }

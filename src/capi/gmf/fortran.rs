@@ -6,14 +6,18 @@
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::blocks::{self, Map, Request};
-use super::calls::{GmfCloseMesh, GmfCloseUnfinishedMesh, GmfGotoKwd, GmfSetHONodesOrdering};
+use super::arguments::value_at;
+use super::blocks::{self, Passed};
 use super::constants::GmfRead;
 use super::file::{self, File};
+use super::generation::{Dialect, Generation};
 use super::groups::Lines;
-use super::lines::{self, Arrays};
+use super::keywords::{self, Solution};
+use super::lines::Arrays;
 use super::prototypes::FilStrSiz;
-use super::window::Direction;
+use super::request::{Request, Span};
+use super::window::{Call, Direction};
+use super::{calls, irregular_lines};
 use crate::Encoding;
 use crate::capi::pointers::{self, natural};
 use crate::capi::{errors, handles};
@@ -21,13 +25,20 @@ use crate::error::{Error, Result};
 use crate::gmf::{Keyword, STRING_BYTES, StringRow};
 use crate::rows::{Group, Scalar, Value};
 
-/// An argument; 0 for a null one, which is no handle, keyword or version.
+/// The handle for a name that libmesh5 or libmesh6 has too. Their programs keep a handle in 32
+/// bits, and ours fit those, so the other half of a variable of 64 is not read.
 ///
 /// # Safety
-/// The address is null or readable.
-unsafe fn value<T: Default>(address: *const T) -> T {
-    // SAFETY: the address is not null, and the caller vouches for the rest.
-    if address.is_null() { T::default() } else { unsafe { address.read_unaligned() } }
+/// The address is null or that of such a variable.
+pub(super) unsafe fn narrow_handle(address: *const i64) -> i64 {
+    // SAFETY: the caller vouches for the first 32 bits. A big-endian system has the lower half
+    // last, and only programs with 64-bit handles can be served there.
+    unsafe {
+        if cfg!(target_endian = "big") {
+            return value_at(address);
+        }
+        value_at(address.cast::<i32>()).into()
+    }
 }
 
 /// # Safety
@@ -40,6 +51,91 @@ unsafe fn string<'a>(text: *const c_char, length: c_int) -> Result<&'a [u8]> {
     Ok(bytes.split(|&byte| byte == 0).next().unwrap_or_default())
 }
 
+/// Opens a file whose name may be padded with blanks.
+///
+/// # Safety
+/// Each address is null or valid, the name's for `length` bytes.
+pub(super) unsafe fn open(
+    dialect: Result<Dialect>,
+    name: *const c_char,
+    mode: *const c_int,
+    version: *mut c_int,
+    dimension: *mut c_int,
+    length: c_int,
+) -> i64 {
+    // SAFETY: the caller vouches for the addresses.
+    unsafe {
+        let path = string(name, length).map(|name| pointers::path_of(name.trim_ascii_end()));
+        match value_at(mode) {
+            GmfRead => file::open(dialect, path, GmfRead, version, dimension),
+            mode => {
+                file::open(dialect, path, mode, &mut value_at(version), &mut value_at(dimension))
+            }
+        }
+    }
+}
+
+/// The keyword's count, with a solution's description in `places`.
+///
+/// # Safety
+/// As [`keywords::describe`], for the places that the keyword calls for.
+pub(super) unsafe fn describe(handle: i64, keyword: c_int, places: [*mut c_int; 5]) -> c_int {
+    let mut places = places.into_iter();
+
+    // SAFETY: the caller's promise is passed on.
+    unsafe { keywords::describe_narrowly(handle, keyword, || places.next().unwrap_or_default()) }
+}
+
+/// The arguments with which Fortran begins a keyword. Older programs leave out those that the
+/// keyword does not call for, so each is read only when it is needed.
+pub(super) struct Addresses {
+    rows: *const c_int,
+    fields: *const c_int,
+    types: *const c_int,
+    degree: *const c_int,
+    nodes: *const c_int,
+}
+
+impl Addresses {
+    /// # Safety
+    /// Each address that the keyword calls for is null or readable, the types for all fields.
+    pub(super) unsafe fn new(
+        rows: *const c_int,
+        fields: *const c_int,
+        types: *const c_int,
+        degree: *const c_int,
+        nodes: *const c_int,
+    ) -> Self {
+        Self { rows, fields, types, degree, nodes }
+    }
+
+    /// Begins the keyword. Returns the number of its lines, or `None` on failure.
+    pub(super) fn begin(mut self, handle: i64, code: c_int) -> Option<i64> {
+        handles::call(handle, |file: &mut File| {
+            let keyword = file.keyword(code)?;
+
+            // SAFETY: whoever made `self` vouches for the addresses.
+            unsafe {
+                let rows = if keyword.has_count() { value_at(self.rows).into() } else { 1 };
+                keywords::begin_in(file, keyword, rows, &mut self)?;
+                Ok(Some(rows))
+            }
+        })
+    }
+}
+
+impl Solution for Addresses {
+    fn fields(&mut self) -> (c_int, *const c_int) {
+        // SAFETY: whoever made `self` vouches for the address.
+        (unsafe { value_at(self.fields) }, self.types)
+    }
+
+    fn high_order(&mut self) -> (c_int, c_int) {
+        // SAFETY: whoever made `self` vouches for the addresses.
+        unsafe { (value_at(self.degree), value_at(self.nodes)) }
+    }
+}
+
 #[unsafe(no_mangle)]
 unsafe extern "C" fn gmfopenmeshf77_(
     name: *const c_char,
@@ -49,31 +145,25 @@ unsafe extern "C" fn gmfopenmeshf77_(
     length: c_int,
 ) -> i64 {
     // SAFETY: Fortran passes each argument's address, and the name's length.
-    unsafe {
-        let path = string(name, length).map(|name| pointers::path_of(name.trim_ascii_end()));
-        match value(mode) {
-            GmfRead => file::open(path, GmfRead, version, dimension),
-            mode => file::open(path, mode, &mut value(version), &mut value(dimension)),
-        }
-    }
+    unsafe { open(Ok(Dialect::TODAY), name, mode, version, dimension, length) }
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn gmfclosemeshf77_(handle: *const i64) -> c_int {
     // SAFETY: Fortran passes the argument's address.
-    GmfCloseMesh(unsafe { value(handle) })
+    calls::close(unsafe { narrow_handle(handle) })
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn gmfcloseunfinishedmeshf77_(handle: *const i64) -> c_int {
     // SAFETY: Fortran passes the argument's address.
-    GmfCloseUnfinishedMesh(unsafe { value(handle) })
+    calls::leave_unfinished(unsafe { value_at(handle) })
 }
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn gmfgotokwdf77_(handle: *const i64, keyword: *const c_int) -> c_int {
     // SAFETY: Fortran passes each argument's address.
-    unsafe { GmfGotoKwd(value(handle), value(keyword)) }
+    unsafe { keywords::go_to(narrow_handle(handle), value_at(keyword)) }
 }
 
 #[unsafe(no_mangle)]
@@ -86,14 +176,10 @@ unsafe extern "C" fn gmfstatkwdf77_(
     degree: *mut c_int,
     nodes: *mut c_int,
 ) -> c_int {
-    let mut places = [fields, reals, types, degree, nodes].into_iter();
+    let places = [fields, reals, types, degree, nodes];
+
     // SAFETY: Fortran passes each argument's address, and room for the types.
-    unsafe {
-        let (handle, keyword) = (value(handle), value(keyword));
-        let describe =
-            |file: &mut File| file.describe(keyword, || places.next().unwrap_or_default());
-        file::narrow_count(handle, keyword, handles::call(handle, describe))
-    }
+    unsafe { describe(narrow_handle(handle), value_at(keyword), places) }
 }
 
 #[unsafe(no_mangle)]
@@ -108,16 +194,8 @@ unsafe extern "C" fn gmfsetkwdf77_(
 ) -> c_int {
     // SAFETY: Fortran passes each argument's address, and as many types as fields.
     unsafe {
-        handles::status(value(handle), |file: &mut File| {
-            let high_order = |(): &mut ()| (value(degree), value(nodes));
-            file.begin(
-                value(keyword),
-                value(rows).into(),
-                &mut (),
-                |()| (value(fields), types),
-                high_order,
-            )
-        })
+        let addresses = Addresses::new(rows, fields, types, degree, nodes);
+        addresses.begin(narrow_handle(handle), value_at(keyword)).is_some().into()
     }
 }
 
@@ -129,7 +207,7 @@ unsafe extern "C" fn gmfsethonodesorderingf77_(
     in_file: *mut c_int,
 ) -> c_int {
     // SAFETY: Fortran passes each argument's address.
-    unsafe { GmfSetHONodesOrdering(value(handle), value(keyword), mine, in_file) }
+    unsafe { calls::set_ordering(value_at(handle), value_at(keyword), mine, in_file) }
 }
 
 macro_rules! transfers {
@@ -144,7 +222,14 @@ macro_rules! transfers {
         ) -> c_int {
             let arrays = Arrays::new(integers, reals, reference);
             // SAFETY: Fortran passes each argument's address, and arrays that hold a line.
-            unsafe { arrays.transfer(value(handle), $direction, value(keyword)) }
+            unsafe {
+                let call = Call {
+                    handle: value_at(handle),
+                    direction: $direction,
+                    code: value_at(keyword),
+                };
+                arrays.transfer(call)
+            }
         }
 
         #[unsafe(no_mangle)]
@@ -164,11 +249,13 @@ macro_rules! transfers {
         ) -> c_int {
             let first_row = Arrays::new(first_integers, first_reals, first_reference);
             let last_row = Arrays::new(last_integers, last_reals, last_reference);
+
             // SAFETY: Fortran passes each argument's address, and arrays that hold the range.
             unsafe {
-                let (first, last) = (value(first).into(), value(last).into());
-                let request = Request::new(value(handle), $direction, value(keyword), first, last);
-                let request = Request { map: Map::new(value(map_type), map), ..request };
+                let span = Span { first: value_at(first).into(), last: value_at(last).into() };
+                let whole = whole(value_at(handle), $direction, value_at(keyword));
+                let request =
+                    Request { span: Some(span), map_type: value_at(map_type), map, ..whole };
                 blocks::transfer(request, |lines| groups(lines, first_row, last_row))
             }
         }
@@ -178,20 +265,26 @@ macro_rules! transfers {
 transfers!(Direction::Read, gmfgetlinef77_, gmfgetblockf77_);
 transfers!(Direction::Write, gmfsetlinef77_, gmfsetblockf77_);
 
+fn whole(handle: i64, direction: Direction, keyword: c_int) -> Request {
+    Request::whole(Generation::Today, handle, direction, keyword)
+}
+
 /// One group for each run of columns, between the first row and the last.
-fn groups(lines: &Lines, first: Arrays, last: Arrays) -> Result<Vec<Group>> {
+fn groups(lines: &Lines, first_row: Arrays, last_row: Arrays) -> Result<Passed> {
     let mut groups: Vec<Group> = Vec::new();
+
     for (column, stored) in lines.layout.columns().enumerate() {
         let is_reference = lines.keyword.has_reference() && column + 1 == lines.layout.width();
-        let scalar = if stored.is_real() { Scalar::F64 } else { Scalar::I32 };
-        let [first, last] = [first, last].map(|row| row.place(column, scalar, is_reference));
-        let group = lines.between(scalar, 1, first?, last?)?;
+        let scalar = Arrays::type_for(stored);
+        let first = first_row.place(column, scalar, is_reference)?;
+        let last = last_row.place(column, scalar, is_reference)?;
+
         match groups.last_mut() {
             Some(run) if run.scalar == scalar && !is_reference => run.width += 1,
-            _ => groups.push(group),
+            _ => groups.push(lines.between(scalar, 1, first, last)?),
         }
     }
-    Ok(groups)
+    Ok(Passed { callback: None, groups })
 }
 
 #[unsafe(no_mangle)]
@@ -202,28 +295,27 @@ unsafe extern "C" fn gmfgetreferencestringf77_(
     text: *mut c_char,
     length: c_int,
 ) -> c_int {
-    // SAFETY: Fortran passes each argument's address, and the string's length.
-    unsafe {
-        handles::status(value(handle), |file: &mut File| {
-            let row = file.reading()?.next_string(Keyword::ReferenceStrings)?;
-            let give = || {
-                for (&integer, place) in row.integers.iter().zip([keyword, reference]) {
-                    let misfit = |_| Value::Integer(integer).misfit(Scalar::I32);
-                    pointers::give(place, integer.try_into().map_err(misfit)?);
-                }
-                let text = pointers::slice_mut(
-                    text.cast::<u8>(),
-                    natural(length, "the length")?,
-                    "the string",
-                )?;
-                let kept = lines::cut(&row.bytes, text.len());
-                text.fill(b' ');
-                text[..kept.len()].copy_from_slice(kept);
-                Ok(())
-            };
-            give().map_err(|error: Error| file.spoil(error.within(Keyword::ReferenceStrings)))
-        })
-    }
+    let give = |row: StringRow| {
+        for (&integer, place) in row.integers.iter().zip([keyword, reference]) {
+            let misfit = |_| Value::Integer(integer).misfit(Scalar::I32);
+            // SAFETY: Fortran passes each argument's address.
+            unsafe { pointers::give(place, integer.try_into().map_err(misfit)?) };
+        }
+
+        let length = natural(length, "the length")?;
+        // SAFETY: Fortran passes the string's address and its length.
+        let text = unsafe { pointers::slice_mut(text.cast::<u8>(), length, "the string") }?;
+        let kept = irregular_lines::cut(&row.bytes, text.len());
+        text.fill(b' ');
+        text[..kept.len()].copy_from_slice(kept);
+        Ok(())
+    };
+
+    // SAFETY: Fortran passes the handle's address.
+    handles::status(unsafe { value_at(handle) }, |file: &mut File| {
+        let row = file.reading()?.next_string(Keyword::ReferenceStrings)?;
+        give(row).map_err(|error: Error| file.spoil(error.within(Keyword::ReferenceStrings)))
+    })
 }
 
 #[unsafe(no_mangle)]
@@ -234,17 +326,26 @@ unsafe extern "C" fn gmfsetreferencestringf77_(
     text: *const c_char,
     length: c_int,
 ) -> c_int {
-    // SAFETY: Fortran passes each argument's address, and the string's length.
-    unsafe {
-        lines::set_string(value(handle), Keyword::ReferenceStrings as c_int, |_, _, encoding| {
-            // libMeshb writes Fortran's padding too, as far as it has room.
-            let room =
-                if encoding == Encoding::Text { FilStrSiz as usize } else { STRING_BYTES - 1 };
-            let text = string(text, length)?;
-            let bytes = text[..text.trim_ascii_end().len().max(text.len().min(room))].to_vec();
-            Ok(StringRow { integers: vec![value(keyword).into(), value(reference).into()], bytes })
+    let row = |encoding| {
+        // SAFETY: Fortran passes each argument's address, and the string's length.
+        let (text, keyword, reference) =
+            unsafe { (string(text, length)?, value_at(keyword), value_at(reference)) };
+
+        // libMeshb writes Fortran's padding too, as far as it has room.
+        let room = if encoding == Encoding::Text { FilStrSiz as usize } else { STRING_BYTES - 1 };
+        let kept = text.trim_ascii_end().len().max(text.len().min(room));
+
+        Ok(StringRow {
+            integers: vec![keyword.into(), reference.into()],
+            bytes: text[..kept].to_vec(),
         })
-    }
+    };
+
+    // SAFETY: Fortran passes the handle's address.
+    file::call(unsafe { value_at(handle) }, |file| {
+        irregular_lines::set_string(file, Keyword::ReferenceStrings, row)?;
+        Ok(1)
+    })
 }
 
 /// An array of integers or of reals, as the Fortran 90 modules describe it.
@@ -281,10 +382,6 @@ impl Array {
     }
 }
 
-fn direction(mode: c_int) -> Direction {
-    if mode == GmfRead { Direction::Read } else { Direction::Write }
-}
-
 #[unsafe(no_mangle)]
 unsafe extern "C" fn meshport_fortran_line(
     handle: i64,
@@ -292,8 +389,10 @@ unsafe extern "C" fn meshport_fortran_line(
     keyword: c_int,
     array: &Array,
 ) -> c_int {
+    let call = Call { handle, direction: Direction::of_mode(mode), code: keyword };
+
     // SAFETY: the module gives the array's true length, which `place` checks.
-    unsafe { array.row(0, &mut 0).transfer(handle, direction(mode), keyword) }
+    unsafe { array.row(0, &mut 0).transfer(call) }
 }
 
 #[unsafe(no_mangle)]
@@ -307,8 +406,10 @@ unsafe extern "C" fn meshport_fortran_block(
 ) -> c_int {
     let mut no_reference = 0;
     let no_reference = &raw mut no_reference;
-    let (rows, has_references) =
-        (i64::from(last) - i64::from(first) + 1, !array.references.is_null());
+    let span = Span { first: first.into(), last: last.into() };
+    let rows = span.last - span.first + 1;
+    let has_references = !array.references.is_null();
+
     if mode != GmfRead && has_references && array.reference_count < rows {
         // libMeshb's own example passes too short a section of a longer array, and is copied.
         let message = format!(
@@ -317,6 +418,7 @@ unsafe extern "C" fn meshport_fortran_block(
         );
         errors::warn(&Error::usage(message));
     }
+
     let describe = |lines: &Lines| {
         if mode == GmfRead
             && lines.keyword.has_reference()
@@ -330,12 +432,9 @@ unsafe extern "C" fn meshport_fortran_block(
         }
         groups(lines, array.row(0, no_reference), array.row(lines.rows - 1, no_reference))
     };
+
+    let request = Request { span: Some(span), ..whole(handle, Direction::of_mode(mode), keyword) };
     // SAFETY: the module gives the arrays' true lengths, against which the last row is checked.
     // Only references to be written are taken on trust, as in the Fortran 77 calls.
-    unsafe {
-        blocks::transfer(
-            Request::new(handle, direction(mode), keyword, first.into(), last.into()),
-            describe,
-        )
-    }
+    unsafe { blocks::transfer(request, describe) }
 }

@@ -1,70 +1,196 @@
-//! Line calls: finding the staged row, and the forms that the C shim does not unpack itself.
+//! Line calls on rows of numbers: finding the staged row, and the forms of the call that the C
+//! shim does not unpack itself. Those are Fortran's, which pass addresses in both directions.
 
-use std::ffi::{c_char, c_int};
+use std::ffi::c_int;
 use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use super::arguments::Arguments;
-use super::file::File;
-use super::prototypes::FilStrSiz;
-use super::window::{self, Direction, Line, Shape};
-use crate::Encoding;
-use crate::capi::{errors, handles, pointers};
-use crate::error::{Error, ErrorKind, Result};
-use crate::gmf::{Column, Header, Keyword, STRING_BYTES, StringRow, Writer};
+use super::file::{self, File, Mode};
+use super::window::{self, Call, Direction, Line, Shape};
+use crate::capi::{handles, pointers};
+use crate::error::{Error, Result};
+use crate::gmf::{Keyword, overflowing};
 use crate::rows::{Convert, Scalar, Value};
 
 /// The staged row for a call; null after a failure, which has been reported.
 #[inline(always)]
-pub(super) fn next(handle: i64, direction: Direction, keyword: c_int) -> Line {
-    window::take(handle, direction, keyword).unwrap_or_else(|| stage(handle, direction, keyword))
+pub(super) fn next(call: Call) -> Line {
+    window::take(call).unwrap_or_else(|| stage(call))
 }
 
 #[cold]
 #[inline(never)]
-fn stage(handle: i64, direction: Direction, code: c_int) -> Line {
-    handles::call(handle, |file: &mut File| {
-        let (keyword, types) = (file.keyword(code)?, file.types);
-        match direction {
-            Direction::Read => file.reading()?.stage(handle, keyword, types),
-            Direction::Write => file.writing()?.stage(handle, keyword, types),
+fn stage(call: Call) -> Line {
+    file::call(call.handle, |file| {
+        let keyword = file.keyword(call.code)?;
+        let types = file.types;
+
+        let line = match call.direction {
+            Direction::Read => {
+                file.find(keyword)?;
+                file.reading()?.stage(call, keyword, types)?
+            }
+            Direction::Write => file.writing()?.stage(call, keyword, types)?,
+        };
+
+        if keyword.is_open_ended() {
+            warn_of_cut_rows(file, keyword);
         }
+        Ok(line)
     })
 }
 
-pub(super) fn has_string(code: c_int) -> bool {
-    Keyword::from_code(code).is_some_and(Keyword::has_string)
+/// libMeshb's line calls pass one integer of an `ExtraVerticesAt` row, whatever else it holds.
+fn warn_of_cut_rows(file: &mut File, keyword: Keyword) {
+    if let Mode::Read(lines) = &file.mode
+        && lines.reader.has_elements_only(keyword)
+    {
+        return;
+    }
+
+    let message = "each line call passes one integer only, as in libMeshb; whole rows need \
+                   libmesh5.h, or share/meshport/vendored/libmesh5.c";
+    file.warn(keyword, message);
 }
 
 /// Reports a failure in a line that has been taken, and returns 0.
 #[cold]
-pub(super) fn fail(handle: i64, code: c_int, error: Error) -> c_int {
-    handles::status(handle, |file: &mut File| {
-        let keyword = file.keyword(code)?;
+pub(super) fn fail(call: Call, error: Error) -> c_int {
+    handles::status(call.handle, |file: &mut File| {
+        let keyword = file.keyword(call.code)?;
         Err(file.spoil(error.within(keyword)))
     })
 }
 
-impl Line {
+/// A staged row, while a call moves its values.
+pub(super) struct Row<'a> {
+    call: Call,
+    pub(super) shape: &'a Shape,
+    bytes: &'a mut [u8],
+    /// A real that was stored as infinity.
+    too_large: Option<Value>,
+}
+
+impl Row<'_> {
+    /// The call's row; `None` after a failure, which has been reported.
+    ///
     /// # Safety
-    /// No call on the line's handle may come between [`next`] and the end of `'a`.
+    /// No other call on the handle may come before [`Row::finish`].
     #[inline(always)]
-    pub(super) unsafe fn parts<'a>(self) -> Option<(&'a Shape, &'a mut [u8])> {
+    pub(super) unsafe fn next(call: Call) -> Option<Self> {
+        // SAFETY: the caller's promise is passed on.
+        unsafe { Self::of(call, next(call)) }
+    }
+
+    /// # Safety
+    /// As [`Row::next`], and the line is the one that was just taken for the call.
+    #[inline(always)]
+    pub(super) unsafe fn of(call: Call, line: Line) -> Option<Self> {
         // SAFETY: a line that is not null is a row of its shape's size in the handle's batch.
         unsafe {
-            let shape = self.shape.as_ref()?;
-            Some((shape, from_raw_parts_mut(self.bytes, shape.size as usize)))
+            let shape = line.shape.as_ref()?;
+            let bytes = from_raw_parts_mut(line.bytes, shape.size as usize);
+            Some(Self { call, shape, bytes, too_large: None })
         }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, column: usize) -> Value {
+        let (scalar, offset) = self.shape.column(column);
+        scalar.get(&self.bytes[offset..])
+    }
+
+    /// Stores a value. A real is first rounded as the file will round it.
+    #[inline]
+    pub(super) fn put(&mut self, column: usize, mut value: Value) -> Result<()> {
+        let (scalar, offset) = self.shape.column(column);
+
+        if scalar.is_real() && self.shape.is_short {
+            if let Some(infinity) = overflowing(value) {
+                self.too_large = Some(value);
+                value = infinity;
+            }
+            value = f32::from_value(value).map_or(value, f32::to_value);
+        }
+        scalar.put(value, &mut self.bytes[offset..])
+    }
+
+    /// Moves a column's value to or from the caller's place, which has the type `given`.
+    ///
+    /// # Safety
+    /// The place is valid for one such value, and writable in a read.
+    #[inline]
+    unsafe fn transfer(&mut self, column: usize, given: Scalar, place: *mut u8) -> Result<()> {
+        // SAFETY: the caller vouches for the place.
+        unsafe {
+            match self.call.direction {
+                Direction::Read => {
+                    given.put(self.get(column), from_raw_parts_mut(place, given.size()))
+                }
+                Direction::Write => {
+                    self.put(column, given.get(from_raw_parts(place, given.size())))
+                }
+            }
+        }
+    }
+
+    /// Ends the call, and returns its result.
+    #[inline]
+    pub(super) fn finish(self, outcome: Result<()>) -> c_int {
+        if let Some(value) = self.too_large {
+            note_infinity(self.call, value);
+        }
+
+        match outcome {
+            Ok(()) => 1,
+            Err(error) => fail(self.call, error),
+        }
+    }
+
+    /// Moves the row through one address for each column, or one for all of a solution. The
+    /// reals there are of the type `real`, or else of the file's.
+    ///
+    /// # Safety
+    /// Each address is null or valid for its values.
+    pub(super) unsafe fn transfer_by_address(
+        &mut self,
+        arguments: &mut Arguments,
+        real: Option<Scalar>,
+    ) -> Result<()> {
+        let shape = self.shape;
+        let mut place = std::ptr::null_mut::<u8>();
+
+        for column in 0..shape.width() {
+            let given = match shape.column(column) {
+                (staged, _) if !staged.is_real() => staged,
+                _ if shape.is_short => real.unwrap_or(Scalar::F32),
+                (staged, _) => real.unwrap_or(staged),
+            };
+
+            let goes_on_in_array = shape.is_array && column > 0;
+            place = if goes_on_in_array {
+                place.wrapping_add(given.size())
+            } else {
+                arguments.pointer()
+            };
+            if place.is_null() {
+                return Err(pointers::null("an argument"));
+            }
+
+            // SAFETY: the place is not null, and the caller vouches for the rest.
+            unsafe { self.transfer(column, given, place) }?;
+        }
+        Ok(())
     }
 }
 
-/// Stores a value in a staged row. A real is first rounded as the file will round it.
-#[inline]
-pub(super) fn put(shape: &Shape, row: &mut [u8], column: usize, mut value: Value) -> Result<()> {
-    let (scalar, offset) = shape.column(column);
-    if scalar.is_real() && shape.is_short {
-        value = f32::from_value(value).ok_or_else(|| value.misfit(Scalar::F32))?.to_value();
-    }
-    scalar.put(value, &mut row[offset..])
+#[cold]
+fn note_infinity(call: Call, value: Value) {
+    handles::call(call.handle, |file: &mut File| {
+        let cause = value.misfit(Scalar::F32).within(file.keyword(call.code)?);
+        file.writing()?.note_infinity(&cause);
+        Ok(())
+    });
 }
 
 /// A line in Fortran's form: column `i` is `integers[i]` or `reals[i]`, except for a reference.
@@ -82,6 +208,12 @@ impl Arrays {
         Self { integers, reals, reference, columns: usize::MAX }
     }
 
+    /// The type in which these arrays hold a column of the type `stored`.
+    #[inline]
+    pub(super) fn type_for(stored: Scalar) -> Scalar {
+        if stored.is_real() { Scalar::F64 } else { Scalar::I32 }
+    }
+
     /// Where the caller keeps a column of this type.
     #[inline]
     pub(super) fn place(
@@ -90,11 +222,14 @@ impl Arrays {
         scalar: Scalar,
         is_reference: bool,
     ) -> Result<*mut u8> {
-        let (first, offset): (*mut u8, _) = match scalar.is_real() {
-            true => (self.reals.cast(), 8 * column),
-            false if is_reference => (self.reference.cast(), 0),
-            false => (self.integers.cast(), 4 * column),
+        let (first, offset): (*mut u8, _) = if scalar.is_real() {
+            (self.reals.cast(), size_of::<f64>() * column)
+        } else if is_reference {
+            (self.reference.cast(), 0)
+        } else {
+            (self.integers.cast(), size_of::<c_int>() * column)
         };
+
         if first.is_null() || (column >= self.columns && !is_reference) {
             let class = if scalar.is_real() { "real" } else { "integer" };
             return Err(Error::usage(format_args!(
@@ -110,116 +245,19 @@ impl Arrays {
     /// # Safety
     /// Each array that the keyword uses is null or has room for its columns.
     #[inline]
-    pub(super) unsafe fn transfer(self, handle: i64, direction: Direction, code: c_int) -> c_int {
+    pub(super) unsafe fn transfer(self, call: Call) -> c_int {
         // SAFETY: nothing below calls the handle while the row is in use.
-        let Some((shape, row)) = (unsafe { next(handle, direction, code).parts() }) else {
-            return 0;
-        };
+        let Some(mut row) = (unsafe { Row::next(call) }) else { return 0 };
+        let shape = row.shape;
+
         let outcome = (0..shape.width()).try_for_each(|column| {
-            let (scalar, offset) = shape.column(column);
-            let place =
-                self.place(column, scalar, shape.has_reference && column + 1 == shape.width())?;
-            let given = if scalar.is_real() { Scalar::F64 } else { Scalar::I32 };
-            // SAFETY: the place is not null, and the caller vouches for one value there, which is
-            // writable in a read.
-            unsafe {
-                match direction {
-                    Direction::Read => given
-                        .put(scalar.get(&row[offset..]), from_raw_parts_mut(place, given.size())),
-                    Direction::Write => {
-                        put(shape, row, column, given.get(from_raw_parts(place, given.size())))
-                    }
-                }
-            }
+            let (stored, _) = shape.column(column);
+            let is_reference = shape.has_reference && column + 1 == shape.width();
+            let place = self.place(column, stored, is_reference)?;
+
+            // SAFETY: the place is not null, and the caller vouches for one value there.
+            unsafe { row.transfer(column, Self::type_for(stored), place) }
         });
-        outcome.map_or_else(|error| fail(handle, code, error), |()| 1)
+        row.finish(outcome)
     }
-}
-
-/// Reads a line with a string into the places that `arguments` give.
-///
-/// # Safety
-/// Each place is null or writable; the string's for 256 bytes if the file has a binary name, and
-/// else for 64.
-pub(super) unsafe fn get_string(
-    file: &mut File,
-    keyword: Keyword,
-    arguments: &mut Arguments,
-) -> Result<()> {
-    let (integer, lines) = (file.types.integer, file.reading()?);
-    // libMeshb goes by the name, so a program sizes its buffer by that, whatever the content is.
-    let encodings = [Writer::encoding_for(lines.reader.path()), Some(lines.reader.encoding())];
-    let is_binary = encodings == [Some(Encoding::Binary); 2];
-    let room = if is_binary { STRING_BYTES } else { FilStrSiz as usize };
-    let row = lines.next_string(keyword)?;
-    let mut integers = row.integers.iter();
-    let outcome = Header::new(keyword, 1).columns(2).try_for_each(|column| {
-        let place = Some(arguments.pointer::<u8>()).filter(|place| !place.is_null());
-        let place = place.ok_or_else(|| pointers::null("an argument"))?;
-        // SAFETY: the place is not null, and the caller vouches for its size.
-        unsafe {
-            if column == Column::String {
-                pointers::give_terminated(place.cast(), cut(&row.bytes, room - 1));
-                return Ok(());
-            }
-            let value = Value::Integer(integers.next().copied().unwrap_or(0));
-            integer.put(value, from_raw_parts_mut(place, integer.size()))
-        }
-    });
-    outcome.map_err(|error| file.spoil(error.within(keyword)))
-}
-
-/// The line with a string that `arguments` give.
-///
-/// # Safety
-/// The string is null or terminated.
-pub(super) unsafe fn string_row(
-    keyword: Keyword,
-    integer: Scalar,
-    arguments: &mut Arguments,
-) -> Result<StringRow> {
-    let mut row = StringRow::default();
-    for column in Header::new(keyword, 1).columns(2) {
-        match (column, integer) {
-            (Column::String, _) => {
-                // SAFETY: the caller vouches for the string.
-                row.bytes = unsafe { pointers::bytes(arguments.pointer::<c_char>(), "the string") }?
-                    .to_vec()
-            }
-            (_, Scalar::I64) => row.integers.push(arguments.int64()),
-            _ => row.integers.push(arguments.int().into()),
-        }
-    }
-    Ok(row)
-}
-
-/// Writes a line with a string. One that is too long for a binary file is cut, with a warning:
-/// a long comment must not cost the program its checkpoint.
-pub(super) fn set_string(
-    handle: i64,
-    code: c_int,
-    row: impl FnOnce(Keyword, Scalar, Encoding) -> Result<StringRow>,
-) -> c_int {
-    let warning = handles::call(handle, |file: &mut File| {
-        let (keyword, integer, lines) = (file.keyword(code)?, file.types.integer, file.writing()?);
-        lines.current(keyword)?;
-        let mut row = row(keyword, integer, lines.writer().encoding())
-            .map_err(|error| lines.spoil(error.within(keyword)))?;
-        let (writer, mut warning) = (lines.flushed()?, None);
-        if writer.encoding() == Encoding::Binary && row.bytes.len() >= STRING_BYTES {
-            let message =
-                format!("{keyword}: a string of {} bytes is cut to fit 255", row.bytes.len());
-            warning = Some(Error::new(ErrorKind::Loss, message).in_file(writer.path()));
-            row.bytes.truncate(cut(&row.bytes, STRING_BYTES - 1).len());
-        }
-        writer.append_string(&row).map(|()| Some(warning))
-    });
-    warning.iter().flatten().for_each(errors::warn);
-    warning.is_some().into()
-}
-
-/// At most `room` bytes of a string, without half a UTF-8 character.
-pub(super) fn cut(bytes: &[u8], room: usize) -> &[u8] {
-    let length = std::str::from_utf8(bytes).map_or(room, |text| text.floor_char_boundary(room));
-    &bytes[..length.min(bytes.len())]
 }

@@ -1,7 +1,12 @@
-//! libMeshb's interface.
+//! libMeshb's interface, in all its generations.
 //!
-//! `calls`, `variadic`, `fortran` and `older` are the exports. They work on a `file`, by line or
-//! by block.
+//! The exports are in `calls` and `variadic` for today's C programs, `older` for our headers of
+//! earlier generations, `vendored` for the file that replaces a project's copy of libMeshb, and
+//! `fortran` and `older_fortran`. They work on a `file`: by line through `lines`, and by block
+//! through `request`, `groups` and `blocks`. `generation` has the facts by which they differ.
+//!
+//! No export calls another. A vendored file defines the usual names itself, and the linker would
+//! send such a call back to it.
 
 mod arguments;
 mod blocks;
@@ -10,13 +15,20 @@ mod checked;
 mod constants;
 mod file;
 mod fortran;
+mod generation;
 mod groups;
 mod helpers;
+mod irregular_lines;
+mod keywords;
 mod line_reader;
 mod line_writer;
 mod lines;
 mod older;
+mod older_fortran;
 mod prototypes;
+mod request;
+mod signs;
 mod transmesh;
 mod variadic;
+mod vendored;
 mod window;

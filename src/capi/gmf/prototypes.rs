@@ -67,8 +67,9 @@ unsafe extern "C" {
         ...
     ) -> c_int;
 
-    /// Writes lines, with the arguments of `GmfGetBlock`. The range 0, 0 is the whole keyword.
-    /// The callback is called before each chunk.
+    /// Writes lines, with the arguments of `GmfGetBlock`. The range from 0 to 0 or to n - 1 is the
+    /// whole keyword. A range from 1 follows the lines written so far, if the keyword has room for
+    /// it. The callback is called before each chunk.
     pub fn GmfSetBlock(
         handle: i64,
         keyword: c_int,

@@ -4,25 +4,49 @@ use std::ffi::{c_char, c_int};
 use std::sync::atomic::{AtomicI32, Ordering};
 
 use super::file::File;
-use super::lines;
-use super::window::Direction;
+use super::irregular_lines::{self, Form};
+use super::lines::{self, Row};
+use super::window::{self, Call, Direction};
 use crate::capi::handles;
 use crate::error::Error;
 use crate::gmf::Keyword;
 use crate::rows::Value;
 
 /// Each keyword's name, "i" if it has a count, and the letters of its line, all terminated.
-static STRINGS: [[[u8; 128]; 3]; Keyword::COUNT] = {
-    let (mut strings, mut code) = ([[[0; 128]; 3]; Keyword::COUNT], 0);
-    while let Some(keyword) = Keyword::from_code(code) {
-        let [name, count, letters] = &mut strings[code as usize];
+static STRINGS: [[[u8; 128]; 3]; Keyword::COUNT_WITH_FORMER] = {
+    let mut strings = [[[0; 128]; 3]; Keyword::COUNT_WITH_FORMER];
+
+    let mut index = 0;
+    while index < strings.len() {
+        let keyword = Keyword::at(index);
+        let [name, count, letters] = &mut strings[index];
+
         name.split_at_mut(keyword.name().len()).0.copy_from_slice(keyword.name().as_bytes());
         count[0] = if keyword.has_count() { b'i' } else { 0 };
         *letters = keyword.letters();
-        code += 1;
+        index += 1;
     }
     strings
 };
+
+/// The columns of `STRINGS` in the table before 7.29. That had one for the singular name, which
+/// is given the plural here.
+pub(super) const OLDER_COLUMNS: [usize; 4] = [0, 0, 1, 2];
+
+/// A keyword's row in a table with these columns of `STRINGS`.
+pub(super) const fn row_of<const COLUMNS: usize>(
+    keyword: Keyword,
+    columns: [usize; COLUMNS],
+) -> [*const c_char; COLUMNS] {
+    let mut row = [std::ptr::null(); COLUMNS];
+
+    let mut column = 0;
+    while column < COLUMNS {
+        row[column] = STRINGS[keyword.index()][columns[column]].as_ptr().cast();
+        column += 1;
+    }
+    row
+}
 
 #[repr(transparent)]
 pub(super) struct Table<const COLUMNS: usize>([[*const c_char; COLUMNS]; Keyword::COUNT]);
@@ -33,11 +57,12 @@ unsafe impl<const COLUMNS: usize> Sync for Table<COLUMNS> {}
 impl<const COLUMNS: usize> Table<COLUMNS> {
     /// A table whose columns are these of `STRINGS`.
     pub(super) const fn of(columns: [usize; COLUMNS]) -> Self {
-        let (mut table, mut at) = ([[std::ptr::null(); COLUMNS]; Keyword::COUNT], 0);
-        while at < Keyword::COUNT * COLUMNS {
-            table[at / COLUMNS][at % COLUMNS] =
-                STRINGS[at / COLUMNS][columns[at % COLUMNS]].as_ptr().cast();
-            at += 1;
+        let mut table = [[std::ptr::null(); COLUMNS]; Keyword::COUNT];
+
+        let mut code = 0;
+        while code < Keyword::COUNT {
+            table[code] = row_of(Keyword::at(code), columns);
+            code += 1;
         }
         Self(table)
     }
@@ -51,38 +76,65 @@ static GmfKwdFmt: Table<3> = Table::of([0, 1, 2]);
 static GmfMaxRefTab: [AtomicI32; Keyword::COUNT] = [const { AtomicI32::new(0) }; Keyword::COUNT];
 
 #[unsafe(no_mangle)]
-pub(super) extern "C" fn GmfCpyLin(input: i64, output: i64, keyword: c_int) -> c_int {
-    if lines::has_string(keyword) {
-        let row = handles::call(input, |file: &mut File| {
-            let keyword = file.keyword(keyword)?;
-            file.reading()?.next_string(keyword).map(Some)
-        });
-        return row.map_or(0, |row| lines::set_string(output, keyword, |_, _, _| Ok(row)));
-    }
+extern "C" fn GmfCpyLin(input: i64, output: i64, keyword: c_int) -> c_int {
+    copy_line(input, output, keyword)
+}
+
+#[inline(never)]
+pub(super) fn copy_line(input: i64, output: i64, code: c_int) -> c_int {
+    let reading = Call { handle: input, direction: Direction::Read, code };
+    let writing = Call { handle: output, direction: Direction::Write, code };
+
+    let line = match window::take(reading) {
+        Some(line) => line,
+        None => match Form::of(reading) {
+            None => return 0,
+            Some(Form::Numbers) if is_of_bare_bytes(reading) => {
+                return copy_bare_bytes(input, output);
+            }
+            Some(Form::Numbers) => lines::next(reading),
+            Some(form) => return irregular_lines::copy(input, output, code, form),
+        },
+    };
+
     // SAFETY: a handle is open for one direction only, so the second call fails before it
     // touches a batch if the two handles are the same.
-    let Some((from, source)) = (unsafe { lines::next(input, Direction::Read, keyword).parts() })
-    else {
-        return 0;
-    };
+    let Some(source) = (unsafe { Row::of(reading, line) }) else { return 0 };
     // SAFETY: as above.
-    let Some((to, target)) = (unsafe { lines::next(output, Direction::Write, keyword).parts() })
-    else {
-        return 0;
-    };
-    if from.width() != to.width() {
-        let error =
-            Error::usage(format_args!("a line has {} values, not {}", to.width(), from.width()));
-        return lines::fail(output, keyword, error);
+    let Some(mut target) = (unsafe { Row::next(writing) }) else { return 0 };
+
+    let width = source.shape.width();
+    if width != target.shape.width() {
+        let message = format!("a line has {} values, not {width}", target.shape.width());
+        return target.finish(Err(Error::usage(message)));
     }
-    let copied = (0..from.width()).try_for_each(|column| {
-        let (scalar, offset) = from.column(column);
-        let value = scalar.get(&source[offset..]);
-        if let (Value::Integer(last), true) = (value, column + 1 == from.width()) {
-            GmfMaxRefTab[keyword as usize]
-                .fetch_max(last.clamp(0, i32::MAX.into()) as i32, Ordering::Relaxed);
+
+    if let Some(last_column) = width.checked_sub(1)
+        && let Value::Integer(last) = source.get(last_column)
+        && let Some(largest) = GmfMaxRefTab.get(code as usize)
+    {
+        largest.fetch_max(last.clamp(0, i32::MAX.into()) as i32, Ordering::Relaxed);
+    }
+
+    let copied = (0..width).try_for_each(|column| target.put(column, source.get(column)));
+    target.finish(copied)
+}
+
+fn is_of_bare_bytes(call: Call) -> bool {
+    call.code == Keyword::ByteFlow as c_int
+        && handles::call(call.handle, |file: &mut File| Ok(file.reading()?.has_bare_bytes()))
+}
+
+/// A converter copies as many lines as the count says, which in refine's form is one for each byte.
+fn copy_bare_bytes(input: i64, output: i64) -> c_int {
+    handles::guard(output, || {
+        let bytes = handles::with(input, |file: &mut File| file.reading()?.next_bare_bytes())?;
+
+        if let Some(bytes) = bytes {
+            handles::with(output, |file: &mut File| {
+                file.writing()?.begin(|writer| writer.write_bare_bytes(&bytes))
+            })?;
         }
-        lines::put(to, target, column, value)
-    });
-    copied.map_or_else(|error| lines::fail(output, keyword, error), |()| 1)
+        Ok(1)
+    })
 }

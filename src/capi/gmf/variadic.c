@@ -1,10 +1,13 @@
 /* Unpacks the arguments of the variadic calls, those of a line to or from its staged row. All else
- * happens in variadic.rs and older.rs, whose exports jump to the meshport_shim_ functions. */
+ * happens in Rust. The exports of variadic.rs jump to the meshport_shim_ functions. */
 
 #include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
+
+/* This mirrors generation.rs. */
+enum generation { LIBMESH5 = 550, LIBMESH6 = 600, OF_2016 = 700 };
 
 /* These mirror window.rs. */
 enum direction { READ = 1, WRITE = 2 };
@@ -37,14 +40,19 @@ int meshport_begin(int64_t handle, int keyword, int64_t rows, va_list *list);
 struct line meshport_staged_line(int64_t handle, enum direction direction, int keyword);
 int meshport_other_line(int64_t handle, enum direction direction, int keyword, va_list *list,
                         struct line *line);
-int meshport_null_in_line(int64_t handle, int keyword);
+int meshport_null_in_line(int64_t handle, enum direction direction, int keyword);
 int meshport_block(int64_t handle, enum direction direction, int keyword, int64_t first,
                    int64_t last, int map_type, void *map, void *callback, va_list *list);
-int meshport_older_open(int generation, const char *path, int mode, va_list *list);
-int64_t meshport_older_describe(int generation, int handle, int keyword, va_list *list);
-int64_t meshport_older_begin(int generation, int64_t handle, int keyword, va_list *list);
-int meshport_older_block(int generation, int64_t handle, enum direction direction, int keyword,
-                         void *callback, va_list *list);
+int64_t meshport_older_open(enum generation generation, const char *path, int mode, va_list *list);
+int meshport_narrow_describe(int handle, int keyword, va_list *list);
+int64_t meshport_older_begin(enum generation generation, int64_t handle, int keyword,
+                             va_list *list);
+int meshport_older_block(enum generation generation, int64_t handle, enum direction direction,
+                         int keyword, void *callback, va_list *list);
+int meshport_fortran_listed_line(const void *handle, enum direction direction, const int *keyword,
+                                 va_list *list);
+int meshport_fortran_listed_block(const void *handle, enum direction direction, const int *keyword,
+                                  va_list *list);
 
 int meshport_next_int(va_list *list) { return va_arg(*list, int); }
 long meshport_next_long(va_list *list) { return va_arg(*list, long); }
@@ -55,7 +63,7 @@ void *meshport_next_pointer(va_list *list) { return va_arg(*list, void *); }
 #define SCATTER(count, size)                                                                       \
     for (uint32_t left = (count); left > 0; left--, row += (size)) {                               \
         void *place = va_arg(*list, void *);                                                       \
-        if (!place) return meshport_null_in_line(handle, keyword);                                 \
+        if (!place) return meshport_null_in_line(handle, READ, keyword);                           \
         memcpy(place, row, (size));                                                                \
     }
 
@@ -91,7 +99,7 @@ static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list
     unsigned char *row = line.bytes;
     if (shape.is_array) {
         const void *values = va_arg(*list, const void *);
-        if (!values) return meshport_null_in_line(handle, keyword);
+        if (!values) return meshport_null_in_line(handle, WRITE, keyword);
         memcpy(row, values, shape.size);
         return 1;
     }
@@ -106,15 +114,17 @@ static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list
  * compiler can tell. It then finds each argument at a fixed place. */
 #define UNROLLED(count) _Pragma("GCC unroll 9") for (int at = 0; at < (count); at++)
 
-#define SCATTER_FIXED(reals, integers)                                                             \
+#define SCATTER_FIXED(reals, integers, list)                                                       \
     void *places[9];                                                                               \
     UNROLLED(reals + integers) places[at] = va_arg(list, void *);                                  \
     va_end(list);                                                                                  \
-    UNROLLED(reals + integers) if (!places[at]) return meshport_null_in_line(handle, keyword);     \
+    UNROLLED(reals + integers) {                                                                   \
+        if (!places[at]) return meshport_null_in_line(handle, READ, keyword);                      \
+    }                                                                                              \
     UNROLLED(reals) memcpy(places[at], row + 8 * at, 8);                                           \
     UNROLLED(integers) memcpy(places[reals + at], row + 8 * reals + 4 * at, 4)
 
-#define GATHER_FIXED(reals, integers)                                                              \
+#define GATHER_FIXED(reals, integers, list)                                                        \
     double coordinates[3];                                                                         \
     int indices[9];                                                                                \
     UNROLLED(reals) coordinates[at] = va_arg(list, double);                                        \
@@ -123,30 +133,36 @@ static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list
     UNROLLED(reals) memcpy(row + 8 * at, &coordinates[at], 8);                                     \
     UNROLLED(integers) memcpy(row + 8 * reals + 4 * at, &indices[at], 4)
 
-#define IF_OUTLINE(reals, integers, unpack)                                                        \
+/* `start_list` sets `own` to the arguments. Each outline has a list of its own, which the compiler
+ * can keep in registers. */
+#define IF_OUTLINE(reals, integers, unpack, start_list)                                            \
     if (window->outline == 16 * reals + integers) {                                                \
-        va_list list;                                                                              \
-        va_start(list, keyword);                                                                   \
+        va_list own;                                                                               \
+        start_list;                                                                                \
         window->next = row + 8 * reals + 4 * integers;                                             \
-        unpack(reals, integers);                                                                   \
+        unpack(reals, integers, own);                                                              \
         return 1;                                                                                  \
     }
 
-/* The body of a line call. Vertices and the commonest elements are taken from the window here,
- * since one more call would cost as much as all the rest. */
-#define LINE_CALL(direction, unpack_fixed, unpack)                                                 \
+/* Vertices and the commonest elements are taken from the window here, since one more call would
+ * cost as much as all the rest. */
+#define IF_COMMON_LINE(direction, unpack, start_list)                                              \
     if ((uint64_t)handle - 1 < sizeof meshport_windows / sizeof *meshport_windows) {               \
         struct window *window = &meshport_windows[handle - 1];                                     \
         unsigned char *row = window->next;                                                         \
         if (window->key == ((uint64_t)direction << 32 | (uint32_t)keyword) &&                      \
             row != window->end) {                                                                  \
-            IF_OUTLINE(0, 5, unpack_fixed)                                                         \
-            IF_OUTLINE(3, 1, unpack_fixed)                                                         \
-            IF_OUTLINE(0, 4, unpack_fixed)                                                         \
-            IF_OUTLINE(2, 1, unpack_fixed)                                                         \
-            IF_OUTLINE(0, 9, unpack_fixed)                                                         \
+            IF_OUTLINE(0, 5, unpack, start_list)                                                   \
+            IF_OUTLINE(3, 1, unpack, start_list)                                                   \
+            IF_OUTLINE(0, 4, unpack, start_list)                                                   \
+            IF_OUTLINE(2, 1, unpack, start_list)                                                   \
+            IF_OUTLINE(0, 9, unpack, start_list)                                                   \
         }                                                                                          \
-    }                                                                                              \
+    }
+
+/* The body of a line call. */
+#define LINE_CALL(direction, unpack_fixed, unpack)                                                 \
+    IF_COMMON_LINE(direction, unpack_fixed, va_start(own, keyword))                                \
     FORWARD(int, keyword, unpack(handle, keyword, &list))
 
 /* The body of any other call: hands the arguments after `last` on as `list`. */
@@ -191,30 +207,34 @@ int meshport_shim_set_block(int64_t handle, int keyword, int64_t first, int64_t 
 
 /* The interface of 2016. */
 
+long long meshport_shim_2016_open(const char *path, int mode, ...) {
+    FORWARD(long long, mode, meshport_older_open(OF_2016, path, mode, &list));
+}
+
 int meshport_shim_2016_begin(long long handle, int keyword, ...) {
-    FORWARD(int, keyword, meshport_older_begin(2016, handle, keyword, &list));
+    FORWARD(int, keyword, meshport_older_begin(OF_2016, handle, keyword, &list));
 }
 
 int meshport_shim_2016_get_block(long long handle, int keyword, void *callback, ...) {
-    FORWARD(int, callback, meshport_older_block(2016, handle, READ, keyword, callback, &list));
+    FORWARD(int, callback, meshport_older_block(OF_2016, handle, READ, keyword, callback, &list));
 }
 
 int meshport_shim_2016_set_block(long long handle, int keyword, void *callback, ...) {
-    FORWARD(int, callback, meshport_older_block(2016, handle, WRITE, keyword, callback, &list));
+    FORWARD(int, callback, meshport_older_block(OF_2016, handle, WRITE, keyword, callback, &list));
 }
 
 /* libmesh6. */
 
 int meshport_shim_6_open(const char *path, int mode, ...) {
-    FORWARD(int, mode, meshport_older_open(6, path, mode, &list));
+    FORWARD(int, mode, meshport_older_open(LIBMESH6, path, mode, &list));
 }
 
 long meshport_shim_6_describe(int handle, int keyword, ...) {
-    FORWARD(long, keyword, meshport_older_describe(6, handle, keyword, &list));
+    FORWARD(long, keyword, meshport_describe(handle, keyword, &list));
 }
 
 long meshport_shim_6_begin(int handle, int keyword, ...) {
-    FORWARD(long, keyword, meshport_older_begin(6, handle, keyword, &list));
+    FORWARD(long, keyword, meshport_older_begin(LIBMESH6, handle, keyword, &list));
 }
 
 int meshport_shim_6_get_line(int handle, int keyword, ...) {
@@ -226,25 +246,55 @@ int meshport_shim_6_set_line(int handle, int keyword, ...) {
 }
 
 int meshport_shim_6_get_block(int handle, int keyword, ...) {
-    FORWARD(int, keyword, meshport_older_block(6, handle, READ, keyword, 0, &list));
+    FORWARD(int, keyword, meshport_older_block(LIBMESH6, handle, READ, keyword, 0, &list));
 }
 
 int meshport_shim_6_set_block(int handle, int keyword, ...) {
-    FORWARD(int, keyword, meshport_older_block(6, handle, WRITE, keyword, 0, &list));
+    FORWARD(int, keyword, meshport_older_block(LIBMESH6, handle, WRITE, keyword, 0, &list));
 }
 
 /* libmesh5, which shares libmesh6's line calls. */
 
 int meshport_shim_5_open(const char *path, int mode, ...) {
-    FORWARD(int, mode, meshport_older_open(5, path, mode, &list));
+    FORWARD(int, mode, meshport_older_open(LIBMESH5, path, mode, &list));
 }
 
 int meshport_shim_5_describe(int handle, int keyword, ...) {
-    FORWARD(int, keyword, meshport_older_describe(5, handle, keyword, &list));
+    FORWARD(int, keyword, meshport_narrow_describe(handle, keyword, &list));
 }
 
 int meshport_shim_5_begin(int handle, int keyword, ...) {
-    FORWARD(int, keyword, meshport_older_begin(5, handle, keyword, &list));
+    FORWARD(int, keyword, meshport_older_begin(LIBMESH5, handle, keyword, &list));
+}
+
+/* Fortran before libMeshb 7.80. */
+
+int meshport_shim_fortran_get_line(const void *handle, const int *keyword, ...) {
+    FORWARD(int, keyword, meshport_fortran_listed_line(handle, READ, keyword, &list));
+}
+
+int meshport_shim_fortran_set_line(const void *handle, const int *keyword, ...) {
+    FORWARD(int, keyword, meshport_fortran_listed_line(handle, WRITE, keyword, &list));
+}
+
+int meshport_shim_fortran_get_block(const void *handle, const int *keyword, ...) {
+    FORWARD(int, keyword, meshport_fortran_listed_block(handle, READ, keyword, &list));
+}
+
+int meshport_shim_fortran_set_block(const void *handle, const int *keyword, ...) {
+    FORWARD(int, keyword, meshport_fortran_listed_block(handle, WRITE, keyword, &list));
+}
+
+/* The line calls of a vendored file, which has started the list. */
+
+int meshport_shim_get_listed_line(int64_t handle, int keyword, va_list *list) {
+    IF_COMMON_LINE(READ, SCATTER_FIXED, va_copy(own, *list))
+    return scatter(handle, keyword, list);
+}
+
+int meshport_shim_set_listed_line(int64_t handle, int keyword, va_list *list) {
+    IF_COMMON_LINE(WRITE, GATHER_FIXED, va_copy(own, *list))
+    return gather(handle, keyword, list);
 }
 
 #pragma GCC visibility pop
