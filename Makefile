@@ -22,7 +22,7 @@ lint: tools
 	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
 	$(VENV)/bin/ruff check --no-cache .
 	$(VENV)/bin/ruff format --no-cache --check tests benches
-	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches tests/sequences
 
 bench: tools build
 	$(VENV)/bin/python benches/run.py $(ONLY)
