@@ -6,7 +6,7 @@ import signal
 from pathlib import Path
 
 import pytest
-from programs import LIBRARY, ROOT, TOOL, cases, convert, program, run, saved, tables
+from programs import LIBRARY, ROOT, cases, convert, program, run, saved, tables
 
 CUBE = ROOT / "examples" / "cube.mesh"
 
@@ -29,7 +29,11 @@ def test_the_tool_under_a_size_limit(name):
 
 def test_a_device_without_room():
     Path("full.meshb").symlink_to("/dev/full")
-    assert "No space left" in run(TOOL, "convert", CUBE, "full.meshb", status=1).stderr
+    message = convert(CUBE, "full.meshb", status=1, env={"TMPDIR": "."})
+    assert "No space left" in message
+
+    kept = message.split("the new data is kept as ")[1].strip()
+    assert tables(kept) == tables(CUBE)
 
 
 def test_unloading_closes_open_files():

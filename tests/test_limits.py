@@ -2,6 +2,7 @@
 
 import gzip
 import resource
+import signal
 import struct
 import zlib
 from pathlib import Path
@@ -11,7 +12,7 @@ import pytest
 from programs import ROOT, TOOL, convert, program, run, saved, tables
 from test_iga import block, document, surface
 
-from capi import Failure, api
+from capi import Failure, api, filled
 
 GMF = b"MeshVersionFormatted 2 Dimension 3 "
 MSH = b"$MeshFormat 2.2 0 8 $EndMeshFormat "
@@ -77,6 +78,59 @@ def test_input_past_a_limit(name):
     message = run(TOOL, *command, status=1, preexec_fn=frugal, env={"MESHPORT_THREADS": 2}).stderr
     path.unlink()
     assert message.startswith(f"meshport: {name}") and words in message
+
+
+def test_a_bomb_of_one_member_is_stopped_by_the_temporary_folder():
+    compressor = zlib.compressobj(wbits=31)
+    start, more = (
+        compressor.compress(b" " * 10**7) + compressor.flush(zlib.Z_FULL_FLUSH) for _ in range(2)
+    )
+    command = [TOOL, "check", saved("bomb.mesh.gz", start + more * 1000)]
+    temporary = Path("tmp")
+    temporary.mkdir()
+
+    def limit():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000_000, 20_000_000))
+
+    message = run(*command, status=1, env={"TMPDIR": temporary}, preexec_fn=limit).stderr
+    assert "cannot decode into the temporary folder" in message and not list(temporary.iterdir())
+
+    # A small disk can be had only where the system lets users mount one.
+    mount = f"mount -t tmpfs -o size=400m none {temporary}"
+    if run("unshare", "-Urm", "sh", "-c", mount, status=None).returncode == 0:
+        mounted = ["unshare", "-Urm", "sh", "-c", f'{mount} && exec "$@"', "sh", *command]
+        message = run(*mounted, status=1, env={"TMPDIR": temporary}).stderr
+        assert "takes half of the free space" in message
+
+
+def test_gzip_that_we_wrote_is_read_however_dense():
+    rows = 15_000_000
+    points = np.zeros((rows, 3))
+    points[rows // 2] = 7
+
+    file = api.SthCreate("zeros.sth.gz", rows, 0, 3, 4, 0)
+    api.SthSetVertices(file, 0, rows, points)
+    api.SthClose(file)
+    assert points.nbytes > 2**28 + 200 * Path("zeros.sth.gz").stat().st_size
+
+    file = api.SthOpen("zeros.sth.gz")
+    assert filled(api.SthGetVertices, file, rows // 2, 2, shape=6).tolist() == [7, 7, 7, 0, 0, 0]
+    assert not filled(api.SthGetVertices, file, rows - 1, 1, shape=3).any()
+    api.SthClose(file)
+
+
+def test_a_spline_that_we_compressed_is_read_however_dense():
+    spline = bytes(30_000_000)
+    file = api.IgaCreate("dense.iga")
+    api.IgaAddSurface(file, "tspline-g0", 1, np.ones(4))
+    api.IgaAddTsm(file, 1, spline, len(spline))
+    api.IgaClose(file)
+    assert Path("dense.iga").stat().st_size < len(spline) / 50
+
+    file = api.IgaOpen("dense.iga")
+    assert api.IgaGetTsm(file, 0, None, 0).size == len(spline)
+    api.IgaClose(file)
 
 
 def test_too_many_handles():

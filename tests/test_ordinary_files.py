@@ -43,6 +43,10 @@ FORMS = {
     "Fortran's bare exponent": spelled("1.5", "15" + "0" * 102 + ".-103"),
     "whole as real": spelled("2", "2.0"),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "gzip padded with zeros": lambda text: gzip.compress(text.encode()) + bytes(512),
+    "gzip in two members": lambda text: b"".join(
+        gzip.compress(part.encode()) for part in (text[:50], text[50:])
+    ),
     "gzip of UTF-16": lambda text: gzip.compress(text.encode("utf-16")),
 }
 
@@ -108,6 +112,12 @@ def test_names_and_compression(extension):
         assert dump(f"COPY.{extension.upper()}") == dump(clean)
     pointer = saved(clean, "version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 9\n")
     assert "git lfs pull" in refusal(pointer)
+
+
+@pytest.mark.parametrize("rest", [b"more", bytes(200_000) + b"more"], ids=["at once", "padded"])
+def test_other_bytes_after_gzip_are_refused(rest):
+    packed = gzip.compress(CUBE.read_bytes())
+    assert "broken gzip data" in refusal(saved("case.mesh.gz", packed + rest))
 
 
 def test_a_fluent_mesh_is_named():

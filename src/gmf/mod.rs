@@ -36,6 +36,7 @@ mod former;
 mod header;
 mod infinity;
 mod keyword;
+mod ledger;
 mod parallel;
 mod provided;
 mod reader;

@@ -1,24 +1,24 @@
 //! One binary file written by many processes or threads, as in libMeshb 8.
 //!
-//! Until it is finished the file is `NAME.unfinished`. Each writer that leaves it appends the
-//! rows it wrote to the ledger `NAME.unfinished.rows`, so that the last can tell whether all came.
+//! Until it is finished the file is `NAME.unfinished`, or `NAME` itself where the folder allows no
+//! other. Each writer that leaves it notes its rows in the `ledger`, which the last one checks.
 
-use std::fs::{self, OpenOptions};
-use std::io::{self, Write};
-use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io;
+use std::path::Path;
 
+use super::ledger::{self, Entry};
 use super::writer::solution_header;
 use super::{Keyword, Reader, Version, Writer};
 use crate::Encoding;
-use crate::error::{Error, Result};
-use crate::io::Output;
+use crate::error::{Error, ErrorKind, Result};
+use crate::io::{Location, Output};
+use crate::memory;
 
 const UNFINISHED: &str = ".unfinished";
-const LEDGER: &str = ".unfinished.rows";
 
-/// A ledger entry is the offset of a keyword's data and a range of its rows, or this.
-const FAILURE: [u64; 3] = [0; 3];
+/// Dimension's link follows the byte order, the version and its own code.
+const FIRST_LINK: u64 = 12;
 
 /// A writer's part in a file that several write.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,125 +38,242 @@ impl Writer {
         role: Role,
     ) -> Result<Self> {
         let path = path.as_ref();
-        let output = Output::resume(path, UNFINISHED)?;
-        let reader = Reader::open(output.name_with(UNFINISHED))?;
-        if (reader.encoding(), reader.version(), reader.dimension())
-            != (Encoding::Binary, version, dimension)
-        {
-            let (encoding, version, dimension) =
-                (reader.encoding(), reader.version() as i32, reader.dimension());
-            let message = format!(
-                "the unfinished file is {encoding}, of version {version} and dimension {dimension}"
-            );
-            return Err(Error::usage(message).in_file(path));
-        }
-        let mut writer = Self::continuing(output, version, dimension, Encoding::Binary);
-        (writer.role, writer.real) = (Some(role), reader.real());
-        // Dimension's link follows the byte order, the version and its own code.
-        writer.link = Some(12);
-        writer.output.seek(reader.source.len())?;
-        if let Some(section) = reader.sections().last() {
-            let (header, start) = (section.header(), section.start.offset);
-            let count = if header.keyword.has_count() { version.integer().size() } else { 0 };
-            let after_link = count + 4 * solution_header(header).concat().len();
-            writer.link = Some(start - (version.link().size() + after_link) as u64);
-            let mut current = writer.keyword_at(header.clone(), start);
-            if header.keyword == Keyword::ByteFlow {
-                current.header.rows = section.stored_rows();
-            }
-            writer.current = Some(current);
-        }
-        if role == Role::Leader {
-            writer.read_ledger()?;
+        let location = Location::of(path).map_err(|cause| Error::io(path, "open", &cause))?;
+
+        // This comes first, so that one descriptor is enough.
+        let entries_beside = match role {
+            Role::Leader => ledger::read_beside(path, &location),
+            Role::Worker => Ok(Vec::new()),
+        };
+
+        let output = open_unfinished(path, location)?;
+        let file = output.on_disk()?;
+        let holds_ledger = ledger::is_within(&file)?;
+
+        let entries = if holds_ledger && role == Role::Leader {
+            ledger::read_within(&file)?
+        } else {
+            entries_beside?
+        };
+
+        let data = if holds_ledger { ledger::data_of(file)? } else { file };
+        let reader = Reader::from_source(data)?;
+        check_match(&reader, version, dimension)?;
+
+        let mut writer = Self::after(&reader, output)?;
+        writer.role = Some(role);
+        writer.take_in(entries);
+
+        if holds_ledger && role == Role::Leader {
+            // The next keyword goes where the ledger is.
+            writer.output.set_length(reader.source.len())?;
         }
         Ok(writer)
     }
 
-    /// Leaves a binary file unfinished, for [`Writer::resume`]. The previous file stays.
+    /// A writer that goes on with the last keyword of what `reader` has found.
+    fn after(reader: &Reader, output: Output) -> Result<Self> {
+        let version = reader.version();
+        let mut writer = Self::continuing(output, version, reader.dimension(), Encoding::Binary);
+        writer.real = reader.real();
+        writer.link = Some(FIRST_LINK);
+        writer.output.seek(reader.source.len())?;
+
+        // A last close that could not deliver the file has left an End, which is written over.
+        let mut sections = reader.sections().iter();
+        let Some(section) = sections.rfind(|found| found.header().keyword != Keyword::End) else {
+            return Ok(writer);
+        };
+        let header = section.header();
+        let start = section.start.offset;
+
+        let count_size = if header.keyword.has_count() { version.integer().size() } else { 0 };
+        let after_link = count_size + 4 * solution_header(header).concat().len();
+        writer.link = Some(start - (version.link().size() + after_link) as u64);
+
+        let mut current = writer.keyword_at(header.clone(), start);
+        if header.keyword == Keyword::ByteFlow {
+            current.header.rows = section.stored_rows();
+        }
+        writer.current = Some(current);
+        Ok(writer)
+    }
+
+    fn take_in(&mut self, entries: Vec<Entry>) {
+        for entry in entries {
+            if entry == Entry::FAILURE {
+                self.spoil(Error::usage("one of its parallel writers failed"));
+            } else if let Some(current) = &mut self.current
+                && current.start == entry.keyword_start
+            {
+                current.written.add(entry.rows);
+            }
+        }
+    }
+
+    /// Leaves a binary file unfinished, for [`Writer::resume`]. The previous file stays, unless its
+    /// folder allows no second one.
     pub fn suspend(mut self) -> Result<()> {
         if self.encoding() == Encoding::Text || !self.output.is_resumable() {
             // Nobody can add to such a file, so it is finished now or never.
-            let advice = "parallel writing needs an uncompressed binary file in a writable folder";
+            let advice = "parallel writing needs an uncompressed binary file, and no pipe";
             return self.finish().map_err(|error| error.noting(advice));
         }
-        let (ledger, path) = (self.ledger(), self.path().to_owned());
-        let mut entries = Vec::new();
-        let mut outcome = self.failure().map_or(Ok(()), Err);
-        if let Some(current) = self.current.take() {
-            entries
-                .extend(current.written.ranges().map(|rows| [current.start, rows.start, rows.end]));
-            if self.role != Some(Role::Worker) {
-                let rows = current.header.rows.max(current.written.end());
-                outcome =
-                    outcome.and(self.output.set_length(current.start + rows * current.row_size));
+
+        if self.role.is_none() {
+            if let Some(failure) = self.failure() {
+                return Err(failure);
+            }
+            share(&mut self.output)?;
+        }
+
+        match self.settle_rows() {
+            Ok(entries) => self.close_noting(&entries),
+            Err(error) => {
+                let _ = self.close_noting(&[Entry::FAILURE]);
+                Err(error)
             }
         }
-        if self.role.is_some() {
-            outcome = outcome.and(self.output.leave());
-        } else {
-            // What an earlier, failed job left must not vouch for this file's rows.
-            outcome.clone()?;
-            let _ = fs::remove_file(&ledger);
-            self.output.commit_as(UNFINISHED)?;
+    }
+
+    /// Brings this writer's rows to the file, and lists them.
+    fn settle_rows(&mut self) -> Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+
+        if let Some(current) = self.current.take() {
+            let keyword_start = current.start;
+            let written = current.written.ranges().map(|rows| Entry { keyword_start, rows });
+            entries = memory::collect(written).map_err(|error| error.in_file(self.path()))?;
+
+            if self.role != Some(Role::Worker) {
+                let rows = current.header.rows.max(current.written.end());
+                self.output.set_length(keyword_start + rows * current.row_size)?;
+            }
         }
-        let entries = if outcome.is_ok() { &entries[..] } else { &[FAILURE] };
-        outcome.and(
-            append(&ledger, entries)
-                .map_err(|cause| Error::io(&path, "note the rows written", &cause)),
-        )
+
+        let settled = self.output.settle();
+        match self.failure() {
+            Some(failure) => Err(failure),
+            None => settled.map(|()| entries),
+        }
+    }
+
+    fn close_noting(self, entries: &[Entry]) -> Result<()> {
+        match self.role {
+            Some(Role::Worker) => ledger::close_among_others(self.output, entries),
+            Some(Role::Leader) | None => ledger::close_alone(self.output, entries),
+        }
     }
 
     /// Throws away what has been written. For a worker that makes the whole file fail.
-    pub fn abandon(self) {
+    pub fn abandon(mut self) {
         match self.role {
             None => {}
-            Some(Role::Worker) => drop(append(&self.ledger(), &[FAILURE])),
-            Some(Role::Leader) => remove(self.leftovers()),
+            Some(Role::Worker) => drop(self.close_noting(&[Entry::FAILURE])),
+            Some(Role::Leader) if self.output.is_in_place() => drop(self.output.set_length(0)),
+            Some(Role::Leader) => {
+                let location = self.output.location();
+                location.with_suffix(UNFINISHED).remove();
+                ledger::remove_beside(&location);
+            }
         }
     }
 
-    pub(super) fn finish_shared(self, role: Role) -> Result<()> {
+    pub(super) fn finish_shared(mut self, role: Role) -> Result<()> {
         if role == Role::Worker {
             return self.suspend();
         }
-        let leftovers = self.leftovers();
-        let outcome = self.into_output().and_then(Output::commit);
-        remove(leftovers);
+
+        let location = self.output.location();
+        let outcome = self.commit_shared(&location);
+
+        // A file that could not be delivered keeps its ledger, so that the close can be repeated.
+        if outcome.is_ok() || !location.with_suffix(UNFINISHED).exists() {
+            ledger::remove_beside(&location);
+        }
         outcome
     }
 
-    fn ledger(&self) -> PathBuf {
-        self.output.name_with(LEDGER)
-    }
-
-    fn leftovers(&self) -> [PathBuf; 2] {
-        [self.output.name_with(UNFINISHED), self.ledger()]
-    }
-
-    fn read_ledger(&mut self) -> Result<()> {
-        let bytes = fs::read(self.ledger())
-            .map_err(|cause| Error::io(self.path(), "read the rows written", &cause))?;
-        for entry in bytes.as_chunks::<24>().0 {
-            let entry @ [offset, start, end] = bytemuck::cast::<_, [u64; 3]>(*entry);
-            if entry == FAILURE {
-                self.spoil(Error::usage("one of its parallel writers failed"));
-            } else if let Some(current) =
-                self.current.as_mut().filter(|current| current.start == offset)
-            {
-                current.written.add(Range { start, end });
-            }
+    fn commit_shared(mut self, location: &Location) -> Result<()> {
+        // Under its last name, the file keeps its mark until it is known to be whole.
+        let is_in_place = self.output.is_in_place();
+        if !is_in_place && ledger::is_within(&self.output.on_disk()?)? {
+            ledger::unmark(&mut self.output)?;
         }
-        Ok(())
+
+        let kept = location.with_suffix(UNFINISHED);
+        let note_kept = |error: Error| {
+            if error.kind() == ErrorKind::Io && kept.exists() {
+                return error
+                    .noting(format_args!("the rows are kept in {}", kept.shown().display()));
+            }
+            error
+        };
+        let mut output = self.into_output().map_err(note_kept)?;
+        output.settle().map_err(note_kept)?;
+
+        if is_in_place {
+            ledger::unmark(&mut output)?;
+        }
+        output.commit()
     }
 }
 
-fn append(ledger: &Path, entries: &[[u64; 3]]) -> io::Result<()> {
-    let mut file = OpenOptions::new().create(true).append(true).open(ledger)?;
-    // NFS needs the lock to append safely. File systems that refuse it append safely without.
-    let _ = file.lock();
-    file.write_all(bytemuck::cast_slice(entries))
+/// Puts a new file where the other writers will look for it, with an empty ledger.
+fn share(output: &mut Output) -> Result<()> {
+    let location = output.location();
+
+    if !ledger::start_beside(&location) {
+        ledger::mark(output)?;
+    }
+
+    let shared = output.share(UNFINISHED);
+    if matches!(shared, Ok(true)) {
+        return Ok(());
+    }
+    ledger::remove_beside(&location);
+    shared?;
+
+    // The other writers would take an earlier job's file for this one.
+    let stale = location.with_suffix(UNFINISHED);
+    let opened = stale.open(File::options().read(true).write(true));
+    let is_closed = opened.is_err_and(|cause| cause.kind() == io::ErrorKind::PermissionDenied);
+    if stale.exists() && !is_closed {
+        let action = format!("replace {}", stale.shown().display());
+        return Err(Error::io(output.path(), &action, &io::ErrorKind::PermissionDenied.into()));
+    }
+
+    ledger::mark(output)?;
+    output.share_in_place()
 }
 
-fn remove(files: [PathBuf; 2]) {
-    files.iter().for_each(|file| drop(fs::remove_file(file)));
+fn open_unfinished(path: &Path, location: Location) -> Result<Output> {
+    let error = match Output::resume(path, location.clone(), Some(UNFINISHED)) {
+        Ok(output) => return Ok(output),
+        Err(error) => error,
+    };
+
+    if let Ok(output) = Output::resume(path, location, None)
+        && ledger::is_within(&output.on_disk()?)?
+    {
+        return Ok(output);
+    }
+    Err(error)
+}
+
+fn check_match(reader: &Reader, version: Version, dimension: usize) -> Result<()> {
+    if reader.encoding() == Encoding::Binary
+        && reader.version() == version
+        && reader.dimension() == dimension
+    {
+        return Ok(());
+    }
+
+    let message = format!(
+        "the unfinished file is {}, of version {} and dimension {}",
+        reader.encoding(),
+        reader.version() as i32,
+        reader.dimension()
+    );
+    Err(Error::usage(message).in_file(reader.path()))
 }

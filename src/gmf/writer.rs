@@ -364,6 +364,7 @@ impl Writer {
             let offset = packed(link, position).map_err(|error| error.noting("use version 3"))?;
             self.output.patch(previous, &offset)?;
         }
+        self.output.announce(end);
         self.output.write(&bytes)
     }
 

@@ -1,108 +1,154 @@
-//! Undoing gzip, zlib and UTF-16, into memory or an unnamed temporary file.
+//! Undoing gzip, zlib and UTF-16, and the limits on how far compressed data may expand.
+//!
+//! `Source` hands in a stream of its bytes, and gets back a `Store` of the decoded ones.
 
-use std::fs::File;
 use std::io::{self, BufRead, Read, Write};
+use std::path::Path;
 
 use flate2::Compression;
-use flate2::bufread::{MultiGzDecoder, ZlibDecoder, ZlibEncoder};
+use flate2::bufread::{GzDecoder, ZlibDecoder, ZlibEncoder};
 
-use super::source::{Source, Store};
-use crate::error::{Error, Result};
+use super::store::{self, Spool, Store};
+use crate::error::{Error, Place, Result};
+use crate::memory;
 
-/// Decoded content past this size goes to disk.
-const SPOOL_IN_MEMORY: usize = 8 << 20;
-
-/// Compressed data may expand to this many bytes, plus `EXPANSION_RATIO` times its own size.
-const EXPANSION_ALLOWANCE: u64 = 256 << 20;
+/// Compressed data may always expand to an allowance, plus this many times its own size.
 const EXPANSION_RATIO: u64 = 200;
 
-/// The allowance for data that is expanded in memory.
-const INFLATION_ALLOWANCE: u64 = 16 << 20;
+/// The allowance for gzip, which is expanded to disk.
+const GZIP_ALLOWANCE: u64 = 256 << 20;
 
-/// Collects a stream so that it can be read at any offset.
-#[derive(Default)]
-pub(super) struct Spool {
-    memory: Vec<u8>,
-    file: Option<File>,
-    length: u64,
+/// The allowance for zlib, which is expanded in memory.
+const ZLIB_ALLOWANCE: u64 = 16 << 20;
+
+const GZIP_CHUNK: usize = 256 << 10;
+const TEXT_CHUNK: usize = 64 << 10;
+
+pub(super) fn is_gzip(head: &[u8]) -> bool {
+    head.starts_with(&[0x1f, 0x8b])
 }
 
-impl Spool {
-    pub(super) fn into_store(self) -> Store {
-        match self.file {
-            Some(file) => Store::Disk { file, length: self.length },
-            None => Store::Memory(self.memory),
-        }
-    }
-
-    fn add(&mut self, source: &Source, bytes: &[u8]) -> Result<()> {
-        self.write_all(bytes)
-            .map_err(|cause| Error::io(source.path(), "decode into the temporary folder", &cause))
-    }
-}
-
-impl Write for Spool {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.file.is_none() && self.memory.len() + bytes.len() > SPOOL_IN_MEMORY {
-            let file = self.file.insert(tempfile::tempfile()?);
-            file.write_all(&std::mem::take(&mut self.memory))?;
-        }
-        match &mut self.file {
-            Some(file) => file.write_all(bytes)?,
-            None => self.memory.extend_from_slice(bytes),
-        }
-        self.length += bytes.len() as u64;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-pub(super) fn gunzip(source: &Source) -> Result<Store> {
-    let mut decoder = MultiGzDecoder::new(source.stream(0).take(source.len()));
+/// Expands the `length` bytes of `stream`, which are one gzip member or several in a row.
+pub(super) fn gunzip(path: &Path, stream: impl BufRead, length: u64) -> Result<Store> {
+    let mut stream = stream.take(length);
     let mut spool = Spool::default();
-    let mut chunk = vec![0; 256 << 10];
-    loop {
-        let outcome = decoder.read(&mut chunk);
-        let consumed = source.len() - decoder.get_ref().limit();
-        let count = outcome.map_err(|cause| {
-            source.at_byte(consumed, Error::damaged(format_args!("broken gzip data: {cause}")))
-        })?;
-        if count == 0 {
-            return Ok(spool.into_store());
+    let mut chunk = memory::zeroed(GZIP_CHUNK).map_err(|error| error.in_file(path))?;
+
+    for member in 0.. {
+        let mut decoder = GzDecoder::new(&mut stream);
+        loop {
+            let outcome = decoder.read(&mut chunk);
+            let consumed = length - decoder.get_ref().limit();
+            let count = outcome.map_err(|cause| broken(path, consumed, "gzip data", cause))?;
+            if count == 0 {
+                break;
+            }
+
+            check_expansion(&spool, consumed, member)
+                .map_err(|error| error.in_file(path).at(Place::Byte(consumed)))?;
+            spool.write_all(&chunk[..count]).map_err(|cause| not_stored(path, &cause))?;
         }
-        if spool.length > EXPANSION_ALLOWANCE + consumed.saturating_mul(EXPANSION_RATIO) {
-            let message = format!(
-                "the gzip data expands more than {EXPANSION_RATIO} times; \
-                 decompress the file first if that is right"
-            );
-            return Err(source.at_byte(consumed, Error::limit(message)));
+
+        let consumed = length - stream.limit();
+        if ends_here(&mut stream).map_err(|cause| broken(path, consumed, "gzip data", cause))? {
+            break;
         }
-        spool.add(source, &chunk[..count])?;
     }
+    spool.into_store().map_err(|cause| not_stored(path, &cause))
+}
+
+/// Refuses a bomb. A field of zeros is as dense as one, and meshport writes a single member. So the
+/// first member may pass the ratio while it leaves room for others on the disk. The format itself
+/// holds it to 1,032 times its size.
+fn check_expansion(spool: &Spool, consumed: u64, member: u64) -> Result<()> {
+    if spool.len() <= GZIP_ALLOWANCE + consumed.saturating_mul(EXPANSION_RATIO) {
+        return Ok(());
+    }
+
+    let aggravation = if member > 0 {
+        "has several members"
+    } else if spool.crowds_its_disk() {
+        "takes half of the free space in TMPDIR"
+    } else {
+        return Ok(());
+    };
+
+    Err(Error::limit(format_args!(
+        "the gzip data expands more than {EXPANSION_RATIO} times and {aggravation}; \
+         decompress the file first if that is right"
+    )))
+}
+
+/// Whether no member follows. Tapes and block copies pad a file with zeros, which gzip ignores.
+fn ends_here(stream: &mut impl BufRead) -> io::Result<bool> {
+    if stream.fill_buf()?.first().is_some_and(|&byte| byte != 0) {
+        return Ok(false);
+    }
+
+    loop {
+        let bytes = stream.fill_buf()?;
+        if bytes.is_empty() {
+            return Ok(true);
+        }
+        if !store::is_blank(bytes) {
+            return Err(io::Error::other("other bytes follow the zeros after its end"));
+        }
+
+        let count = bytes.len();
+        stream.consume(count);
+    }
+}
+
+/// The error of a decoder. One that only passes on a failed read does not blame the data.
+fn broken(path: &Path, offset: u64, what: &str, cause: io::Error) -> Error {
+    cause.downcast::<Error>().unwrap_or_else(|cause| {
+        let error = Error::damaged(format_args!("broken {what}: {cause}"));
+        error.in_file(path).at(Place::Byte(offset))
+    })
+}
+
+fn not_stored(path: &Path, cause: &io::Error) -> Error {
+    Error::io(path, "decode into the temporary folder", cause)
+}
+
+/// The first size that zlib data of this length may not expand to.
+fn inflation_limit(compressed: &[u8]) -> u64 {
+    ZLIB_ALLOWANCE + compressed.len() as u64 * EXPANSION_RATIO
 }
 
 /// Expands a zlib stream. It is measured first, so that refusing it takes no memory.
 pub(crate) fn inflate(bytes: &[u8]) -> Result<Vec<u8>> {
     let broken = |cause| Error::damaged(format_args!("broken zlib data: {cause}"));
-    let most = INFLATION_ALLOWANCE + bytes.len() as u64 * EXPANSION_RATIO;
-    let length =
-        io::copy(&mut ZlibDecoder::new(bytes).take(most), &mut io::sink()).map_err(broken)?;
+
+    let limit = inflation_limit(bytes);
+    let mut measured = ZlibDecoder::new(bytes).take(limit);
+    let length = io::copy(&mut measured, &mut io::sink()).map_err(broken)?;
+
     let mut expanded = Vec::new();
-    if length == most || expanded.try_reserve_exact(length as usize).is_err() {
+    if length == limit || expanded.try_reserve_exact(length as usize).is_err() {
         return Err(Error::limit(format_args!(
             "it expands to {length} bytes or more, which is too many"
         )));
     }
-    ZlibDecoder::new(bytes).read_to_end(&mut expanded).map(|_| expanded).map_err(broken)
+
+    ZlibDecoder::new(bytes).read_to_end(&mut expanded).map_err(broken)?;
+    Ok(expanded)
 }
 
+/// Makes a zlib stream that [`inflate`] accepts, compressing less where that takes it.
 pub(crate) fn deflate(bytes: &[u8]) -> Vec<u8> {
     let mut compressed = Vec::new();
-    let outcome = ZlibEncoder::new(bytes, Compression::default()).read_to_end(&mut compressed);
-    outcome.map(|_| compressed).expect("memory can be read and written")
+
+    for level in [Compression::default(), Compression::fast(), Compression::none()] {
+        compressed.clear();
+        let mut encoder = ZlibEncoder::new(bytes, level);
+        encoder.read_to_end(&mut compressed).expect("memory can be read and written");
+
+        if (bytes.len() as u64) < inflation_limit(&compressed) {
+            break;
+        }
+    }
+    compressed
 }
 
 type UnitDecoder = fn([u8; 2]) -> u16;
@@ -116,30 +162,41 @@ pub(super) fn utf16_order(head: &[u8]) -> Option<UnitDecoder> {
     }
 }
 
-pub(super) fn from_utf16(source: &Source, unit: UnitDecoder) -> Result<Store> {
-    let mut stream = source.stream(0);
+/// Turns the `length` bytes of `stream` into UTF-8.
+pub(super) fn from_utf16(
+    path: &Path,
+    mut stream: impl BufRead,
+    length: u64,
+    unit: UnitDecoder,
+) -> Result<Store> {
     let mut failure = None;
-    let units = std::iter::from_fn(|| {
+    let units = (0..length.div_ceil(2)).map_while(|_| {
         let mut pair = [0; 2];
-        match stream.fill_buf().map(<[u8]>::is_empty) {
-            Ok(true) => return None,
-            _ => failure = stream.read_exact(&mut pair).err(),
+        if let Err(cause) = stream.read_exact(&mut pair) {
+            failure.get_or_insert(cause);
+            return None;
         }
-        failure.is_none().then(|| unit(pair))
+        Some(unit(pair))
     });
+
     let mut spool = Spool::default();
     let mut text = String::new();
+    let room = length.min(TEXT_CHUNK as u64) as usize * 2;
+    text.try_reserve(room).map_err(|_| memory::exhausted::<u8>(room).in_file(path))?;
+
     for character in char::decode_utf16(units) {
         text.push(character.unwrap_or(char::REPLACEMENT_CHARACTER));
-        if text.len() >= 64 << 10 {
-            spool.add(source, text.as_bytes())?;
+
+        if text.len() >= TEXT_CHUNK {
+            spool.write_all(text.as_bytes()).map_err(|cause| not_stored(path, &cause))?;
             text.clear();
         }
     }
+
     if let Some(cause) = failure {
-        let error = Error::damaged(format_args!("broken UTF-16 text: {cause}"));
-        return Err(source.at_byte(source.len(), error));
+        return Err(broken(path, length, "UTF-16 text", cause));
     }
-    spool.add(source, text.as_bytes())?;
-    Ok(spool.into_store())
+
+    spool.write_all(text.as_bytes()).map_err(|cause| not_stored(path, &cause))?;
+    spool.into_store().map_err(|cause| not_stored(path, &cause))
 }

@@ -1,159 +1,337 @@
-//! Replacing a file safely: write beside it, then rename.
+//! Where the bytes are while a file is written. This file owns `Target`.
+//!
+//! They go beside the destination if they can, so that a rename can finish the job. Otherwise they
+//! go to the temporary folder, then to memory, and only as a last resort into the destination
+//! itself. When a place runs out of room they move on. `delivery` takes over at the close.
 
-use std::fs::{self, File, Metadata, OpenOptions};
-use std::io;
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::fs::{File, Metadata};
+use std::io::{self, ErrorKind};
+use std::path::Path;
+use std::sync::{Arc, OnceLock, Weak};
 
-use super::platform;
+use super::descriptor::{self, Spare};
+use super::location::{self, Descriptor, Found, Location};
+use super::store::Store;
+use super::temporary::{self, Readers, Temporary};
+use super::{overwrite, platform, readers};
 
-/// The file that a writer will have produced once it commits.
+/// Memory protects the previous file only until the new one has this size.
+const MOST_IN_MEMORY: u64 = 64 << 20;
+
+/// A file being written, and where it is bound.
 #[derive(Debug)]
 pub(super) struct Target {
-    pub(super) file: File,
-    /// Absolute and with links followed, so that a later `chdir` does not matter.
-    path: PathBuf,
-    /// The name that `file` has until the commit; `None` when writing in place.
-    temporary: Option<PathBuf>,
-    /// False for a pipe or a device, which takes its bytes in order only.
-    pub(super) regular: bool,
-    /// Whether others are writing the file too, so that dropping this must not remove it.
-    shared: bool,
+    /// Comes before `file`, since it needs that open when it is dropped.
+    pub(super) stage: Stage,
+    pub(super) file: Arc<File>,
+    pub(super) location: Location,
+    pub(super) destination: Destination,
+    /// Whether the destination's own disk has run out of room. Writing in place would then risk
+    /// the previous file for nothing.
+    pub(super) is_disk_full: bool,
+    /// The scratch file that takes room on that disk too, if one was made.
+    pub(super) scratch_beside: OnceLock<Weak<File>>,
+}
+
+/// What `Target::file` is.
+#[derive(Debug)]
+pub(super) enum Stage {
+    Beside(Temporary),
+    /// In the temporary folder, under a name, so that a kill during the delivery spares it.
+    Elsewhere(Temporary),
+    /// Without a name, in the destination's folder.
+    ScratchBeside,
+    /// Without a name, in the temporary folder.
+    Scratch,
+    Memory,
+    InPlace(Incomplete),
+    /// Beside the destination, under a name by which other writers open it too.
+    Shared(Temporary),
+    /// The destination itself, which other writers open too.
+    SharedInPlace,
+}
+
+#[derive(Debug)]
+pub(super) enum Destination {
+    /// The name of a regular file, or of none yet.
+    Entry {
+        previous: Option<Box<Metadata>>,
+        /// The previous file, where the stage cannot show the way back to a renamed folder.
+        held: Option<Spare>,
+    },
+    /// A pipe, a device or a descriptor of the program's, which takes bytes in order.
+    Stream(File),
+    /// The bytes are only read back.
+    Nowhere,
+}
+
+/// Empties a file when it is dropped, so that half of a mesh cannot pass for a whole one.
+#[derive(Debug)]
+pub(super) struct Incomplete(Weak<File>);
+
+impl Incomplete {
+    pub(super) fn keep(&mut self) {
+        self.0 = Weak::new();
+    }
+}
+
+impl Drop for Incomplete {
+    fn drop(&mut self) {
+        if let Some(file) = self.0.upgrade() {
+            let _ = file.set_len(0);
+        }
+    }
+}
+
+/// A file that can take the bytes.
+struct Staged {
+    stage: Stage,
+    file: Arc<File>,
+}
+
+impl Staged {
+    fn beside(location: &Location, readers: Readers) -> io::Result<Self> {
+        let (file, name) = Temporary::create(location, readers)?;
+        Ok(Self { stage: Stage::Beside(name), file })
+    }
+
+    fn elsewhere(location: &Location) -> io::Result<Self> {
+        let (file, name) = Temporary::create(&location.in_temporary_folder()?, Readers::Owner)?;
+        Ok(Self { stage: Stage::Elsewhere(name), file })
+    }
+
+    fn in_place(file: File) -> Self {
+        let file = Arc::new(file);
+        Self { stage: Stage::InPlace(Incomplete(Arc::downgrade(&file))), file }
+    }
+
+    fn in_memory() -> io::Result<Self> {
+        Ok(Self { stage: Stage::Memory, file: Arc::new(temporary::in_memory()?) })
+    }
+
+    fn scratch() -> io::Result<Self> {
+        Ok(Self { stage: Stage::Scratch, file: Arc::new(temporary::unnamed()?) })
+    }
+
+    fn scratch_or_memory() -> io::Result<Self> {
+        Self::scratch().or_else(|cause| Self::in_memory().map_err(|_| cause))
+    }
+
+    fn bound_for(self, location: Location, destination: Destination) -> Target {
+        Target {
+            stage: self.stage,
+            file: self.file,
+            location,
+            destination,
+            is_disk_full: false,
+            scratch_beside: OnceLock::new(),
+        }
+    }
 }
 
 impl Target {
     pub(super) fn create(path: &Path) -> io::Result<Self> {
-        // Opening the previous file checks the right to write it, which a rename would not.
-        let previous = match OpenOptions::new().write(true).open(path) {
-            Ok(file) => Some((file.metadata()?, file)),
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
-            Err(cause) => return Err(cause),
+        let Found { location, previous, descriptor } = location::find(path)?;
+
+        if let Some(Descriptor::Own(number)) = descriptor
+            && let Some(stream) = descriptor::stream(number)?
+        {
+            return Self::for_stream(location, stream);
+        }
+
+        let Some(previous) = previous else {
+            let staged = Staged::beside(&location, Readers::Usual)?;
+            let destination = Destination::Entry { previous: None, held: None };
+            return Ok(staged.bound_for(location, destination));
         };
-        let previous = match previous {
-            Some((metadata, file)) if !metadata.is_file() => {
-                return Ok(Self {
-                    file,
-                    path: path.to_owned(),
-                    temporary: None,
-                    regular: false,
-                    shared: false,
-                });
-            }
-            regular => regular,
+
+        if !previous.is_file() {
+            let stream = location.open(File::options().write(true))?;
+            return Self::for_stream(location, stream);
+        }
+
+        if previous.len() == 0 {
+            // There is nothing to protect, and its maker may have it open, as after `mkstemps`.
+            let staged = Staged::in_place(location.open_to_write()?);
+            let previous = Some(Box::new(previous));
+            return Ok(staged.bound_for(location, Destination::Entry { previous, held: None }));
+        }
+
+        if descriptor.is_some() {
+            // By the time of the close, its number may stand for another file.
+            let held = Spare::needed(location.open_to_write()?);
+            return Self::away_from(location, previous, Some(held));
+        }
+        Self::replacing(location, previous)
+    }
+
+    /// Opens a file that `Target::share` has left: the one with `suffix`, or else the file itself.
+    pub(super) fn resume(location: Location, suffix: Option<&str>) -> io::Result<Self> {
+        let shared = suffix.map(|suffix| location.with_suffix(suffix));
+        let options = File::options().read(true).write(true).clone();
+        let file = Arc::new(shared.as_ref().unwrap_or(&location).open(&options)?);
+
+        let stage = match shared {
+            Some(shared) => Stage::Shared(Temporary::kept(shared, &file)),
+            None => Stage::SharedInPlace,
         };
-        let path = resolve(path)?;
-        match (create_beside(&path, previous.as_ref().map(|(metadata, _)| metadata)), previous) {
-            (Ok((file, name)), _) => {
-                Ok(Self { file, path, temporary: Some(name), regular: true, shared: false })
+        let destination = Destination::Entry { previous: None, held: None };
+        Ok(Staged { stage, file }.bound_for(location, destination))
+    }
+
+    /// A file without a name, to be read back. It is beside the destination if it can be, since a
+    /// cluster's temporary folder is often small.
+    pub(super) fn scratch(&self) -> io::Result<Self> {
+        let beside = match self.destination {
+            Destination::Entry { .. } => temporary::unnamed_in(self.location.folder()).ok(),
+            Destination::Stream(_) | Destination::Nowhere => None,
+        };
+
+        let staged = match beside {
+            Some(file) => {
+                let file = Arc::new(file);
+                let _ = self.scratch_beside.set(Arc::downgrade(&file));
+                Staged { stage: Stage::ScratchBeside, file }
             }
-            (Err(cause), Some((_, file))) if is_read_only(&cause) => {
+            None => Staged::scratch_or_memory()?,
+        };
+        Ok(staged.bound_for(self.location.clone(), Destination::Nowhere))
+    }
+
+    fn for_stream(location: Location, stream: File) -> io::Result<Self> {
+        Ok(Staged::scratch_or_memory()?.bound_for(location, Destination::Stream(stream)))
+    }
+
+    fn replacing(location: Location, previous: Metadata) -> io::Result<Self> {
+        // A rename would not ask for the right to write the previous file.
+        if !platform::is_surely_writable(location.path()) {
+            location.open(File::options().write(true))?;
+        }
+
+        // The new file stays private until it has the previous one's permissions.
+        let Ok(staged) = Staged::beside(&location, Readers::Owner) else {
+            return Self::away_from(location, previous, None);
+        };
+        let previous = Some(Box::new(previous));
+        Ok(staged.bound_for(location, Destination::Entry { previous, held: None }))
+    }
+
+    /// For a previous file beside which no other can be made.
+    fn away_from(location: Location, previous: Metadata, held: Option<Spare>) -> io::Result<Self> {
+        let staged = match Staged::elsewhere(&location).or_else(|_| Staged::in_memory()) {
+            Ok(staged) => staged,
+            Err(_) => {
+                refuse_if_being_read(&previous)?;
+                let file = location.open_to_write()?;
                 file.set_len(0)?;
-                Ok(Self { file, path, temporary: None, regular: true, shared: false })
+                Staged::in_place(file)
             }
-            (Err(cause), _) => Err(cause),
-        }
-    }
-
-    pub(super) fn resume(path: &Path, suffix: &str) -> io::Result<Self> {
-        let path = resolve(path)?;
-        let temporary = with_suffix(&path, suffix);
-        let file = OpenOptions::new().write(true).open(&temporary)?;
-        Ok(Self { file, path, temporary: Some(temporary), regular: true, shared: true })
-    }
-
-    pub(super) fn unnamed(file: File) -> Self {
-        Self { file, path: PathBuf::new(), temporary: None, regular: true, shared: false }
-    }
-
-    /// Whether the file is written under another name until the commit.
-    pub(super) fn is_beside(&self) -> bool {
-        self.temporary.is_some()
-    }
-
-    pub(super) fn name_with(&self, suffix: &str) -> PathBuf {
-        with_suffix(&self.path, suffix)
-    }
-
-    /// A file without a name. It is beside the target if it can be, since a cluster's temporary
-    /// folder is often small.
-    pub(super) fn scratch_file(&self) -> io::Result<File> {
-        let folder = self.path.parent().filter(|_| self.is_beside());
-        folder.map_or_else(tempfile::tempfile, tempfile::tempfile_in)
-    }
-
-    /// Makes sure that every write has succeeded.
-    pub(super) fn settle(&self) -> io::Result<()> {
-        if self.regular && is_durable() {
-            self.file.sync_all()?;
-        }
-        platform::check_close(&self.file)
-    }
-
-    /// Gives the file its name plus `suffix`; false if it was written in place.
-    pub(super) fn commit_as(&mut self, suffix: &str) -> io::Result<bool> {
-        self.settle()?;
-        let Some(temporary) = &self.temporary else {
-            return Ok(false);
         };
-        fs::rename(temporary, self.name_with(suffix))?;
-        self.temporary = None;
-        if let Some(folder) = self.path.parent().filter(|_| cfg!(unix) && is_durable()) {
-            File::open(folder)?.sync_all()?;
+
+        let held = held.or_else(|| Spare::optional(|| location.open_to_write()));
+        let previous = Some(Box::new(previous));
+        Ok(staged.bound_for(location, Destination::Entry { previous, held }))
+    }
+
+    /// Runs `write`, which reaches up to `end`. If it runs out of room, the bytes so far move to
+    /// another place and it runs again.
+    pub(super) fn write<T>(
+        &mut self,
+        end: u64,
+        mut write: impl FnMut(&File) -> io::Result<T>,
+    ) -> io::Result<T> {
+        let is_entry = matches!(self.destination, Destination::Entry { .. });
+        if is_entry && matches!(self.stage, Stage::Memory) && end > MOST_IN_MEMORY {
+            self.move_in_place()?;
         }
-        Ok(true)
-    }
-}
 
-impl Drop for Target {
-    fn drop(&mut self) {
-        if let Some(temporary) = self.temporary.as_ref().filter(|_| !self.shared) {
-            let _ = fs::remove_file(temporary);
-        }
-    }
-}
-
-/// Whether the user wants files on the disk before a close returns, to survive a power cut.
-fn is_durable() -> bool {
-    std::env::var_os("MESHPORT_SYNC").is_some_and(|on| on == "1")
-}
-
-fn is_read_only(cause: &io::Error) -> bool {
-    matches!(cause.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem)
-}
-
-fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
-
-/// Follows symbolic links, also one whose target does not exist yet.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    const MOST_LINKS: usize = 40;
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
-        let Ok(link) = fs::read_link(&path) else { break };
-        path.pop();
-        path.push(link);
-    }
-    Ok(path)
-}
-
-fn create_beside(path: &Path, previous: Option<&Metadata>) -> io::Result<(File, PathBuf)> {
-    static SERIAL: AtomicU64 = AtomicU64::new(0);
-    // A long name is cut, to leave room for the suffix.
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let stem = &name[..name.floor_char_boundary(200)];
-    loop {
-        let serial = SERIAL.fetch_add(1, Ordering::Relaxed);
-        let temporary = path.with_file_name(format!("{stem}.{}-{serial}.tmp", std::process::id()));
-        match OpenOptions::new().read(true).write(true).create_new(true).open(&temporary) {
-            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => continue,
-            Err(cause) => return Err(cause),
-            Ok(file) => {
-                previous.inspect(|previous| platform::inherit(&file, previous));
-                return Ok((file, temporary));
+        loop {
+            match write(&self.file) {
+                Err(cause) if platform::is_full(&cause) => self.make_room().map_err(|_| cause)?,
+                outcome => return outcome,
             }
         }
     }
+
+    /// Moves the bytes off a full disk, where writing in place would not have needed the room.
+    pub(super) fn make_room(&mut self) -> io::Result<()> {
+        let previous_device = self.previous().map(platform::device);
+        let will_get_room = previous_device.is_some() || self.scratch_beside.get().is_some();
+
+        match (&self.stage, previous_device) {
+            (Stage::ScratchBeside, _) => self.move_to(Staged::scratch()?),
+            (Stage::Beside(_), _) if will_get_room => {
+                self.is_disk_full = true;
+                self.follow();
+                self.move_to(Staged::elsewhere(&self.location)?)
+            }
+            (Stage::Elsewhere(_), Some(device))
+                if !self.is_disk_full && device != platform::device(&self.file.metadata()?) =>
+            {
+                self.move_in_place()
+            }
+            _ => Err(ErrorKind::StorageFull.into()),
+        }
+    }
+
+    fn move_to(&mut self, staged: Staged) -> io::Result<()> {
+        let content = Store::of(&self.file)?;
+        overwrite::copy(&staged.file, &content, 0..content.len())?;
+
+        self.stage = staged.stage;
+        self.file = staged.file;
+        Ok(())
+    }
+
+    /// Gives up the previous file, and goes on writing in its place.
+    pub(super) fn move_in_place(&mut self) -> io::Result<()> {
+        let file = self.open_destination()?;
+        refuse_if_being_read(&file.metadata()?)?;
+        overwrite::overwrite(&file, &Store::of(&self.file)?)?;
+
+        let staged = Staged::in_place(file);
+        self.stage = staged.stage;
+        self.file = staged.file;
+        Ok(())
+    }
+
+    pub(super) fn open_destination(&self) -> io::Result<File> {
+        if let Destination::Entry { held: Some(held), .. } = &self.destination {
+            return held.file().try_clone();
+        }
+
+        // In a sticky folder the system may refuse to create another user's file, yet open it.
+        match self.location.open_to_write() {
+            Err(cause) if cause.kind() == ErrorKind::NotFound => self.location.create(),
+            outcome => outcome,
+        }
+    }
+
+    /// The file that had the name when this one was begun.
+    pub(super) fn previous(&self) -> Option<&Metadata> {
+        match &self.destination {
+            Destination::Entry { previous, .. } => previous.as_deref(),
+            Destination::Stream(_) | Destination::Nowhere => None,
+        }
+    }
+
+    /// Catches up with a renamed folder. Returns the file's metadata if it has a name there.
+    pub(super) fn follow(&mut self) -> Option<Metadata> {
+        let (Stage::Beside(name) | Stage::Shared(name)) = &mut self.stage else {
+            return None;
+        };
+
+        let metadata = name.follow();
+        self.location.move_beside(name.location().path());
+        metadata
+    }
+}
+
+fn refuse_if_being_read(file: &Metadata) -> io::Result<()> {
+    if readers::is_being_read(file) {
+        return Err(io::Error::other(
+            "it is open for reading, and neither its folder nor TMPDIR can hold a second copy",
+        ));
+    }
+    Ok(())
 }

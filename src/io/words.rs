@@ -1,6 +1,6 @@
 //! Reading the small fields of a binary file one after another.
 
-use super::Source;
+use super::source::Source;
 use crate::error::Result;
 
 /// How much is read ahead. It starts small after a jump, since headers are short and the bulk
@@ -36,19 +36,26 @@ impl<'a> Words<'a> {
     pub(crate) fn bytes<const COUNT: usize>(&mut self) -> Result<[u8; COUNT]> {
         let end = self.offset.saturating_add(COUNT as u64);
         if self.offset < self.base || end > self.base + self.buffer.len() as u64 {
-            let last = self.buffer.len() as u64;
-            let goes_on = (self.base..self.base + last + FIRST_READ).contains(&self.offset);
-            let ahead =
-                if goes_on { (2 * last).clamp(FIRST_READ, LARGEST_READ) } else { FIRST_READ };
-            let available = self.source.len().saturating_sub(self.offset).min(ahead);
-            let mut buffer = vec![0; COUNT.max(available as usize)];
-            self.source.read_at(self.offset, &mut buffer)?;
-            (self.buffer, self.base) = (buffer, self.offset);
+            self.refill(COUNT)?;
         }
+
         let mut bytes = [0; COUNT];
         bytes.copy_from_slice(&self.buffer[(self.offset - self.base) as usize..][..COUNT]);
         self.offset = end;
         Ok(bytes)
+    }
+
+    /// Reads at least `count` bytes from the position on.
+    fn refill(&mut self, count: usize) -> Result<()> {
+        let last_read = self.buffer.len() as u64;
+        let goes_on = (self.base..self.base + last_read + FIRST_READ).contains(&self.offset);
+        let ahead =
+            if goes_on { (2 * last_read).clamp(FIRST_READ, LARGEST_READ) } else { FIRST_READ };
+
+        let available = self.source.len().saturating_sub(self.offset).min(ahead);
+        self.buffer = self.source.part(self.offset, count.max(available as usize))?;
+        self.base = self.offset;
+        Ok(())
     }
 
     fn word<const SIZE: usize>(&mut self) -> Result<[u8; SIZE]> {

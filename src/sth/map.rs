@@ -21,8 +21,9 @@ impl Reader {
     /// Maps the file, in constant time and memory. The indices are not checked.
     ///
     /// # Safety
-    /// Nothing may change or shorten the file while the map lives. Replacing it, as meshport's
-    /// writers do in a writable folder, is harmless.
+    /// Nothing may change or shorten the file while the map lives. Replacing it by a rename is
+    /// harmless. meshport's writers do that for the user's own file, if it has no hard link and its
+    /// folder can hold a second one.
     pub unsafe fn map(&self) -> Result<Map> {
         let length =
             usize::try_from(self.source.len()).ok().filter(|_| cfg!(target_endian = "little"));
