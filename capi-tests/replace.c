@@ -394,13 +394,21 @@ SITUATION(room_for_no_copy) {
 
 /* Descriptors. */
 
+/* The limit that leaves `count` descriptors free, whichever the process has inherited. */
+static rlim_t limit_leaving(int count) {
+    int limit = 0;
+    for (int unused = 0; unused < count; limit++) {
+        if (fcntl(limit, F_GETFD) < 0) unused++;
+    }
+    return limit;
+}
+
 static void write_with_descriptors(int count) {
     struct rlimit usual;
     CHECK(getrlimit(RLIMIT_NOFILE, &usual) == 0);
 
-    const int lowest_free = dup(STDERR_FILENO);
-    const struct rlimit tight = {lowest_free + count, usual.rlim_max};
-    CHECK(close(lowest_free) == 0 && setrlimit(RLIMIT_NOFILE, &tight) == 0);
+    const struct rlimit tight = {limit_leaving(count), usual.rlim_max};
+    CHECK(setrlimit(RLIMIT_NOFILE, &tight) == 0);
 
     CHECK(writer->write(name, ROWS));
     CHECK(setrlimit(RLIMIT_NOFILE, &usual) == 0 && digest(name) == next);
@@ -648,9 +656,8 @@ static void as_many_files_as_descriptors(void) {
     int64_t files[FILES];
     char path[32];
 
-    const int lowest_free = dup(STDERR_FILENO);
-    const struct rlimit limit = {lowest_free + FILES, lowest_free + FILES};
-    CHECK(close(lowest_free) == 0 && setrlimit(RLIMIT_NOFILE, &limit) == 0);
+    const struct rlimit limit = {limit_leaving(FILES), limit_leaving(FILES)};
+    CHECK(setrlimit(RLIMIT_NOFILE, &limit) == 0);
 
     for (int at = 0; at < FILES; at++) {
         sprintf(path, "%d.meshb", at);
