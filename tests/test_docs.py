@@ -56,9 +56,9 @@ def try_cmake(code):
 
 
 def try_sh(code):
-    """The tool's commands are run. The builds are those of the packaging tests."""
+    """The tool's commands are run. The builds are those of the packaging and generation tests."""
     for name, *words in (shlex.split(line, comments=True) for line in code.splitlines()):
-        assert name in ("meshport", "make", "cmake")
+        assert name in ("meshport", "make", "cmake", "cp", "cc")
         if name == "meshport":
             run(TOOL, *words)
         if name == "make":
@@ -76,10 +76,11 @@ def test_sample(language, code):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_and_names(page):
-    text, interface = page.read_text(), "".join(map(Path.read_text, INCLUDE.iterdir()))
+    text = page.read_text()
+    interface = "".join(map(Path.read_text, [*INCLUDE.iterdir(), *(ROOT / "vendored").iterdir()]))
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         target = (page.parent / file if file else page).read_text()
-        titles = re.findall(r"^#+ (.*)", target.replace("'", "").lower(), re.M)
+        titles = re.findall(r"^#+ (.*)", re.sub("[',]", "", target).lower(), re.M)
         assert not anchor or anchor.replace("-", " ") in titles
     names = re.findall(r"`((?:Gmf|Meshport|Msh|Sth|Iga|Hyb)[A-Z0-9]\w+)`", text)
     assert [name for name in names if not re.search(rf"\b{name}\b", interface)] == []
