@@ -22,36 +22,78 @@ static const struct {
              {GmfBoundaryPolygonHeaders, "polygons"},
              {GmfPolyhedraHeaders, "polyhedra"}};
 
-int main(int count, char **arguments) {
-    int version, dimension, reference, scalar = GmfSca;
-    if (count != 3) return fputs("usage: demo MESH SOLUTION\n", stderr), 2;
-    int64_t mesh = GmfOpenMesh(arguments[1], GmfRead, &version, &dimension);
-    if (!mesh) return fprintf(stderr, "cannot read %s\n", arguments[1]), 1;
-
-    int64_t vertices = GmfStatKwd(mesh, GmfVertices);
-    printf("%s: version %d, dimension %d\n", arguments[1], version, dimension);
-    printf("%10lld vertices\n", (long long)vertices);
+static void report_elements(int64_t mesh) {
     for (size_t kind = 0; kind < sizeof kinds / sizeof *kinds; kind++) {
-        int64_t elements = GmfStatKwd(mesh, kinds[kind].keyword);
-        if (elements) printf("%10lld %s\n", (long long)elements, kinds[kind].name);
+        const int64_t count = GmfStatKwd(mesh, kinds[kind].keyword);
+        if (count) printf("%10lld %s\n", (long long)count, kinds[kind].name);
     }
-    if (!vertices) return !GmfCloseMesh(mesh);
+}
 
-    double (*points)[3] = calloc(vertices, sizeof *points);
-    if (!points ||
-        !GmfGetBlock(mesh, GmfVertices, 1, vertices, 0, NULL, NULL, GmfDoubleVec, dimension,
-                     points[0], points[vertices - 1], GmfInt, &reference, &reference))
-        return 1;
-    GmfCloseMesh(mesh);
+/* Three coordinates for each vertex, of which the third stays 0 in a flat mesh. */
+typedef double point[3];
 
-    int64_t solution = GmfOpenMesh(arguments[2], GmfWrite, 2, dimension);
-    GmfSetKwd(solution, GmfSolAtVertices, vertices, 1, &scalar);
-    for (int64_t vertex = 0; vertex < vertices; vertex++) {
+static point *read_points(int64_t mesh, int dimension, int64_t count) {
+    point *points = calloc(count, sizeof *points);
+    if (!points) return NULL;
+
+    /* The range of lines, counted from 1, and no map and no callback. Then each group of columns,
+     * with its address in the first line and in the last. All references go to one variable. */
+    int reference;
+    if (!GmfGetBlock(mesh, GmfVertices, 1, count, 0, NULL, NULL, GmfDoubleVec, dimension, points[0],
+                     points[count - 1], GmfInt, &reference, &reference)) {
+        free(points);
+        return NULL;
+    }
+    return points;
+}
+
+static int write_distances(const char *path, int dimension, point *points, int64_t count) {
+    enum { VERSION = 2, FIELD_COUNT = 1 };
+    int fields[FIELD_COUNT] = {GmfSca};
+
+    const int64_t solution = GmfOpenMesh(path, GmfWrite, VERSION, dimension);
+    if (!solution) return 0;
+
+    GmfSetKwd(solution, GmfSolAtVertices, count, FIELD_COUNT, fields);
+    for (int64_t vertex = 0; vertex < count; vertex++) {
         double distance = hypot(hypot(points[vertex][0], points[vertex][1]), points[vertex][2]);
         GmfSetLin(solution, GmfSolAtVertices, &distance);
     }
+
+    /* A failed write makes the close fail. The library has then printed the cause. */
+    return GmfCloseMesh(solution);
+}
+
+int main(int count, char **arguments) {
+    if (count != 3) {
+        fputs("usage: demo MESH SOLUTION\n", stderr);
+        return 2;
+    }
+    const char *mesh_path = arguments[1];
+    const char *solution_path = arguments[2];
+
+    int version;
+    int dimension;
+    const int64_t mesh = GmfOpenMesh(mesh_path, GmfRead, &version, &dimension);
+    if (!mesh) {
+        fprintf(stderr, "cannot read %s\n", mesh_path);
+        return 1;
+    }
+
+    const int64_t vertex_count = GmfStatKwd(mesh, GmfVertices);
+    printf("%s: version %d, dimension %d\n", mesh_path, version, dimension);
+    printf("%10lld vertices\n", (long long)vertex_count);
+    report_elements(mesh);
+    if (vertex_count == 0) return GmfCloseMesh(mesh) ? 0 : 1;
+
+    point *points = read_points(mesh, dimension, vertex_count);
+    GmfCloseMesh(mesh);
+    if (!points) return 1;
+
+    const int is_saved = write_distances(solution_path, dimension, points, vertex_count);
     free(points);
-    if (!GmfCloseMesh(solution)) return 1;
-    printf("wrote each vertex's distance from the origin to %s\n", arguments[2]);
+    if (!is_saved) return 1;
+
+    printf("wrote each vertex's distance from the origin to %s\n", solution_path);
     return 0;
 }

@@ -1,5 +1,6 @@
 /* One step of a parallel solver: reads tetrahedra, sums their volume, and saves how many meet at
- * each vertex. Usage: mpirun -n 4 mpi_step MESH SOLUTION.solb [partitions] */
+ * each vertex. With a third argument, each rank reads a partition that Gmsh made.
+ * Usage: mpirun -n 4 mpi_step MESH SOLUTION.solb [partitions] */
 
 #include <libmeshb8.h>
 #include <math.h>
@@ -8,47 +9,155 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-static double volume_of(const int nodes[4], double (*points)[3]) {
-    double sides[3][3], sum = 0;
-    for (int at = 0; at < 9; at++)
-        sides[at / 3][at % 3] =
-            points[nodes[at / 3 + 1] - 1][at % 3] - points[nodes[0] - 1][at % 3];
-    for (int x = 0, y = 1, z = 2; x < 3; x++, y = z, z = x - 1)
-        sum += sides[0][x] * (sides[1][y] * sides[2][z] - sides[1][z] * sides[2][y]);
-    return fabs(sum) / 6;
+enum { DIMENSION = 3, CELL_SIZE = 4 };
+
+/* This rank's part of the mesh. */
+struct part {
+    int64_t vertex_count;
+    double (*points)[DIMENSION];
+
+    /* Ghost cells, which other ranks own, come after this rank's own. */
+    int64_t own_cell_count;
+    /* Indices into `points`, counted from 1. */
+    int32_t (*cells)[CELL_SIZE];
+};
+
+/* Ends the job after a failure that the other ranks do not know of. */
+static void require(int is_well, const char *what) {
+    if (is_well) return;
+
+    fprintf(stderr, "mpi_step: cannot %s\n", what);
+    MPI_Abort(MPI_COMM_WORLD, 1);
+}
+
+/* Zeroed memory. One more is asked for, since a rank may have no rows at all. */
+static void *allocate(int64_t count, size_t size) {
+    void *memory = calloc(count + 1, size);
+    require(memory != NULL, "allocate memory");
+    return memory;
+}
+
+/* The mesh gets a block for each kind of element that is listed. */
+static int64_t read_mesh(const char *path, int is_partitioned) {
+    enum { KIND_COUNT = 1 };
+
+    if (is_partitioned) {
+        const int element_types[KIND_COUNT] = {MshTetrahedron};
+        return MeshportMpiReadPartitions(MPI_COMM_WORLD, path, KIND_COUNT, element_types);
+    }
+    const int keywords[KIND_COUNT] = {GmfTetrahedra};
+    return MeshportMpiRead(MPI_COMM_WORLD, path, KIND_COUNT, keywords);
+}
+
+static struct part copy_part(int64_t mesh) {
+    enum { CELL_BLOCK = 0 };
+    struct part part;
+
+    int64_t cell_count;
+    int64_t ghost_count;
+    MeshportMpiStat(mesh, MeshportMpiVertices, &part.vertex_count, NULL, NULL);
+    MeshportMpiStat(mesh, CELL_BLOCK, &cell_count, &ghost_count, NULL);
+    part.own_cell_count = cell_count - ghost_count;
+
+    part.points = allocate(part.vertex_count, sizeof *part.points);
+    part.cells = allocate(cell_count, sizeof *part.cells);
+
+    /* The block and which of its arrays, then our array's type, address and capacity in values. */
+    require(MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiValues, MeshportDouble,
+                           part.points, DIMENSION * part.vertex_count),
+            "copy the vertices");
+    require(MeshportMpiGet(mesh, CELL_BLOCK, MeshportMpiValues, MeshportInt32, part.cells,
+                           CELL_SIZE * cell_count),
+            "copy the cells");
+    return part;
+}
+
+static double cell_volume(const struct part *part, const int32_t cell[CELL_SIZE]) {
+    const double *origin = part->points[cell[0] - 1];
+
+    /* The three edges that leave the first corner. */
+    double a[DIMENSION];
+    double b[DIMENSION];
+    double c[DIMENSION];
+    for (int axis = 0; axis < DIMENSION; axis++) {
+        a[axis] = part->points[cell[1] - 1][axis] - origin[axis];
+        b[axis] = part->points[cell[2] - 1][axis] - origin[axis];
+        c[axis] = part->points[cell[3] - 1][axis] - origin[axis];
+    }
+
+    const double determinant = a[0] * (b[1] * c[2] - b[2] * c[1]) +
+                               a[1] * (b[2] * c[0] - b[0] * c[2]) +
+                               a[2] * (b[0] * c[1] - b[1] * c[0]);
+    return fabs(determinant) / 6;
+}
+
+static double total_volume(const struct part *part) {
+    double volume = 0;
+    for (int64_t cell = 0; cell < part->own_cell_count; cell++) {
+        volume += cell_volume(part, part->cells[cell]);
+    }
+
+    MPI_Allreduce(MPI_IN_PLACE, &volume, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
+    return volume;
+}
+
+/* Each rank counts its own cells. The sum then completes the vertices that ranks share. */
+static int count_valences(int64_t mesh, const struct part *part, double *valences) {
+    enum { VALUES_AT_A_VERTEX = 1 };
+
+    for (int64_t cell = 0; cell < part->own_cell_count; cell++) {
+        for (int corner = 0; corner < CELL_SIZE; corner++) {
+            valences[part->cells[cell][corner] - 1]++;
+        }
+    }
+    return MeshportMpiSum(mesh, VALUES_AT_A_VERTEX, valences, part->vertex_count);
+}
+
+static int save(const char *path, int64_t mesh, const double *valences, int64_t vertex_count) {
+    enum { VERSION = 3, FIELD_COUNT = 1 };
+    const int fields[FIELD_COUNT] = {GmfSca};
+
+    const int64_t file = MeshportMpiCreate(MPI_COMM_WORLD, path, VERSION, DIMENSION);
+    if (!file) return 0;
+    MeshportMpiWriteAtVertices(file, mesh, FIELD_COUNT, fields, valences, vertex_count);
+
+    /* A failed write makes the close fail on every rank, and the previous file stays. */
+    return MeshportMpiClose(file);
+}
+
+/* A collective call that fails does so on all ranks, so they all take the same way through this. */
+static int step(const char *mesh_path, const char *solution_path, int is_partitioned, int rank) {
+    const int64_t mesh = read_mesh(mesh_path, is_partitioned);
+    if (!mesh) return 0;
+    struct part part = copy_part(mesh);
+
+    const double volume = total_volume(&part);
+    if (rank == 0) printf("volume %.10g\n", volume);
+
+    double *valences = allocate(part.vertex_count, sizeof *valences);
+    int is_well = count_valences(mesh, &part, valences);
+    if (is_well) is_well = save(solution_path, mesh, valences, part.vertex_count);
+
+    free(valences);
+    free(part.points);
+    free(part.cells);
+    MeshportMpiClose(mesh);
+    return is_well;
 }
 
 int main(int count, char **arguments) {
-    const int keyword = GmfTetrahedra, type = MshTetrahedron, scalar = GmfSca;
     int rank;
     MPI_Init(&count, &arguments);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    int64_t mesh = count < 3   ? 0
-                   : count > 3 ? MeshportMpiReadPartitions(MPI_COMM_WORLD, arguments[1], 1, &type)
-                               : MeshportMpiRead(MPI_COMM_WORLD, arguments[1], 1, &keyword);
-    if (!mesh) return MPI_Finalize(), 1;
 
-    int64_t vertices, elements, ghosts;
-    MeshportMpiStat(mesh, MeshportMpiVertices, &vertices, NULL, NULL);
-    MeshportMpiStat(mesh, 0, &elements, &ghosts, NULL);
-    double (*points)[3] = calloc(vertices + 1, sizeof *points), volume = 0;
-    double *valences = calloc(vertices + 1, sizeof *valences);
-    int (*nodes)[4] = calloc(elements + 1, sizeof *nodes);
-    MeshportMpiGet(mesh, MeshportMpiVertices, MeshportMpiValues, MeshportDouble, points,
-                   3 * vertices);
-    MeshportMpiGet(mesh, 0, MeshportMpiValues, MeshportInt32, nodes, 4 * elements);
-    for (int64_t element = 0; element < elements - ghosts; element++) {
-        volume += volume_of(nodes[element], points);
-        for (int node = 0; node < 4; node++) valences[nodes[element][node] - 1]++;
+    int is_well = 0;
+    if (count >= 3) {
+        const int is_partitioned = count > 3;
+        is_well = step(arguments[1], arguments[2], is_partitioned, rank);
+    } else if (rank == 0) {
+        fputs("usage: mpi_step MESH SOLUTION.solb [partitions]\n", stderr);
     }
-    MPI_Allreduce(MPI_IN_PLACE, &volume, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
-    MeshportMpiSum(mesh, 1, valences, vertices);
 
-    int64_t file = MeshportMpiCreate(MPI_COMM_WORLD, arguments[2], 3, 3);
-    if (file) MeshportMpiWriteAtVertices(file, mesh, 1, &scalar, valences, vertices);
-    const int is_saved = file && MeshportMpiClose(file);
-    if (rank == 0) printf("volume %.10g\n", volume);
-    MeshportMpiClose(mesh);
-    free(points), free(valences), free(nodes);
-    return MPI_Finalize(), !is_saved;
+    MPI_Finalize();
+    return is_well ? 0 : 1;
 }
