@@ -1,11 +1,19 @@
-//! Opening a binary file: following the chain of keywords.
+//! Opening a binary file: following the chain of keywords, and noting each in the `Contents`.
+//!
+//! A file starts with a 1 and its version. Each keyword then has its code, a link to the next
+//! keyword, its header and its rows. No rows are read here, since the links give their length.
 
-use super::section::{Contents, Section};
-use super::{Header, Keyword, STRING_BYTES, Version};
+use super::header::HeaderNumber;
+use super::header_bytes::CODE_BYTES;
+use super::section::{Contents, Section, Unit, Unkept};
+use super::{Header, Keyword, Version};
 use crate::error::{Error, Result};
 use crate::io::{Source, Words};
 use crate::rows::Scalar;
 use crate::text::Mark;
+
+const VERSION_OFFSET: u64 = 4;
+const FIRST_KEYWORD_OFFSET: u64 = 8;
 
 /// Whether a file that starts so is binary, and if so whether its bytes need swapping.
 pub(crate) fn is_swapped(head: &[u8]) -> Option<bool> {
@@ -22,20 +30,23 @@ pub(super) fn index(
     former: &'static [Keyword],
 ) -> Result<Contents> {
     let mut words = Words::new(source, swapped);
-    words.seek(4);
+    words.seek(VERSION_OFFSET);
+
+    let number = words.i32()?.into();
     let version =
-        Version::from_file(words.i32()?.into()).map_err(|error| source.at_byte(4, error))?;
+        Version::from_file(number).map_err(|error| source.at_byte(VERSION_OFFSET, error))?;
     let contents = Contents { former, ..Contents::new(version) };
 
     let mut chain = Chain { words, contents, size: source.len() };
-    let mut next = Some(8);
+    let mut next = Some(FIRST_KEYWORD_OFFSET);
     while let Some(offset) = next {
         next = chain.follow(offset).map_err(|error| source.at_byte(offset, error))?;
     }
-    match chain.contents.unkept.pop_first() {
-        Some((_, (offset, error))) => Err(source.at_byte(offset, error)),
-        None => Ok(chain.contents),
+
+    if let Some((_, Unkept { offset, error })) = chain.contents.unkept.pop_first() {
+        return Err(source.at_byte(offset, error));
     }
+    Ok(chain.contents)
 }
 
 struct Chain<'a> {
@@ -54,26 +65,26 @@ impl Chain<'_> {
         self.words.seek(offset);
         let code = self.words.i32()?;
         let keyword = Keyword::from_code(code).filter(|keyword| !keyword.is_reserved());
+
         if self.contents.dimension == 0 && keyword != Some(Keyword::Dimension) {
             return Err(Error::damaged(format_args!(
                 "expected Dimension first, found keyword {code}"
             )));
         }
         if keyword == Some(Keyword::End) {
-            let mut end = self.contents.section(
-                Header::new(Keyword::End, 1),
-                Mark::default(),
-                Scalar::F64,
-            )?;
+            let header = Header::new(Keyword::End, 1);
+            let mut end = self.contents.section(header, Mark::default(), Scalar::F64)?;
             end.stored_rows = 1;
             self.contents.add(end);
             return Ok(None);
         }
+
         let name = || keyword.map_or(format!("keyword {code}"), |keyword| keyword.to_string());
         let next = self.link().map_err(|error| error.within(name()))?;
         if self.take_as_former(code, next)? {
             return Ok(next);
         }
+
         match keyword {
             Some(Keyword::Dimension) if self.contents.dimension == 0 => {
                 let dimension = self.words.i32()?;
@@ -82,37 +93,49 @@ impl Chain<'_> {
             Some(keyword) => self.section(keyword, next).map_err(|error| error.within(keyword))?,
             None => self.contents.skip(format!("the unknown {}", name())),
         }
+
         if next.is_none() && self.contents.sections.is_empty() && self.words.offset() < self.size {
             return Err(Error::damaged("the chain of keywords ends before the data does"));
         }
         Ok(next)
     }
 
+    /// Reads the offset of the next keyword. The last has none.
     fn link(&mut self) -> Result<Option<u64>> {
         let link = self.integer(self.contents.version.link())?;
         if link == 0 {
             return Ok(None);
         }
-        match u64::try_from(link) {
-            Ok(next) if next >= self.size => Err(Error::damaged(format_args!(
+
+        let next = link as u64;
+        if link > 0 && next >= self.size {
+            return Err(Error::damaged(format_args!(
                 "the file is cut short: the next keyword is at byte {next}, \
                  but the file has {} bytes",
                 self.size
-            ))),
-            Ok(next) if next >= self.words.offset() => Ok(Some(next)),
-            _ => Err(Error::damaged(format_args!(
-                "the offset of the next keyword, {link}, leads backwards"
-            ))),
+            )));
         }
+
+        // A chain that only leads forwards cannot be a circle.
+        if link < 0 || next < self.words.offset() {
+            return Err(Error::damaged(format_args!(
+                "the offset of the next keyword, {link}, leads backwards"
+            )));
+        }
+        Ok(Some(next))
     }
 
     /// Takes in the keyword as a former one of its code, if it has exactly that one's size.
     fn take_as_former(&mut self, code: i32, next: Option<u64>) -> Result<bool> {
         let known = self.contents.former.iter().copied().find(|former| former.code() == code);
+
         // SALOME's fork gives the code of Comments to a list of integers. No program may be handed
         // those as strings, so this one is looked for even if the program does not know it.
-        let of_salome = Some(Keyword::Fault_MultipleEdge).filter(|former| former.code() == code);
-        let Some(keyword) = known.or(of_salome) else { return Ok(false) };
+        let keyword = match known {
+            Some(keyword) => keyword,
+            None if code == Keyword::Fault_MultipleEdge.code() => Keyword::Fault_MultipleEdge,
+            None => return Ok(false),
+        };
 
         let after_link = self.words.offset();
         let Some(section) = self.exact_section(keyword, next)? else {
@@ -136,46 +159,33 @@ impl Chain<'_> {
         };
 
         let start = Mark { offset: self.words.offset(), count: 0 };
-        let end = next.map_or_else(|| self.end_of_data(), Ok)?;
+        let end = self.end_of_data(next)?;
         let mut section = self.contents.section(header, start, self.contents.real())?;
         section.length = end.saturating_sub(start.offset);
         section.stored_rows = section.header.rows;
 
-        let fits = section.length > 0 && section.is_exact(section.stored_layout().size());
-        Ok(fits.then_some(section))
+        if section.length == 0 || !section.is_exact(section.stored_layout().size()) {
+            return Ok(None);
+        }
+        Ok(Some(section))
     }
 
+    /// Takes in the keyword whose header comes next.
     fn section(&mut self, keyword: Keyword, next: Option<u64>) -> Result<()> {
         let integer = self.contents.version.integer();
-        let header = Header::parse(keyword, |is_count| {
-            self.integer(if is_count { integer } else { Scalar::I32 })
+        let header = Header::parse(keyword, |number| match number {
+            HeaderNumber::Count => self.integer(integer),
+            // These have 32 bits even in version 4.
+            HeaderNumber::OfSolution => self.integer(Scalar::I32),
         })?;
-        let start = Mark { offset: self.words.offset(), count: 0 };
-        let ends = [next.map_or_else(|| self.end_of_data(), Ok)?, next.unwrap_or(self.size)];
-        if ends[0] < start.offset {
-            return Err(Error::damaged("the next keyword starts in the header"));
-        }
-        let row_size = |section: &Section| {
-            section.stored_layout().size() + usize::from(keyword.has_string()) * STRING_BYTES
-        };
-        let stored_as = |real, end: u64| {
-            let section = self.contents.section(header.clone(), start, real)?;
-            Ok::<_, Error>(Section { length: end - start.offset, ..section })
-        };
-        // A program can write FloatingPointPrecision as plain data, which changes no real; and
-        // the last row of a file without End can look like End. The reading that fits counts.
-        let reals = [self.contents.real(), self.contents.version.real()];
-        let mut section = stored_as(reals[0], ends[0])?;
-        for (real, end) in [(reals[0], ends[1]), (reals[1], ends[1]), (reals[1], ends[0])] {
-            if !section.is_exact(row_size(&section)) {
-                section = stored_as(real, end)?;
-            }
-        }
 
-        let row_size = row_size(&section);
-        match self.measure(&mut section, row_size, next.is_none()) {
+        let start = Mark { offset: self.words.offset(), count: 0 };
+        let mut section = self.best_reading(&header, start, next)?;
+
+        match self.measure(&mut section, next) {
             Err(error) if section.length == 0 => {
-                self.contents.unkept.insert(keyword, (start.offset, error.within(keyword)));
+                let unkept = Unkept { offset: start.offset, error: error.within(keyword) };
+                self.contents.unkept.insert(keyword, unkept);
                 return Ok(());
             }
             measured => measured?,
@@ -190,38 +200,79 @@ impl Chain<'_> {
         Ok(())
     }
 
+    /// The section in the first reading that its rows fill exactly, or else in the last.
+    fn best_reading(&mut self, header: &Header, start: Mark, next: Option<u64>) -> Result<Section> {
+        let data_end = self.end_of_data(next)?;
+        if data_end < start.offset {
+            return Err(Error::damaged("the next keyword starts in the header"));
+        }
+
+        let read_as = |real: Scalar, end: u64| -> Result<Section> {
+            let mut section = self.contents.section(header.clone(), start, real)?;
+            section.length = end - start.offset;
+            Ok(section)
+        };
+
+        // The last row of a file without End can look like End. And a program can write
+        // FloatingPointPrecision as plain data, which changes no real.
+        let farthest_end = next.unwrap_or(self.size);
+        let stated_real = self.contents.real();
+        let usual_real = self.contents.version.real();
+
+        let readings =
+            [(stated_real, data_end), (stated_real, farthest_end), (usual_real, farthest_end)];
+        for (real, end) in readings {
+            let section = read_as(real, end)?;
+            if section.is_exact(row_size(&section)) {
+                return Ok(section);
+            }
+        }
+        read_as(usual_real, data_end)
+    }
+
     /// Works out the rows that a section holds, and checks its count against them.
-    fn measure(&self, section: &mut Section, row_size: usize, is_last: bool) -> Result<()> {
+    fn measure(&self, section: &mut Section, next: Option<u64>) -> Result<()> {
         let Header { keyword, rows, .. } = section.header;
-        let integer_size = self.contents.version.integer().size();
+        let integer = self.contents.version.integer();
+        let row_size = row_size(section);
 
         if keyword == Keyword::ByteFlow {
-            section.stored_rows = section.length / integer_size as u64;
+            // Its count is of words or of bytes, by the program that wrote it.
+            section.stored_rows = section.length / integer.size() as u64;
         } else {
-            section.measure(row_size, integer_size, "bytes")?;
+            section.measure(row_size, Unit::Bytes { integer })?;
         }
 
         // An auxiliary keyword may be short. But a program allocates by its count, and a last one
         // that is short may have been cut.
         let is_overstated = row_size > 0 && rows > self.size - section.start.offset;
         let is_short = section.stored_rows < rows && keyword != Keyword::ByteFlow;
-        if is_overstated || (is_short && is_last) {
+        if is_overstated || (is_short && next.is_none()) {
             let length = section.length;
             return Err(Error::damaged(format_args!("{length} bytes cannot hold {rows} rows")));
         }
         Ok(())
     }
 
-    /// Where the last keyword's data ends when no offset says: before `End`, if the file has one.
-    fn end_of_data(&mut self) -> Result<u64> {
+    /// Where a keyword's data ends: at the next one, or else before `End`, if the file has one.
+    fn end_of_data(&mut self, next: Option<u64>) -> Result<u64> {
+        if let Some(next) = next {
+            return Ok(next);
+        }
+
         let link = self.contents.version.link();
-        let Some(end) =
-            self.size.checked_sub(4 + link.size() as u64).filter(|&end| end >= self.words.offset())
-        else {
+        let end_size = (CODE_BYTES + link.size()) as u64;
+        if self.words.offset() + end_size > self.size {
             return Ok(self.size);
-        };
+        }
+
+        let end = self.size - end_size;
         self.words.seek(end);
         let has_end = self.words.i32()? == Keyword::End as i32 && self.integer(link)? == 0;
         Ok(if has_end { end } else { self.size })
     }
+}
+
+fn row_size(section: &Section) -> usize {
+    section.stored_layout().size() + section.header.keyword.string_bytes()
 }

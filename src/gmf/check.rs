@@ -1,4 +1,7 @@
 //! Checking a file's values: that indices are in range and reals are finite.
+//!
+//! Opening has checked the structure. Here each keyword is read in chunks, as reals, and its first
+//! bad value becomes an error that says where it is and how many rows are like it.
 
 use super::Keyword::{self, *};
 use super::{Reader, Section};
@@ -30,6 +33,54 @@ fn targets(keyword: Keyword) -> &'static [Keyword] {
         Quadrilaterals6 => &[Vertices; 6],
         _ => &[],
     }
+}
+
+/// The first columns of a keyword, which are indices. Any other need only be finite.
+struct Indices {
+    targets: Vec<Keyword>,
+    /// The count of each target.
+    limits: Vec<f64>,
+    /// Whether a negative index is right. A negative face is one seen from behind.
+    is_signed: bool,
+}
+
+impl Indices {
+    fn of(reader: &Reader, section: &Section) -> Self {
+        let keyword = section.header.keyword;
+        let targets = if keyword.element().is_some() {
+            vec![Vertices; section.width() - 1]
+        } else {
+            targets(keyword).to_vec()
+        };
+
+        let limits = targets.iter().map(|&target| reader.count(target) as f64).collect();
+        Self { targets, limits, is_signed: keyword == PolyhedraFaces }
+    }
+
+    fn allows(&self, column: usize, value: f64) -> bool {
+        let Some(&limit) = self.limits.get(column) else {
+            return value.is_finite();
+        };
+
+        let index = if self.is_signed { value.abs() } else { value };
+        (1.0..=limit).contains(&index)
+    }
+
+    fn explain(&self, BadValue { column, value, .. }: BadValue) -> Error {
+        let Some(target) = self.targets.get(column) else {
+            return Error::damaged(format_args!("{value} is not finite"));
+        };
+
+        let limit = self.limits[column];
+        Error::damaged(format_args!("index {value} is not among the {limit} {target}"))
+    }
+}
+
+#[derive(Clone, Copy)]
+struct BadValue {
+    row: u64,
+    column: usize,
+    value: f64,
 }
 
 impl Reader {
@@ -65,80 +116,86 @@ impl Reader {
     /// `progress` gets the fraction that is done.
     pub fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error> {
         let mut faults = Vec::new();
+
         for section in self.sections() {
-            let done = |fraction: f64| {
-                progress(match section.start.offset {
-                    0 => 1.0,
-                    start => {
-                        (start as f64 + fraction * self.extent(section) as f64)
-                            / self.source.len() as f64
-                    }
-                });
-            };
-            faults.extend(self.check_section(section, &done).unwrap_or_else(Some));
+            let report = |fraction: f64| progress(self.fraction_of_file(section, fraction));
+            if let Err(fault) = self.check_section(section, &report) {
+                faults.push(fault);
+            }
         }
         faults
     }
 
-    /// The bytes from a section's start to the next one's.
-    fn extent(&self, section: &Section) -> u64 {
+    /// How much of the file lies before a fraction of a section.
+    fn fraction_of_file(&self, section: &Section, fraction: f64) -> f64 {
+        // End, and a section that code provides, have no place in the file.
+        let start = section.start.offset;
+        if start == 0 {
+            return 1.0;
+        }
+
         let starts = self.sections().iter().map(|other| other.start.offset);
-        starts.filter(|&start| start > section.start.offset).min().unwrap_or(self.source.len())
-            - section.start.offset
+        let end = starts.filter(|&other| other > start).min().unwrap_or(self.source.len());
+        (start as f64 + fraction * (end - start) as f64) / self.source.len() as f64
     }
 
-    fn check_section(&self, section: &Section, progress: &dyn Fn(f64)) -> Result<Option<Error>> {
-        let (header, width) = (section.header(), section.width());
-        let keyword = header.keyword;
-        if keyword == ByteFlow {
-            return self.byte_flow().map(|_| None);
+    fn check_section(&self, section: &Section, progress: &dyn Fn(f64)) -> Result<()> {
+        let header = section.header();
+
+        if header.keyword == ByteFlow {
+            self.byte_flow()?;
+            return Ok(());
         }
-        if keyword.has_string() {
-            return self.check_range(section, 0, header.rows).map(|()| None);
+        if header.keyword.has_string() {
+            return self.check_range(section, 0, header.rows);
         }
-        if let Some(support) =
-            keyword.support().filter(|&support| ![0, header.rows].contains(&self.count(support)))
-        {
-            let message =
-                format!("{keyword} has {} rows for {} {support}", header.rows, self.count(support));
-            return Err(self.locate(section.start.offset, Error::damaged(message)));
+
+        self.check_support(section)?;
+        self.check_values(section, progress)
+    }
+
+    /// Fails if a solution has not one row for each of its vertices or elements.
+    fn check_support(&self, section: &Section) -> Result<()> {
+        let keyword = section.header.keyword;
+        let rows = section.header.rows;
+        let Some(support) = keyword.support() else { return Ok(()) };
+
+        // A solution usually has a file of its own, without the mesh.
+        let count = self.count(support);
+        if count == 0 || count == rows {
+            return Ok(());
         }
-        let named = if keyword.element().is_some() {
-            vec![Vertices; width - 1]
-        } else {
-            targets(keyword).to_vec()
-        };
-        let limits: Vec<f64> = named.iter().map(|&target| self.count(target) as f64).collect();
-        let (mut first_fault, mut count) = (None, 0u64);
-        self.for_each_chunk(keyword, |first, values: &[f64]| {
-            for (row, values) in (first..).zip(values.chunks(width)) {
-                // A negative face is one seen from behind.
-                let index =
-                    |value: f64| if keyword == PolyhedraFaces { value.abs() } else { value };
-                let is_bad = |&(column, &value): &(usize, &f64)| {
-                    limits
-                        .get(column)
-                        .map_or(!value.is_finite(), |&limit| !(1.0..=limit).contains(&index(value)))
-                };
-                if let Some((column, &value)) = values.iter().enumerate().find(is_bad) {
-                    first_fault.get_or_insert((row, column, value));
-                    count += 1;
+
+        let error = Error::damaged(format_args!("{keyword} has {rows} rows for {count} {support}"));
+        Err(self.locate(section.start.offset, error))
+    }
+
+    fn check_values(&self, section: &Section, progress: &dyn Fn(f64)) -> Result<()> {
+        let header = section.header();
+        let width = section.width();
+        let indices = Indices::of(self, section);
+
+        let mut first_bad = None;
+        let mut bad_rows = 0u64;
+        self.for_each_chunk(header.keyword, |first, chunk: &[f64]| {
+            for (row, values) in (first..).zip(chunk.chunks(width)) {
+                let mut columns = values.iter().copied().enumerate();
+                let bad = columns.find(|&(column, value)| !indices.allows(column, value));
+
+                if let Some((column, value)) = bad {
+                    first_bad.get_or_insert(BadValue { row, column, value });
+                    bad_rows += 1;
                 }
             }
             progress(first as f64 / header.rows.max(1) as f64);
             Ok(())
         })?;
-        Ok(first_fault.map(|(row, column, value)| {
-            let mut error = Error::damaged(match named.get(column) {
-                Some(target) => {
-                    format!("index {value} is not among the {} {target}", limits[column])
-                }
-                None => format!("{value} is not finite"),
-            });
-            if count > 1 {
-                error = error.noting(format_args!("{count} rows have such a fault"));
-            }
-            self.locate_row(section, row, header.in_row(row, error))
-        }))
+
+        let Some(bad) = first_bad else { return Ok(()) };
+        let mut error = indices.explain(bad);
+        if bad_rows > 1 {
+            error = error.noting(format_args!("{bad_rows} rows have such a fault"));
+        }
+        Err(self.locate_row(section, bad.row, header.in_row(bad.row, error)))
     }
 }

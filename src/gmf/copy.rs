@@ -17,10 +17,16 @@ impl Reader {
 
     /// The bits that `FloatingPointPrecision` gives the reals, if it holds for all of them.
     pub fn precision(&self) -> Option<u32> {
-        self.section(Keyword::FloatingPointPrecision).filter(|section| !section.is_bare())?;
-        let mut columns = self.sections().iter().flat_map(|section| section.layout().runs());
-        let is_uniform = columns.all(|&(scalar, _)| !scalar.is_real() || scalar == self.real());
-        is_uniform.then_some(8 * self.real().size() as u32)
+        if self.section(Keyword::FloatingPointPrecision)?.is_bare() {
+            return None;
+        }
+
+        let real = self.real();
+        let mut runs = self.sections().iter().flat_map(|section| section.layout().runs());
+        if runs.any(|&(scalar, _)| scalar.is_real() && scalar != real) {
+            return None;
+        }
+        Some(8 * real.size() as u32)
     }
 }
 
@@ -97,10 +103,10 @@ impl Writer {
         if header.keyword.has_string() {
             // Text can hold only as many strings as are announced.
             self.begin(Header { rows: section.stored_rows, ..header.clone() })?;
-            return reader
-                .strings(header.keyword)?
-                .iter()
-                .try_for_each(|row| self.append_string(row));
+            for row in reader.strings(header.keyword)? {
+                self.append_string(&row)?;
+            }
+            return Ok(());
         }
 
         self.begin(header.clone())?;

@@ -119,38 +119,45 @@ static FAMILIES: [Family; 7] = [
     },
 ];
 
+/// An element keyword's place among the families.
+struct Member {
+    family: &'static Family,
+    /// The order less 1, by which the family's arrays are indexed.
+    index: usize,
+}
+
 impl Keyword {
-    fn family(self) -> Option<(&'static Family, usize)> {
+    fn member(self) -> Option<Member> {
         FAMILIES.iter().find_map(|family| {
-            Some((family, 1 + family.elements.iter().position(|&element| element == self)?))
+            let index = family.elements.iter().position(|&element| element == self)?;
+            Some(Member { family, index })
         })
     }
 
     /// The shape and the order, for an element keyword.
     pub fn element(self) -> Option<(Shape, usize)> {
-        self.family().map(|(family, order)| (family.shape, order))
+        let Member { family, index } = self.member()?;
+        Some((family.shape, index + 1))
     }
 
     /// The keyword for elements of a shape and an order from 1 to 4.
     pub fn from_element(shape: Shape, order: usize) -> Option<Self> {
-        FAMILIES
-            .iter()
-            .find(|family| family.shape == shape)?
-            .elements
-            .get(order.checked_sub(1)?)
-            .copied()
+        let family = FAMILIES.iter().find(|family| family.shape == shape)?;
+        let index = order.checked_sub(1)?;
+        family.elements.get(index).copied()
     }
 
     /// For an element keyword, the keyword that states the order of its nodes.
     pub fn ordering(self) -> Option<Self> {
-        self.family().map(|(family, order)| family.orderings[order - 1])
+        let Member { family, index } = self.member()?;
+        Some(family.orderings[index])
     }
 
     /// For an element keyword, its solution with a row for each element, and the one with a row
     /// for each node of each.
     pub(crate) fn solutions(self) -> Option<[Self; 2]> {
-        self.family()
-            .map(|(family, order)| [family.solution, family.high_order_solutions[order - 1]])
+        let Member { family, index } = self.member()?;
+        Some([family.solution, family.high_order_solutions[index]])
     }
 
     /// For a high-order solution, the keyword that says where its nodes are.
@@ -161,9 +168,13 @@ impl Keyword {
     /// For a solution, the keyword that has a row for each of its rows.
     pub fn support(self) -> Option<Self> {
         let in_family = |family: &Family| {
-            let at = family.high_order_solutions.iter().position(|&solution| solution == self);
-            at.or((family.solution == self).then_some(0)).map(|at| family.elements[at])
+            if family.solution == self {
+                return Some(family.elements[0]);
+            }
+            let index = family.high_order_solutions.iter().position(|&other| other == self)?;
+            Some(family.elements[index])
         };
+
         match self {
             SolAtVertices => Some(Vertices),
             SolAtBoundaryPolygons => Some(BoundaryPolygonHeaders),
@@ -174,22 +185,62 @@ impl Keyword {
 
     /// For an element keyword, how many nodes it has and how many Bézier indices name each.
     pub(crate) fn node_table_size(self) -> Option<(usize, usize)> {
+        let family = self.member()?.family;
         let columns = self.letters().iter().take_while(|&&letter| letter != 0).count();
-        self.family().map(|(family, _)| (columns - 1, family.indices))
+
+        // The last column is the reference.
+        Some((columns - 1, family.indices))
     }
 }
 
 /// For each node of `theirs`, its place in `mine`. Both list `indices` Bézier indices per node.
 pub(crate) fn node_order(mine: &[i32], theirs: &[i32], indices: usize) -> Result<Vec<usize>> {
     let mut order = Vec::new();
+
     for node in theirs.chunks(indices) {
-        match mine.chunks(indices).position(|candidate| candidate == node) {
-            Some(place) if !order.contains(&place) => order.push(place),
-            Some(_) => {
-                return Err(Error::usage(format_args!("the ordering names node {node:?} twice")));
-            }
-            None => return Err(Error::usage(format_args!("only one ordering has node {node:?}"))),
+        let Some(place) = mine.chunks(indices).position(|candidate| candidate == node) else {
+            return Err(Error::usage(format_args!("only one ordering has node {node:?}")));
+        };
+        if order.contains(&place) {
+            return Err(Error::usage(format_args!("the ordering names node {node:?} twice")));
         }
+        order.push(place);
     }
     Ok(order)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_family_names_keywords_of_its_own_shape_and_order() {
+        for family in &FAMILIES {
+            for (order, element) in (1..).zip(family.elements) {
+                let [_, high_order] = element.solutions().unwrap();
+
+                assert_eq!(Keyword::from_element(family.shape, order), Some(element));
+                assert_eq!(high_order.support(), Some(element));
+                assert!(element.ordering().unwrap().name().starts_with(element.name()));
+                assert!(high_order.name().contains(element.name()));
+            }
+        }
+    }
+
+    #[test]
+    fn complete_elements_have_all_their_nodes() {
+        assert_eq!(TrianglesP3.node_table_size(), Some((10, 3)));
+        assert_eq!(TetrahedraP2.node_table_size(), Some((10, 4)));
+        assert_eq!(HexahedraQ2.node_table_size(), Some((27, 3)));
+        assert_eq!(Vertices.node_table_size(), None);
+    }
+
+    #[test]
+    fn two_orderings_give_a_permutation_or_an_error() {
+        let mine = [0, 0, 1, 0, 0, 1];
+
+        assert_eq!(node_order(&mine, &[1, 0, 0, 1, 0, 0], 2).unwrap(), [1, 2, 0]);
+        assert!(node_order(&mine, &[1, 0, 1, 0, 0, 0], 2).is_err());
+        assert!(node_order(&mine, &[1, 0, 1, 1, 0, 0], 2).is_err());
+    }
 }

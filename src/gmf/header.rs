@@ -27,9 +27,8 @@ pub enum Version {
 impl Version {
     /// The version with this number.
     pub fn from_number(number: i64) -> Option<Self> {
-        [Self::V1, Self::V2, Self::V3, Self::V4]
-            .into_iter()
-            .find(|&version| version as i64 == number)
+        let all = [Self::V1, Self::V2, Self::V3, Self::V4];
+        all.into_iter().find(|&version| version as i64 == number)
     }
 
     /// As [`Version::from_number`], for a number read from a file. BAMG writes 0 for 1.
@@ -100,6 +99,14 @@ pub(crate) enum Column {
     String,
 }
 
+/// Which number of a header is wanted. In a binary file their sizes can differ.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum HeaderNumber {
+    Count,
+    /// One of those that describe a solution.
+    OfSolution,
+}
+
 /// What precedes a keyword's rows.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -133,42 +140,42 @@ impl Header {
         Self { high_order, ..self }
     }
 
-    /// Reads a header, number by number. `next` is told whether it is asked for the count.
+    /// Reads a header, number by number.
     pub(super) fn parse(
         keyword: Keyword,
-        mut next: impl FnMut(bool) -> Result<i64>,
+        mut next: impl FnMut(HeaderNumber) -> Result<i64>,
     ) -> Result<Self> {
-        let mut natural = |is_count, what: &str, most: u64| {
-            let value = next(is_count).map_err(|error| error.within(what))?;
-            match u64::try_from(value) {
-                Ok(natural) if natural <= most => Ok(natural),
-                Ok(_) => {
-                    Err(Error::limit(format_args!("{what} is {value}, over the limit of {most}")))
-                }
-                Err(_) => Err(Error::damaged(format_args!("{what} is negative: {value}"))),
-            }
-        };
-        let rows = if keyword.has_count() { natural(true, "the count", u64::MAX)? } else { 1 };
-        let mut header = Self::new(keyword, rows);
+        let mut header = Self::new(keyword, 1);
+        if keyword.has_count() {
+            header.rows = natural(next(HeaderNumber::Count), "the count", u64::MAX)?;
+        }
+
+        let mut read = |what, most| natural(next(HeaderNumber::OfSolution), what, most);
         if keyword.is_solution() {
-            for _ in 0..natural(false, "the number of fields", MOST_FIELDS as u64)? {
-                let code = natural(false, "a field type", u64::MAX)?;
-                let unknown =
-                    || Error::damaged(format_args!("field type {code} is not one of 1 to 4"));
-                header.fields.push(Field::from_code(code as i64).ok_or_else(unknown)?);
+            let field_count = read("the number of fields", MOST_FIELDS as u64)?;
+            for _ in 0..field_count {
+                let code = read("a field type", u64::MAX)?;
+                let Some(field) = Field::from_code(code as i64) else {
+                    return Err(Error::damaged(format_args!(
+                        "field type {code} is not one of 1 to 4"
+                    )));
+                };
+                header.fields.push(field);
             }
         }
+
         if keyword.is_high_order_solution() {
-            header.high_order.degree = natural(false, "the degree", i32::MAX as u64)? as u32;
-            header.high_order.nodes =
-                natural(false, "the number of nodes", MOST_REALS as u64)? as u32;
+            header.high_order.degree = read("the degree", i32::MAX as u64)? as u32;
+            header.high_order.nodes = read("the number of nodes", MOST_REALS as u64)? as u32;
         }
         Ok(header)
     }
 
     /// Fails if the rows would be wider than the limits allow.
     pub(super) fn check(&self, dimension: usize) -> Result<()> {
-        let (fields, reals) = (self.fields.len(), self.solution_width(dimension));
+        let fields = self.fields.len();
+        let reals = self.solution_width(dimension);
+
         if fields > MOST_FIELDS || reals > MOST_REALS {
             return Err(Error::limit(format_args!(
                 "{fields} fields with {reals} reals \
@@ -201,11 +208,17 @@ impl Header {
         if self.keyword.is_solution() {
             return self.row_fields().map(|field| (Column::Real, field.width(dimension))).collect();
         }
-        let (mut groups, mut width) = (Vec::new(), 1);
+
+        let mut groups = Vec::new();
+        let mut width = 1;
         for letter in self.keyword.letters() {
             match letter {
+                // This widens the real that follows it.
                 b'd' => width = dimension,
-                b'r' => groups.push((Column::Real, std::mem::replace(&mut width, 1))),
+                b'r' => {
+                    groups.push((Column::Real, width));
+                    width = 1;
+                }
                 b'i' => groups.push((Column::Integer, 1)),
                 b'c' => groups.push((Column::String, 1)),
                 _ => break,
@@ -232,5 +245,51 @@ impl Header {
     /// Puts "Tetrahedra row 7 of 90" before an error in row `row`, counted from 0.
     pub(crate) fn in_row(&self, row: u64, error: Error) -> Error {
         error.within(format_args!("{} row {} of {}", self.keyword, row + 1, self.rows))
+    }
+}
+
+/// A number of a header, which must be from 0 to `most`. `what` names it in an error.
+fn natural(read: Result<i64>, what: &str, most: u64) -> Result<u64> {
+    let value = read.map_err(|error| error.within(what))?;
+
+    let Ok(natural) = u64::try_from(value) else {
+        return Err(Error::damaged(format_args!("{what} is negative: {value}")));
+    };
+    if natural > most {
+        return Err(Error::limit(format_args!("{what} is {value}, over the limit of {most}")));
+    }
+    Ok(natural)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(keyword: Keyword, numbers: &[i64]) -> Result<Header> {
+        let mut numbers = numbers.iter().copied();
+        Header::parse(keyword, |_| numbers.next().ok_or_else(|| Error::damaged("it ends")))
+    }
+
+    #[test]
+    fn a_high_order_solution_repeats_its_fields_at_each_node() {
+        let header = parse(Keyword::HOSolAtTrianglesP2, &[9, 2, 1, 3, 2, 6]).unwrap();
+
+        assert_eq!(header.rows, 9);
+        assert_eq!(header.solution_width(2), 6 * (1 + 3));
+        assert_eq!(header.solution_width(3), 6 * (1 + 6));
+    }
+
+    #[test]
+    fn impossible_numbers_are_refused() {
+        assert!(parse(Keyword::Vertices, &[-1]).is_err());
+        assert!(parse(Keyword::SolAtVertices, &[9, 1, 5]).is_err());
+        assert!(parse(Keyword::SolAtVertices, &[9, 1001]).is_err());
+    }
+
+    #[test]
+    fn a_vertex_is_a_vector_and_a_reference() {
+        let groups = Header::new(Keyword::Vertices, 1).groups(3);
+
+        assert_eq!(groups, [(Column::Real, 3), (Column::Integer, 1)]);
     }
 }

@@ -46,10 +46,9 @@ impl Keyword {
 
     /// The keyword with this code.
     pub const fn from_code(code: i32) -> Option<Self> {
-        match (code as usize) < Self::COUNT {
-            true => Some(TABLE[code as usize].keyword),
-            false => None,
-        }
+        // A negative code becomes too large.
+        let index = code as usize;
+        if index < Self::COUNT { Some(TABLE[index].keyword) } else { None }
     }
 
     /// The keyword that a text file spells so, in any letter case.
@@ -123,18 +122,26 @@ impl Keyword {
     /// The row's format with its repeats written out, as libMeshb spells it, padded with zeros.
     pub(crate) const fn letters(self) -> [u8; 128] {
         let format = self.format();
-        let (mut letters, mut length, mut repeat, mut at) = ([0; 128], 0, 0, 0);
+        let mut letters = [0; 128];
+        let mut length = 0;
+
+        // A constant function has no `for`.
+        let mut repeat = 0;
+        let mut at = 0;
         while at < format.len() {
-            if format[at].is_ascii_digit() {
-                repeat = repeat * 10 + (format[at] - b'0');
-            } else {
-                (letters[length], length) = (format[at], length + 1);
-                repeat = repeat.saturating_sub(1);
-                if repeat > 0 {
-                    continue;
-                }
-            }
+            let symbol = format[at];
             at += 1;
+            if symbol.is_ascii_digit() {
+                repeat = repeat * 10 + (symbol - b'0') as usize;
+                continue;
+            }
+
+            let end = length + if repeat == 0 { 1 } else { repeat };
+            while length < end {
+                letters[length] = symbol;
+                length += 1;
+            }
+            repeat = 0;
         }
         letters
     }
@@ -143,5 +150,23 @@ impl Keyword {
 impl Display for Keyword {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.name())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn repeats_are_written_out() {
+        assert!(Keyword::Vertices.letters().starts_with(b"dri\0"));
+        assert!(Keyword::TetrahedraP2.letters().starts_with(b"iiiiiiiiiii\0"));
+    }
+
+    #[test]
+    fn a_name_is_found_in_any_case_and_in_its_former_spelling() {
+        assert_eq!(Keyword::from_name("TETRAHEDRA"), Some(Keyword::Tetrahedra));
+        assert_eq!(Keyword::from_name("Pentahedra"), Some(Keyword::Prisms));
+        assert_eq!(Keyword::from_code(-1), None);
     }
 }

@@ -1,27 +1,28 @@
 //! A [`Reader`] whose rows come from code and not from a GMF file. This is how a file of another
 //! format looks like one.
+//!
+//! The other format's code hands a `Provider` each keyword's header, with its rows or a function
+//! that reads them. `finish` turns the headers into sections, and gives the functions to a `Reader`.
 
-use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::reader::Storage;
+use super::reader::{ProvidedRows, Storage};
 use super::section::Contents;
-use super::{Header, Keyword, Reader, STRING_BYTES, StringRow, Version};
+use super::{Header, Keyword, Reader, StringRow, Version};
 use crate::error::Result;
 use crate::io::Source;
 use crate::rows::{Columns, ColumnsMut, Number, Scalar};
 use crate::text::Mark;
 
-/// Fills the arrays with the rows from a number on. The range and the width have been checked.
-pub(super) struct Rows(pub(super) Box<ReadRows>);
+/// More than any keyword's header takes in a binary file.
+const HEADER_BYTES: f64 = 4096.0;
 
-type ReadRows = dyn Fn(u64, ColumnsMut<'_>) -> Result<()> + Send + Sync;
-
-impl fmt::Debug for Rows {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("Rows")
-    }
+/// A keyword that has been added. Only one of `rows` and `strings` is ever used.
+struct Added {
+    header: Header,
+    rows: ProvidedRows,
+    strings: Vec<StringRow>,
 }
 
 /// Collects the keywords of such a reader, in order. One without rows is left out.
@@ -30,7 +31,7 @@ pub(crate) struct Provider {
     pub(crate) dimension: usize,
     /// Whether opening the file read only its headers.
     pub(crate) opens_quickly: bool,
-    tables: Vec<(Header, Rows, Vec<StringRow>)>,
+    tables: Vec<Added>,
 }
 
 impl Provider {
@@ -45,7 +46,8 @@ impl Provider {
         read: impl Fn(u64, ColumnsMut<'_>) -> Result<()> + Send + Sync + 'static,
     ) {
         if header.rows > 0 {
-            self.tables.push((header, Rows(Box::new(read)), Vec::new()));
+            let rows = ProvidedRows { keyword: header.keyword, read: Box::new(read) };
+            self.tables.push(Added { header, rows, strings: Vec::new() });
         }
     }
 
@@ -53,12 +55,14 @@ impl Provider {
     pub(crate) fn add_values<T: Number>(&mut self, mut header: Header, values: Vec<T>) {
         let width = header.columns(self.dimension).count();
         header.rows = values.len().checked_div(width).unwrap_or(0) as u64;
-        let (path, named) = (self.source.path().to_owned(), header.clone());
-        self.add(header, move |first, mut target| {
+
+        let path = self.source.path().to_owned();
+        self.add(header.clone(), move |first, mut target| {
             let rows = Columns::new().with(&values[first as usize * width..], width);
-            target
-                .copy_from(&rows)
-                .map_err(|fault| named.in_row(first + fault.row as u64, fault.error).in_file(&path))
+            let copied = target.copy_from(&rows);
+            copied.map_err(|fault| {
+                header.in_row(first + fault.row as u64, fault.error).in_file(&path)
+            })
         });
     }
 
@@ -69,50 +73,70 @@ impl Provider {
 
     /// Adds rows with a string, after those that the keyword has already.
     pub(crate) fn add_strings(&mut self, keyword: Keyword, mut rows: Vec<StringRow>) {
-        if let Some(at) = self.tables.iter().position(|table| table.0.keyword == keyword) {
-            rows.splice(0..0, self.tables.remove(at).2);
+        if let Some(earlier) = self.remove(keyword) {
+            rows.splice(0..0, earlier.strings);
         }
-        if !rows.is_empty() {
-            let unused = Rows(Box::new(|_, _| Ok(())));
-            self.tables.push((Header::new(keyword, rows.len() as u64), unused, rows));
+        if rows.is_empty() {
+            return;
         }
+
+        let header = Header::new(keyword, rows.len() as u64);
+        let unused = ProvidedRows { keyword, read: Box::new(|_, _| Ok(())) };
+        self.tables.push(Added { header, rows: unused, strings: rows });
     }
 
     /// Adds a keyword of another reader, in place of one that was added before.
     pub(crate) fn forward(&mut self, reader: &Arc<Reader>, keyword: Keyword) -> Result<()> {
         if keyword.has_string() {
-            return reader.strings(keyword).map(|rows| self.add_strings(keyword, rows));
+            self.add_strings(keyword, reader.strings(keyword)?);
+            return Ok(());
         }
-        self.tables.retain(|table| table.0.keyword != keyword);
-        let (header, reader) = (reader.require(keyword)?.header().clone(), Arc::clone(reader));
+        self.tables.retain(|table| table.header.keyword != keyword);
+
+        let header = reader.require(keyword)?.header().clone();
+        let reader = Arc::clone(reader);
         self.add(header, move |first, target| reader.read(keyword, first, target));
         Ok(())
     }
 
     /// The reader, of the lowest version from 2 on that can hold the rows.
     pub(crate) fn finish(self) -> Result<Reader> {
-        let headers = || self.tables.iter().map(|table| &table.0);
-        let size = |header: &Header| {
-            let row = header.layout(self.dimension, Scalar::I32, Scalar::F64).size();
-            let string = usize::from(header.keyword.has_string()) * STRING_BYTES;
-            header.rows.saturating_mul((row + string) as u64) as f64 + 4096.0
-        };
-        let version = match headers().map(|header| header.rows).max() {
-            Some(rows) if rows > i32::MAX as u64 => Version::V4,
-            _ if headers().map(size).sum::<f64>() > i32::MAX.into() => Version::V3,
-            _ => Version::V2,
-        };
-        let (mut contents, mut all) = (Contents::new(version), Vec::new());
-        (contents.dimension, contents.opens_quickly) = (self.dimension, self.opens_quickly);
-        for (header, rows, strings) in self.tables {
-            let keyword = header.keyword;
-            let section = contents.section(header, Mark::default(), Scalar::F64);
-            let mut section =
-                section.map_err(|error| error.within(keyword).in_file(self.source.path()))?;
-            (section.stored_rows, section.strings) = (section.header.rows, strings);
+        let mut contents = Contents::new(self.lowest_version());
+        contents.dimension = self.dimension;
+        contents.opens_quickly = self.opens_quickly;
+
+        let mut provided = Vec::new();
+        for Added { header, rows, strings } in self.tables {
+            let mut section = contents
+                .section(header, Mark::default(), Scalar::F64)
+                .map_err(|error| error.within(rows.keyword).in_file(self.source.path()))?;
+            section.stored_rows = section.header.rows;
+            section.strings = strings;
+
             contents.sections.push(section);
-            all.push((keyword, rows));
+            provided.push(rows);
         }
-        Ok(Reader { source: self.source, storage: Storage::Provided(all), contents })
+        Ok(Reader { source: self.source, storage: Storage::Provided(provided), contents })
+    }
+
+    fn remove(&mut self, keyword: Keyword) -> Option<Added> {
+        let index = self.tables.iter().position(|table| table.header.keyword == keyword)?;
+        Some(self.tables.remove(index))
+    }
+
+    /// Programs write what they read in the version that they were told, so that must have room.
+    fn lowest_version(&self) -> Version {
+        let mut file_size = 0.0;
+        for Added { header, .. } in &self.tables {
+            if header.rows > i32::MAX as u64 {
+                return Version::V4;
+            }
+
+            let layout = header.layout(self.dimension, Scalar::I32, Scalar::F64);
+            let row_size = layout.size() + header.keyword.string_bytes();
+            file_size += header.rows.saturating_mul(row_size as u64) as f64 + HEADER_BYTES;
+        }
+
+        if file_size > i32::MAX.into() { Version::V3 } else { Version::V2 }
     }
 }

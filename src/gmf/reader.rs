@@ -1,8 +1,12 @@
-//! Reading a file of either encoding.
+//! Reading a file of either encoding. This file owns `Reader`.
+//!
+//! Opening has `binary_index` or `text_index` find the sections. A read is checked against its
+//! section and handed to `rows::binary`, `text::rows` or a provider's function, and a fault comes
+//! back with its keyword, its row and its place in the file.
 
+use std::fmt;
 use std::path::Path;
 
-use super::provided::Rows;
 use super::section::{Contents, Section};
 use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
 use crate::Encoding;
@@ -20,11 +24,27 @@ pub struct Reader {
     pub(super) contents: Contents,
 }
 
+/// Where the rows are.
 #[derive(Debug)]
 pub(super) enum Storage {
     Binary { swapped: bool },
     Text(TokenIndex),
-    Provided(Vec<(Keyword, Rows)>),
+    Provided(Vec<ProvidedRows>),
+}
+
+/// A keyword whose rows come from code.
+pub(super) struct ProvidedRows {
+    pub(super) keyword: Keyword,
+    pub(super) read: Box<ReadRows>,
+}
+
+/// Fills the arrays with the rows from a number on. The range and the width have been checked.
+type ReadRows = dyn Fn(u64, ColumnsMut<'_>) -> Result<()> + Send + Sync;
+
+impl fmt::Debug for ProvidedRows {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.keyword.fmt(formatter)
+    }
 }
 
 /// All rows of a keyword.
@@ -56,6 +76,7 @@ impl Reader {
             contents.opens_quickly = !source.is_copy();
             return Ok(Self { source, storage: Storage::Binary { swapped }, contents });
         }
+
         let source = source.into_text()?;
         let (contents, index) = text_index::index(&source, former)?;
         Ok(Self { source, storage: Storage::Text(index), contents })
@@ -110,9 +131,9 @@ impl Reader {
     }
 
     pub(crate) fn require(&self, keyword: Keyword) -> Result<&Section> {
-        let absent =
-            || Error::absent(format_args!("the file has no {keyword}")).in_file(self.path());
-        self.section(keyword).ok_or_else(absent)
+        self.section(keyword).ok_or_else(|| {
+            Error::absent(format_args!("the file has no {keyword}")).in_file(self.path())
+        })
     }
 
     /// Reads all rows of a keyword into new arrays. A keyword without a count may have no row.
@@ -122,8 +143,9 @@ impl Reader {
         self.check_range(section, 0, rows)?;
 
         let rows = rows as usize;
-        let references = usize::from(keyword.has_reference());
+        let references = if keyword.has_reference() { 1 } else { 0 };
         let width = section.width() - references;
+
         let in_file = |error: Error| error.within(keyword).in_file(self.path());
         let mut table = Table {
             width,
@@ -142,22 +164,30 @@ impl Reader {
     /// Fills the caller's arrays with the rows from `first` on, counted from 0.
     pub fn read(&self, keyword: Keyword, first: u64, mut target: ColumnsMut<'_>) -> Result<()> {
         let section = self.require(keyword)?;
+
         let misuse = |error: Error| error.within(keyword).in_file(self.path());
         if keyword.has_string() {
             return Err(misuse(Error::usage("rows with a string are read one at a time")));
         }
         target.check(section.width()).map_err(misuse)?;
         self.check_range(section, first, target.rows() as u64)?;
-        if let Storage::Provided(all) = &self.storage {
-            let rows = all.iter().find(|(provided, _)| *provided == keyword);
-            return rows.map_or(Ok(()), |(_, rows)| rows.0(first, target));
+
+        if let Storage::Provided(provided) = &self.storage {
+            return match provided.iter().find(|rows| rows.keyword == keyword) {
+                Some(rows) => (rows.read)(first, target),
+                None => Ok(()),
+            };
         }
+        if section.width() == 0 {
+            return Ok(());
+        }
+
         let outcome = match &section.irregular {
-            _ if section.width() == 0 => Ok(()),
             None => self.read_stored(section, first, target),
-            Some((_, places)) => {
+            Some(irregular) => {
+                // The columns that the file lacks read as 0.
                 target.clear();
-                self.read_stored(section, first, target.reordered(places))
+                self.read_stored(section, first, target.reordered(&irregular.places))
             }
         };
         outcome.map_err(|fault| {
@@ -185,34 +215,50 @@ impl Reader {
     /// Reads the rows of `Comments`, `ReferenceStrings` or `IRefGroups`.
     pub fn strings(&self, keyword: Keyword) -> Result<Vec<StringRow>> {
         let section = self.require(keyword)?;
+        let in_file = |error: Error| error.within(keyword).in_file(self.path());
+        if !keyword.has_string() {
+            return Err(in_file(Error::usage("the rows hold no string")));
+        }
+
         let rows = match self.storage {
-            _ if !keyword.has_string() => Err(Error::usage("the rows hold no string")),
             Storage::Binary { swapped } => strings::read_binary(&self.source, swapped, section),
-            _ => memory::collect(section.strings.iter().cloned()),
+            Storage::Text(_) | Storage::Provided(_) => {
+                memory::collect(section.strings.iter().cloned())
+            }
         };
-        rows.map_err(|error| error.within(keyword).in_file(self.path()))
+        rows.map_err(in_file)
     }
 
     /// Fails unless the file holds these rows.
     pub(crate) fn check_range(&self, section: &Section, first: u64, rows: u64) -> Result<()> {
-        let (header, stored) = (&section.header, section.stored_rows);
-        match first.saturating_add(rows) {
-            end if end <= stored => Ok(()),
-            _ if stored < header.rows => {
-                let error = header.in_row(stored, Error::damaged("the keyword's data ends here"));
-                Err(self.locate(section.start.offset, error))
-            }
-            end => Err(header
-                .in_row(end - 1, Error::usage("there is no such row"))
-                .in_file(self.path())),
+        let header = &section.header;
+        let end = first.saturating_add(rows);
+        if end <= section.stored_rows {
+            return Ok(());
         }
+
+        if section.stored_rows < header.rows {
+            let error = Error::damaged("the keyword's data ends here");
+            return Err(
+                self.locate(section.start.offset, header.in_row(section.stored_rows, error))
+            );
+        }
+
+        let error = Error::usage("there is no such row");
+        Err(header.in_row(end - 1, error).in_file(self.path()))
     }
 
     /// How many bytes of a text file the first `rows` rows take up; 0 in a binary file.
     pub(crate) fn text_length(&self, section: &Section, rows: u64) -> Result<u64> {
+        let Storage::Text(index) = &self.storage else { return Ok(0) };
+
         let values = rows * section.stored_layout().width() as u64;
-        let (Storage::Text(index), 1..) = (&self.storage, values) else { return Ok(0) };
-        Ok(self.text_of(index, section).end_of_value(values - 1)? - section.start.offset)
+        if values == 0 {
+            return Ok(0);
+        }
+
+        let end = self.text_of(index, section).end_of_value(values - 1)?;
+        Ok(end - section.start.offset)
     }
 
     fn text_of<'a>(&'a self, index: &'a TokenIndex, section: &Section) -> text::rows::Stored<'a> {
@@ -227,13 +273,14 @@ impl Reader {
 
     /// Places `error` at a row of numbers.
     pub(super) fn locate_row(&self, section: &Section, row: u64, error: Error) -> Error {
-        let (layout, start) = (section.stored_layout(), section.start.offset);
-        let offset = match &self.storage {
-            Storage::Text(index) => self
-                .text_of(index, section)
-                .end_of_value(row * layout.width() as u64)
-                .unwrap_or(start),
-            _ => start + row * layout.size() as u64,
+        let layout = section.stored_layout();
+        let start = section.start.offset;
+
+        let offset = if let Storage::Text(index) = &self.storage {
+            let first_value = row * layout.width() as u64;
+            self.text_of(index, section).end_of_value(first_value).unwrap_or(start)
+        } else {
+            start + row * layout.size() as u64
         };
         self.locate(offset, error)
     }
@@ -252,14 +299,16 @@ impl Reader {
         first: u64,
         target: ColumnsMut<'_>,
     ) -> Result<(), Fault> {
-        let (source, start) = (&self.source, section.start);
-        match self.storage {
-            Storage::Text(ref index) => self.text_of(index, section).read(first, target),
-            _ => {
-                let swapped = matches!(self.storage, Storage::Binary { swapped: true });
-                let layout = section.stored_layout();
-                binary::Stored { source, offset: start.offset, layout, swapped }.read(first, target)
-            }
+        if let Storage::Text(index) = &self.storage {
+            return self.text_of(index, section).read(first, target);
         }
+
+        let stored = binary::Stored {
+            source: &self.source,
+            offset: section.start.offset,
+            layout: section.stored_layout(),
+            swapped: matches!(self.storage, Storage::Binary { swapped: true }),
+        };
+        stored.read(first, target)
     }
 }

@@ -1,4 +1,8 @@
-//! What opening a file finds out: where each keyword's data is, and how it is stored.
+//! What opening a file finds out: where each keyword's data is, and how it is stored. This file owns
+//! `Section` and `Contents`.
+//!
+//! `binary_index` and `text_index` make a section for each header, give it its length, and have it
+//! work out how many rows that holds. `Reader` then only looks things up.
 
 use std::collections::BTreeMap;
 
@@ -13,15 +17,40 @@ pub struct Section {
     pub(super) header: Header,
     /// A row as the caller sees it, in the file's types.
     pub(super) layout: Layout,
-    /// A row as it is stored, where that is different: the types, and each stored column's
-    /// place in the caller's row.
-    pub(super) irregular: Option<(Layout, Vec<Option<usize>>)>,
+    /// A row as it is stored, where that is different.
+    pub(super) irregular: Option<Irregular>,
     pub(super) start: Mark,
     /// The length of the data: numbers in a text file, bytes in a binary one.
     pub(super) length: u64,
     pub(super) stored_rows: u64,
     /// In a text file, the rows of a keyword with strings.
     pub(super) strings: Vec<StringRow>,
+}
+
+/// A stored row with fewer or more columns than the caller sees.
+#[derive(Clone, Debug)]
+pub(super) struct Irregular {
+    layout: Layout,
+    /// Each stored column's place in the caller's row, if it has one.
+    pub(super) places: Vec<Option<usize>>,
+}
+
+/// What the lengths of a section and of its rows count.
+#[derive(Clone, Copy)]
+pub(super) enum Unit {
+    /// The numbers of a text file.
+    Values,
+    /// The bytes of a binary file that has such integers.
+    Bytes { integer: Scalar },
+}
+
+impl Unit {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Values => "values",
+            Self::Bytes { .. } => "bytes",
+        }
+    }
 }
 
 impl Section {
@@ -35,14 +64,19 @@ impl Section {
     ) -> Result<Self> {
         let shown = dimension.max(2);
         header.check(shown)?;
-        let irregular = (dimension < shown).then(|| {
+
+        let mut irregular = None;
+        if dimension < shown {
             // Each vector or matrix of a one-dimensional file is the first part of the shown one.
-            let starts = header
-                .groups(shown)
-                .into_iter()
-                .scan(0, |next, (_, width)| Some(Some(std::mem::replace(next, *next + width))));
-            (header.layout(dimension, integer, real), starts.collect())
-        });
+            let mut places = Vec::new();
+            let mut place = 0;
+            for (_, width) in header.groups(shown) {
+                places.push(Some(place));
+                place += width;
+            }
+            irregular = Some(Irregular { layout: header.layout(dimension, integer, real), places });
+        }
+
         let layout = header.layout(shown, integer, real);
         Ok(Self {
             header,
@@ -75,7 +109,7 @@ impl Section {
     }
 
     pub(super) fn stored_layout(&self) -> &Layout {
-        self.irregular.as_ref().map_or(&self.layout, |(layout, _)| layout)
+        self.irregular.as_ref().map_or(&self.layout, |irregular| &irregular.layout)
     }
 
     /// Whether this is a keyword without a count that was written without its row. Metris says
@@ -89,64 +123,99 @@ impl Section {
         self.header.rows.checked_mul(row_length as u64) == Some(self.length)
     }
 
-    /// Works out the stored rows from the length, given that of one row and of one integer.
-    pub(super) fn measure(
-        &mut self,
-        row_length: usize,
-        integer_length: usize,
-        unit: &str,
-    ) -> Result<()> {
+    /// Works out the stored rows from the length, given that of one row.
+    pub(super) fn measure(&mut self, row_length: usize, unit: Unit) -> Result<()> {
         let Header { keyword, rows, .. } = self.header;
         if self.is_exact(row_length) || (row_length == 0 && !keyword.is_strict()) {
             self.stored_rows = rows;
             return Ok(());
         }
         if keyword.is_strict() {
-            let (length, expected) = (self.length, u128::from(rows) * row_length as u128);
-            let error = Error::damaged(format_args!(
-                "{rows} rows of {row_length} {unit} make {expected}, but the file has {length}"
-            ));
-            return Err(match self.length_of_each_row() {
-                Some(each) => error.noting(format_args!("that is {each} to a row")),
-                None => error,
-            });
+            return Err(self.wrong_length(row_length, unit));
         }
-        self.stored_rows = self.length / row_length as u64;
-        // Surplus that makes no whole rows, but is the same for each, is a dialect's extra
-        // columns. BAMG has one in SubDomainFromGeom, and files up to libMeshb 7.24 a distance.
-        let has_distance = keyword.had_distance()
-            && rows > 1
-            && self.length_of_each_row().is_some_and(|each| each <= 2 * row_length as u64);
-        let is_dialect = !self.length.is_multiple_of(row_length as u64)
-            || keyword == Keyword::SubDomainFromGeom
-            || has_distance;
-        let is_plain = keyword.has_count() && !keyword.has_string() && self.irregular.is_none();
-        match self.length_of_each_row().filter(|_| is_dialect && is_plain) {
-            Some(each) if each < row_length as u64 => self.stored_rows = 0,
-            Some(each) => self.widen(each - row_length as u64, integer_length),
-            None => {}
+
+        let row_length = row_length as u64;
+        self.stored_rows = self.length / row_length;
+
+        if let Some(each) = self.length_of_each_row()
+            && self.is_dialect(each, row_length)
+        {
+            if each < row_length {
+                self.stored_rows = 0;
+            } else {
+                self.widen(each - row_length, unit);
+            }
         }
         Ok(())
     }
 
-    pub(super) fn length_of_each_row(&self) -> Option<u64> {
+    fn wrong_length(&self, row_length: usize, unit: Unit) -> Error {
         let rows = self.header.rows;
-        (rows > 0 && self.length > 0 && self.length.is_multiple_of(rows))
-            .then(|| self.length / rows)
+        let expected = u128::from(rows) * row_length as u128;
+        let error = Error::damaged(format_args!(
+            "{rows} rows of {row_length} {} make {expected}, but the file has {}",
+            unit.name(),
+            self.length
+        ));
+
+        match self.length_of_each_row() {
+            Some(each) => error.noting(format_args!("that is {each} to a row")),
+            None => error,
+        }
     }
 
-    fn widen(&mut self, surplus: u64, integer_length: usize) {
+    /// Whether the announced rows have the length `each`, in place of the usual `row_length`.
+    fn is_dialect(&self, each: u64, row_length: u64) -> bool {
+        let Header { keyword, rows, .. } = self.header;
+        if !keyword.has_count() || keyword.has_string() || self.irregular.is_some() {
+            return false;
+        }
+
+        // Surplus that makes no whole rows, but is the same for each, is a dialect's extra
+        // columns. BAMG has one in SubDomainFromGeom, and files up to libMeshb 7.24 a distance.
+        let has_distance = keyword.had_distance() && rows > 1 && each <= 2 * row_length;
+        !self.length.is_multiple_of(row_length)
+            || keyword == Keyword::SubDomainFromGeom
+            || has_distance
+    }
+
+    /// The length of a row, if the announced rows share the section's evenly.
+    pub(super) fn length_of_each_row(&self) -> Option<u64> {
+        let rows = self.header.rows;
+        if rows == 0 || self.length == 0 || !self.length.is_multiple_of(rows) {
+            return None;
+        }
+        Some(self.length / rows)
+    }
+
+    /// Takes each row's surplus for integer columns that the caller does not see, if it can be.
+    fn widen(&mut self, surplus: u64, unit: Unit) {
         const MOST_EXTRA_COLUMNS: u64 = 16;
-        let extra = surplus / integer_length as u64;
-        if extra > MOST_EXTRA_COLUMNS || !surplus.is_multiple_of(integer_length as u64) {
+
+        let (integer, integer_length) = match unit {
+            Unit::Values => (Scalar::I32, 1),
+            Unit::Bytes { integer } => (integer, integer.size() as u64),
+        };
+        let extra = surplus / integer_length;
+        if extra > MOST_EXTRA_COLUMNS || !surplus.is_multiple_of(integer_length) {
             return;
         }
-        let scalar = if integer_length == 8 { Scalar::I64 } else { Scalar::I32 };
-        let stored =
-            Layout::of(self.layout.runs().iter().copied().chain([(scalar, extra as usize)]));
-        let places = (0..stored.width()).map(|at| (at < self.width()).then_some(at)).collect();
-        (self.irregular, self.stored_rows) = (Some((stored, places)), self.header.rows);
+
+        let runs = self.layout.runs().iter().copied();
+        let layout = Layout::of(runs.chain([(integer, extra as usize)]));
+        let mut places: Vec<_> = (0..self.width()).map(Some).collect();
+        places.resize(layout.width(), None);
+
+        self.irregular = Some(Irregular { layout, places });
+        self.stored_rows = self.header.rows;
     }
+}
+
+/// The fault of a keyword that was announced and got no rows.
+#[derive(Debug)]
+pub(super) struct Unkept {
+    pub(super) offset: u64,
+    pub(super) error: Error,
 }
 
 /// Everything that indexing a file yields.
@@ -163,9 +232,9 @@ pub(super) struct Contents {
     pub(super) skipped: Vec<String>,
     /// Whether finding all this read only the headers.
     pub(super) opens_quickly: bool,
-    /// Keywords that were announced and got no rows, each with its offset and that fault.
-    /// Programs may begin a keyword twice, so a later one of the same name clears it.
-    pub(super) unkept: BTreeMap<Keyword, (u64, Error)>,
+    /// Keywords that were announced and got no rows. Programs may begin a keyword twice, so a
+    /// later one of the same name clears the fault.
+    pub(super) unkept: BTreeMap<Keyword, Unkept>,
     /// The former keywords of the program that opens the file.
     pub(super) former: &'static [Keyword],
 }
@@ -209,19 +278,24 @@ impl Contents {
     pub(super) fn add(&mut self, section: Section) {
         let keyword = section.header.keyword;
         self.unkept.remove(&keyword);
-        if let Some(at) = self.sections.iter().position(|other| other.header.keyword == keyword)
-            && self.sections.remove(at).length > 0
-        {
-            self.skip(format!("an earlier {keyword}, which a later one replaces"));
+
+        if let Some(at) = self.sections.iter().position(|other| other.header.keyword == keyword) {
+            let earlier = self.sections.remove(at);
+            if earlier.length > 0 {
+                self.skip(format!("an earlier {keyword}, which a later one replaces"));
+            }
         }
+
         if section.stored_layout().width() > section.width() {
             self.skip(format!("the columns of {keyword} after the first {}", section.width()));
         }
         self.sections.push(section);
     }
 
+    /// Notes something that cannot be read. A file of junk must not make the list long.
     pub(super) fn skip(&mut self, what: String) {
         const MOST_NAMED: usize = 50;
+
         let what = if self.skipped.len() < MOST_NAMED { what } else { "more".to_owned() };
         if !self.skipped.contains(&what) {
             self.skipped.push(what);
@@ -231,5 +305,39 @@ impl Contents {
 
 /// The type of reals that `FloatingPointPrecision` means by this many bits.
 pub(crate) fn real_of(bits: i64) -> Option<Scalar> {
-    [Scalar::F32, Scalar::F64].into_iter().find(|real| real.size() as i64 * 8 == bits)
+    match bits {
+        32 => Some(Scalar::F32),
+        64 => Some(Scalar::F64),
+        _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A section of a text file with so many values.
+    fn measured(keyword: Keyword, rows: u64, values: u64) -> Result<Section> {
+        let header = Header::new(keyword, rows);
+        let mut section = Section::new(header, Mark::default(), 3, Scalar::I32, Scalar::F64)?;
+        section.length = values;
+
+        section.measure(section.width(), Unit::Values)?;
+        Ok(section)
+    }
+
+    #[test]
+    fn only_an_auxiliary_keyword_may_differ_from_its_count() {
+        assert_eq!(measured(Keyword::Triangles, 3, 12).unwrap().stored_rows, 3);
+        assert!(measured(Keyword::Triangles, 3, 8).is_err());
+        assert_eq!(measured(Keyword::Corners, 3, 2).unwrap().stored_rows, 2);
+    }
+
+    #[test]
+    fn an_even_surplus_is_an_extra_column() {
+        let section = measured(Keyword::NormalAtVertices, 3, 9).unwrap();
+
+        assert_eq!(section.stored_rows, 3);
+        assert_eq!(section.irregular.unwrap().places, [Some(0), Some(1), None]);
+    }
 }

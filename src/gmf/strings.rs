@@ -1,99 +1,24 @@
-//! The keywords whose rows hold a string: `Comments`, `ReferenceStrings` and `IRefGroups`.
+//! Reading the keywords whose rows hold a string: `Comments`, `ReferenceStrings` and `IRefGroups`.
+//!
+//! A binary file's rows have one size, and are read on demand. In text a string can look like
+//! anything, so `text_index` has them scanned when it meets their header, to learn where they end.
 
-use super::{Header, Keyword, Section};
+use super::string_row::{is_keyword, keyword_named};
+use super::{Header, Keyword, STRING_BYTES, Section, StringRow};
 use crate::error::{Error, Result};
 use crate::io::{Source, Words};
 use crate::memory;
-use crate::rows::{Scalar, Value};
+use crate::rows::{Layout, Scalar};
 use crate::text::{self, Scanner, parse};
-
-/// The room for a string in a binary file, its terminator included.
-pub(crate) const STRING_BYTES: usize = 256;
 
 /// These rows are held in memory, so their number is bounded.
 const MOST_ROWS: u64 = 1 << 20;
 
-/// A row of a keyword that has a string.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct StringRow {
-    /// None in `Comments`; the keyword and the reference in `ReferenceStrings`; the index, the
-    /// keyword and the size in `IRefGroups`.
-    pub integers: Vec<i64>,
-    /// The string as stored. The format names no encoding.
-    pub bytes: Vec<u8>,
-}
-
-/// How a row with a string is printed.
-#[derive(Clone, Copy)]
-pub(super) struct LineStyle {
-    /// Whether the keyword's count does not cover the row.
-    pub(super) is_surplus: bool,
-    /// Whether a blank follows every name of a group.
-    pub(super) parts_names: bool,
-}
-
-impl StringRow {
-    /// The string, read as UTF-8 or else as Latin-1.
-    pub fn text(&self) -> String {
-        text::decode(&self.bytes)
-    }
-
-    /// The row as a line of a text file.
-    pub(super) fn to_line(&self, keyword: Keyword, style: LineStyle) -> Vec<u8> {
-        let is_line_end = |byte: &u8| b"\r\n".contains(byte);
-        let length = self.bytes.iter().rposition(|byte| !is_line_end(byte)).map_or(0, |at| at + 1);
-        let flat = |byte: &u8| if is_line_end(byte) { b' ' } else { *byte };
-        let mut string: Vec<u8> = self.bytes[..length].iter().map(flat).collect();
-        // A reader takes such a line for prose, in which a keyword would count.
-        let is_prose = style.is_surplus && keyword != Keyword::ReferenceStrings;
-        if is_prose && string.split(|&byte| text::is_blank(byte) || byte == b'#').any(is_keyword) {
-            string.splice(0..0, *b"# ");
-        }
-        let integers: String = self.integers.iter().map(|integer| format!("{integer} ")).collect();
-        if keyword != Keyword::IRefGroups {
-            return [integers.as_bytes(), &string, b"\n"].concat();
-        }
-
-        // Today's libMeshb puts nothing between the name and the index. That stays where it reads back.
-        let ends_like_number = |last: &u8| last.is_ascii_digit() || b"-+ ".contains(last);
-        if style.parts_names || string.last().is_some_and(ends_like_number) {
-            string.push(b' ');
-        }
-        [&string, integers.as_bytes(), b"\n"].concat()
-    }
-
-    /// The row as a binary file stores it.
-    pub(super) fn to_packed(&self, keyword: Keyword, integer: Scalar) -> Result<Vec<u8>> {
-        if self.bytes.len() >= STRING_BYTES {
-            let (length, most) = (self.bytes.len(), STRING_BYTES - 1);
-            return Err(Error::overflow(format_args!(
-                "a string of {length} bytes is longer than {most}"
-            )));
-        }
-        let mut integers = vec![0; self.integers.len() * integer.size()];
-        for (bytes, &value) in integers.chunks_mut(integer.size()).zip(&self.integers) {
-            integer.put(Value::Integer(value), bytes)?;
-        }
-        let mut string = self.bytes.clone();
-        string.resize(STRING_BYTES, 0);
-        Ok(if keyword == Keyword::IRefGroups { [string, integers] } else { [integers, string] }
-            .concat())
-    }
-}
-
-fn keyword_named(word: &[u8]) -> Option<Keyword> {
-    std::str::from_utf8(word).ok().and_then(Keyword::from_name)
-}
-
-fn is_keyword(word: &[u8]) -> bool {
-    keyword_named(word).is_some()
-}
-
 fn check_count(rows: u64) -> Result<()> {
-    match rows {
-        ..=MOST_ROWS => Ok(()),
-        _ => Err(Error::limit(format_args!("{rows} strings are over the limit of {MOST_ROWS}"))),
+    if rows > MOST_ROWS {
+        return Err(Error::limit(format_args!("{rows} strings are over the limit of {MOST_ROWS}")));
     }
+    Ok(())
 }
 
 pub(super) fn read_binary(
@@ -102,25 +27,39 @@ pub(super) fn read_binary(
     section: &Section,
 ) -> Result<Vec<StringRow>> {
     check_count(section.stored_rows)?;
+
     let mut words = Words::new(source, swapped);
     words.seek(section.start.offset);
-    let string = |words: &mut Words<'_>| {
-        Ok::<_, Error>(
-            words.bytes::<STRING_BYTES>()?.into_iter().take_while(|&byte| byte != 0).collect(),
-        )
-    };
-    let integers = |words: &mut Words<'_>| {
-        let read =
-            |scalar| if scalar == Scalar::I64 { words.i64() } else { words.i32().map(i64::from) };
-        section.layout.columns().map(read).collect::<Result<_>>()
-    };
-    let row = |_| match section.header.keyword {
-        Keyword::IRefGroups => {
-            Ok(StringRow { bytes: string(&mut words)?, integers: integers(&mut words)? })
-        }
-        _ => Ok(StringRow { integers: integers(&mut words)?, bytes: string(&mut words)? }),
-    };
-    memory::collect_results((0..section.stored_rows).map(row))
+
+    let rows = (0..section.stored_rows).map(|_| binary_row(&mut words, section));
+    memory::collect_results(rows)
+}
+
+fn binary_row(words: &mut Words<'_>, section: &Section) -> Result<StringRow> {
+    // Only a group has its string before its integers.
+    if section.header.keyword == Keyword::IRefGroups {
+        let bytes = binary_string(words)?;
+        let integers = binary_integers(words, &section.layout)?;
+        return Ok(StringRow { integers, bytes });
+    }
+
+    let integers = binary_integers(words, &section.layout)?;
+    let bytes = binary_string(words)?;
+    Ok(StringRow { integers, bytes })
+}
+
+fn binary_string(words: &mut Words<'_>) -> Result<Vec<u8>> {
+    let padded = words.bytes::<STRING_BYTES>()?;
+    Ok(padded.into_iter().take_while(|&byte| byte != 0).collect())
+}
+
+fn binary_integers(words: &mut Words<'_>, layout: &Layout) -> Result<Vec<i64>> {
+    let mut integers = Vec::new();
+    for scalar in layout.columns() {
+        let integer = if scalar == Scalar::I64 { words.i64()? } else { words.i32()?.into() };
+        integers.push(integer);
+    }
+    Ok(integers)
 }
 
 /// Reads the rows that follow a header in a text file, and leaves `scanner` after them.
@@ -196,15 +135,23 @@ fn reference_string(mut line: &[u8]) -> Option<StringRow> {
 
 /// `string index keyword size`, perhaps without a blank after the string.
 fn group(mut line: &[u8]) -> Option<StringRow> {
+    // The string may hold blanks and digits, so the integers are taken from the end.
     let mut integers = vec![0; 3];
     for integer in integers.iter_mut().rev() {
         line = line.trim_ascii_end();
-        let digits = line.iter().rposition(|byte| !byte.is_ascii_digit()).map_or(0, |at| at + 1);
-        let number;
-        (line, number) = line.split_at(digits - usize::from(line[..digits].ends_with(b"-")));
-        *integer = parse::integer(number).ok()?;
+
+        let digits = line.iter().rev().take_while(|byte| byte.is_ascii_digit()).count();
+        let mut start = line.len() - digits;
+        if line[..start].ends_with(b"-") {
+            start -= 1;
+        }
+
+        *integer = parse::integer(&line[start..]).ok()?;
+        line = &line[..start];
     }
-    Some(StringRow { integers, bytes: line.strip_suffix(b" ").unwrap_or(line).to_vec() })
+
+    let string = line.strip_suffix(b" ").unwrap_or(line);
+    Some(StringRow { integers, bytes: string.to_vec() })
 }
 
 /// A comment is a whole line, whatever it says. But a count that is too high must not swallow the
@@ -311,4 +258,26 @@ fn lines_before_keyword(
 
 fn comment(line: &[u8]) -> StringRow {
     StringRow { integers: Vec::new(), bytes: line.to_vec() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(integers: &[i64], string: &str) -> Option<StringRow> {
+        Some(StringRow { integers: integers.to_vec(), bytes: string.into() })
+    }
+
+    #[test]
+    fn a_group_ends_in_three_integers() {
+        assert_eq!(group(b"left wing1 6 20 "), row(&[1, 6, 20], "left wing"));
+        assert_eq!(group(b"wing 2 -1 6 20"), row(&[-1, 6, 20], "wing 2"));
+        assert_eq!(group(b"wing 6 20"), None);
+    }
+
+    #[test]
+    fn a_reference_string_starts_with_two_integers() {
+        assert_eq!(reference_string(b" 6 3 far field"), row(&[6, 3], "far field"));
+        assert_eq!(reference_string(b"Triangles"), None);
+    }
 }

@@ -1,6 +1,10 @@
 //! Opening a text file: finding the keywords, and counting the values after each.
+//!
+//! The `Indexer` skips over numbers and stops at each word. A word closes the section before it,
+//! whose values are then checked against its header, and opens the next if it is a keyword. The
+//! sections go into the `Contents`, and the `TokenIndex` lets `Reader` find any row later.
 
-use super::section::{Contents, Section};
+use super::section::{Contents, Section, Unit, Unkept};
 use super::{Header, Keyword, Version, strings};
 use crate::error::{Error, Result};
 use crate::io::Source;
@@ -14,6 +18,7 @@ pub(super) fn index(source: &Source, former: &'static [Keyword]) -> Result<(Cont
     let mut scanner = Scanner::default();
     scanner.comments = true;
     let version = read_version(source, &mut scanner)?;
+
     let indexer = Indexer::new(source, scanner);
     let mut walk = Walk {
         source,
@@ -22,12 +27,14 @@ pub(super) fn index(source: &Source, former: &'static [Keyword]) -> Result<(Cont
         open: Open::Nothing,
         ended: false,
     };
+
     while let Some(word) = walk.next_word()? {
         walk.close(Some(&word))?;
         walk.begin(word)?;
     }
     walk.close(None)?;
-    if let Some((_, (offset, error))) = walk.contents.unkept.pop_first() {
+
+    if let Some((_, Unkept { offset, error })) = walk.contents.unkept.pop_first() {
         return Err(source.at_line(offset, error));
     }
     if walk.contents.dimension == 0 {
@@ -38,17 +45,19 @@ pub(super) fn index(source: &Source, former: &'static [Keyword]) -> Result<(Cont
 
 fn read_version(source: &Source, scanner: &mut Scanner) -> Result<Version> {
     let name = Keyword::VersionFormatted.name();
+
     while scanner.offset() < LONGEST_PREAMBLE {
-        match scanner.token(source) {
-            Ok(token) if token.eq_ignore_ascii_case(name.as_bytes()) => {
-                let version = parse::integer(scanner.token(source)?).and_then(Version::from_file);
-                return version
-                    .map_err(|error| source.at_line(scanner.offset(), error.within(name)));
-            }
+        let token = match scanner.token(source) {
             Ok([]) | Err(_) => break,
-            Ok(_) => {}
+            Ok(token) => token,
+        };
+
+        if token.eq_ignore_ascii_case(name.as_bytes()) {
+            let version = parse::integer(scanner.token(source)?).and_then(Version::from_file);
+            return version.map_err(|error| source.at_line(scanner.offset(), error.within(name)));
         }
     }
+
     let error = match text::foreign_content(&source.head(256)?) {
         Some(content) => Error::unsupported(format_args!("not a GMF file: it is {content}")),
         None => Error::unsupported(format_args!("not a GMF file: it does not start with {name}")),
@@ -83,23 +92,35 @@ impl Walk<'_> {
     fn next_word(&mut self) -> Result<Option<Word>> {
         while self.indexer.next_word()?.is_some() {
             let at = self.indexer.mark();
-            let scanner = &mut self.indexer.scanner;
-            let token = scanner.token(self.source)?;
+            let token = self.indexer.scanner.token(self.source)?;
+
+            // Such as "nan", which starts like a word.
             if parse::is_number(token) {
                 self.indexer.count += 1;
                 continue;
             }
+
             let text = token.to_vec();
-            let opens_quote = text.iter().filter(|&&byte| byte == b'"').count() % 2 == 1;
-            if opens_quote
-                && scanner.skip_while(self.source, |byte| !b"\"\r\n".contains(&byte))?.is_some()
-            {
-                scanner.advance();
+            let quotes = text.iter().filter(|&&byte| byte == b'"').count();
+            if quotes % 2 == 1 {
+                self.skip_quoted()?;
             }
+
             let keyword = self.keyword_named(&text);
             return Ok(Some(Word { text, at, keyword }));
         }
         Ok(None)
+    }
+
+    /// Moves past the closing quote or the line's end. No keyword counts within a quoted name.
+    fn skip_quoted(&mut self) -> Result<()> {
+        let scanner = &mut self.indexer.scanner;
+
+        let closing = scanner.skip_while(self.source, |byte| !b"\"\r\n".contains(&byte))?;
+        if closing.is_some() {
+            scanner.advance();
+        }
+        Ok(())
     }
 
     fn keyword_named(&self, word: &[u8]) -> Option<Keyword> {
@@ -121,14 +142,19 @@ impl Walk<'_> {
         let mut candidate = self.contents.section(header, section.start, self.contents.real())?;
         candidate.length = section.length;
 
-        let fits = candidate.is_exact(candidate.stored_layout().width());
-        Ok(fits.then_some(candidate))
+        if !candidate.is_exact(candidate.stored_layout().width()) {
+            return Ok(None);
+        }
+        Ok(Some(candidate))
     }
 
     /// Whether the text at `offset` is the first on its line, or follows `End`.
     fn starts_line(&self, offset: u64) -> Result<bool> {
-        let mut before = vec![0; offset.min(256) as usize];
+        const LONGEST_INDENT: u64 = 256;
+
+        let mut before = vec![0; offset.min(LONGEST_INDENT) as usize];
         self.source.read_at(offset - before.len() as u64, &mut before)?;
+
         let kept = before.iter().rposition(|byte| !b" \t".contains(byte)).map_or(0, |at| at + 1);
         Ok(matches!(before[..kept], [] | [.., b'\n' | b'\r'] | [.., b'E', b'n', b'd']))
     }
@@ -140,30 +166,42 @@ impl Walk<'_> {
         }
     }
 
+    /// Opens what a word starts.
     fn begin(&mut self, word: Word) -> Result<()> {
-        let (offset, after) = (word.at.offset, self.indexer.scanner.offset());
         let Some(keyword) = word.keyword else {
             self.open = Open::Unknown(word);
             return Ok(());
         };
-        // A title such as "a mesh of triangles" has the name, but neither the case nor a count.
-        let is_prose = if self.ended {
-            !self.starts_line(offset)?
-        } else if word.text == keyword.name().as_bytes() {
-            false
-        } else if keyword == Keyword::End {
-            !self.starts_line(offset)?
-        } else {
-            let has_number = parse::is_number(self.indexer.scanner.token(self.source)?);
-            self.indexer.scanner.seek(after);
-            !has_number
-        };
-        match (!is_prose).then(|| self.begin_keyword(keyword)) {
-            Some(Err(_)) if self.ended => self.indexer.scanner.seek(after),
-            Some(Err(error)) => return Err(self.source.at_line(offset, error.within(keyword))),
-            _ => {}
+        if self.is_prose(&word, keyword)? {
+            return Ok(());
+        }
+
+        let after_word = self.indexer.scanner.offset();
+        if let Err(error) = self.begin_keyword(keyword) {
+            if !self.ended {
+                return Err(self.source.at_line(word.at.offset, error.within(keyword)));
+            }
+            self.indexer.scanner.seek(after_word);
         }
         Ok(())
+    }
+
+    /// Whether a word only happens to be a keyword's name. A title such as "a mesh of triangles"
+    /// has the name, but neither the case nor a count.
+    fn is_prose(&mut self, word: &Word, keyword: Keyword) -> Result<bool> {
+        let has_right_case = word.text == keyword.name().as_bytes();
+        if has_right_case && !self.ended {
+            return Ok(false);
+        }
+        if self.ended || keyword == Keyword::End {
+            return Ok(!self.starts_line(word.at.offset)?);
+        }
+
+        let scanner = &mut self.indexer.scanner;
+        let after_word = scanner.offset();
+        let has_number = parse::is_number(scanner.token(self.source)?);
+        scanner.seek(after_word);
+        Ok(!has_number)
     }
 
     fn begin_keyword(&mut self, keyword: Keyword) -> Result<()> {
@@ -176,11 +214,15 @@ impl Walk<'_> {
                 return Err(Error::damaged("Dimension must come first"));
             }
         }
+
         let header = Header::parse(keyword, |_| self.integer())?;
         let start = self.indexer.mark();
+
+        // What may come before Dimension does not depend on it.
         let dimension = if self.contents.dimension == 0 { 3 } else { self.contents.dimension };
-        let (integer, real) = (self.contents.version.integer(), self.contents.real());
-        let mut section = Section::new(header, start, dimension, integer, real)?;
+        let integer = self.contents.version.integer();
+        let mut section = Section::new(header, start, dimension, integer, self.contents.real())?;
+
         if keyword.has_string() {
             section.strings =
                 strings::scan(self.source, &mut self.indexer.scanner, &section.header)?;
@@ -193,6 +235,7 @@ impl Walk<'_> {
             }
             self.indexer.scanner.seek(start.offset);
         }
+
         self.open = Open::Section(section);
         Ok(())
     }
@@ -200,16 +243,34 @@ impl Walk<'_> {
     /// Ends what is open at the next word, or at the end of the file.
     fn close(&mut self, next: Option<&Word>) -> Result<()> {
         let end = next.map_or(self.indexer.mark(), |word| word.at);
-        let mut section = match std::mem::replace(&mut self.open, Open::Nothing) {
-            Open::Section(section) => section,
-            Open::Unknown(word) if !self.ended && word.text[0].is_ascii_alphabetic() => {
-                if end.count > word.at.count || next.is_some_and(|next| next.text[0] == b'"') {
-                    self.contents.skip(format!("the unknown keyword {}", text::decode(&word.text)));
-                }
-                return Ok(());
-            }
-            _ => return Ok(()),
-        };
+
+        match std::mem::replace(&mut self.open, Open::Nothing) {
+            Open::Section(section) => self.close_section(section, end, next)?,
+            Open::Unknown(word) => self.close_unknown(&word, end, next),
+            Open::Nothing => {}
+        }
+        Ok(())
+    }
+
+    /// Notes a word as an unknown keyword if it has data: numbers, or a quoted name.
+    fn close_unknown(&mut self, word: &Word, end: Mark, next: Option<&Word>) {
+        if self.ended || !word.text[0].is_ascii_alphabetic() {
+            return;
+        }
+
+        let has_numbers = end.count > word.at.count;
+        let has_name = next.is_some_and(|next| next.text[0] == b'"');
+        if has_numbers || has_name {
+            self.contents.skip(format!("the unknown keyword {}", text::decode(&word.text)));
+        }
+    }
+
+    fn close_section(
+        &mut self,
+        mut section: Section,
+        end: Mark,
+        next: Option<&Word>,
+    ) -> Result<()> {
         if !section.header.keyword.has_string() {
             section.length = end.count - section.start.count;
         }
@@ -218,18 +279,8 @@ impl Walk<'_> {
         }
 
         let Header { keyword, rows, .. } = section.header;
-        let width = section.stored_layout().width();
-        if self.ended {
-            let stands_alone = next.map_or(Ok(true), |word| {
-                Ok::<_, Error>(word.keyword.is_some() || self.starts_line(word.at.offset)?)
-            })?;
-            let row_length = if keyword.has_string() { 1 } else { width };
-            let surplus = u64::from(keyword == Keyword::ByteFlow);
-            if !stands_alone
-                || rows.checked_mul(row_length as u64) != section.length.checked_sub(surplus)
-            {
-                return Ok(());
-            }
+        if self.ended && !self.is_well_formed(&section, next)? {
+            return Ok(());
         }
         if !keyword.has_string() {
             self.check_for_junk(&section, next)?;
@@ -238,28 +289,49 @@ impl Walk<'_> {
         let offset = section.start.offset;
         match self.measure(&mut section).map_err(|error| error.within(keyword)) {
             Err(error) if section.length == 0 => {
-                self.contents.unkept.insert(keyword, (offset, error));
+                self.contents.unkept.insert(keyword, Unkept { offset, error });
                 return Ok(());
             }
             measured => measured.map_err(|error| self.source.at_line(offset, error))?,
         }
 
+        // A short keyword at the very end has been cut, unless all its rows are equally short.
         let is_dialect = section.length_of_each_row().is_some() && rows > 1;
         if next.is_none() && section.stored_rows < rows && !is_dialect {
             let error =
                 section.header.in_row(section.stored_rows, Error::damaged("the file ends here"));
             return Err(self.source.at_line(end.offset, error));
         }
-        self.ended |= keyword == Keyword::End;
+
+        if keyword == Keyword::End {
+            self.ended = true;
+        }
         self.contents.add(section);
         Ok(())
+    }
+
+    /// Whether a section has just its announced rows, and no prose follows on its last line.
+    fn is_well_formed(&self, section: &Section, next: Option<&Word>) -> Result<bool> {
+        if let Some(word) = next
+            && word.keyword.is_none()
+            && !self.starts_line(word.at.offset)?
+        {
+            return Ok(false);
+        }
+
+        let Header { keyword, rows, .. } = section.header;
+        let row_length = if keyword.has_string() { 1 } else { section.stored_layout().width() };
+
+        // ByteFlow's count leaves out the size that comes before its words.
+        let uncounted = if keyword == Keyword::ByteFlow { 1 } else { 0 };
+        Ok(rows.checked_mul(row_length as u64) == section.length.checked_sub(uncounted))
     }
 
     /// Works out the rows that a section holds, and checks its count against them.
     fn measure(&self, section: &mut Section) -> Result<()> {
         let Header { keyword, rows, .. } = section.header;
         if !keyword.has_string() {
-            section.measure(section.stored_layout().width(), 1, "values")?;
+            section.measure(section.stored_layout().width(), Unit::Values)?;
         }
 
         // An auxiliary keyword may be short, but a program allocates by its count.
@@ -274,18 +346,25 @@ impl Walk<'_> {
 
     /// Fails if a stray word, and not a keyword, cuts the section's data short.
     fn check_for_junk(&self, section: &Section, next: Option<&Word>) -> Result<()> {
-        let (header, layout) = (&section.header, section.stored_layout());
-        let Some(word) = next.filter(|word| word.keyword.is_none() && layout.width() > 0) else {
+        let header = &section.header;
+        let layout = section.stored_layout();
+        let width = layout.width() as u64;
+
+        let Some(word) = next else { return Ok(()) };
+        if word.keyword.is_some() || width == 0 {
             return Ok(());
-        };
-        let (row, column) =
-            (section.length / layout.width() as u64, section.length % layout.width() as u64);
+        }
+
+        let row = section.length / width;
         let may_be_keyword = word.text[0].is_ascii_alphabetic() && !header.keyword.is_strict();
         if row >= header.rows || may_be_keyword {
             return Ok(());
         }
-        let is_real = layout.columns().nth(column as usize).is_some_and(Scalar::is_real);
-        let error = parse::unexpected(if is_real { "a real" } else { "an integer" }, &word.text);
+
+        let column = (section.length % width) as usize;
+        let is_real = layout.columns().nth(column).is_some_and(Scalar::is_real);
+        let expected = if is_real { "a real" } else { "an integer" };
+        let error = parse::unexpected(expected, &word.text);
         Err(self.source.at_line(word.at.offset, header.in_row(row, error)))
     }
 }

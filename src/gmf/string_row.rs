@@ -1,0 +1,128 @@
+//! A row of `Comments`, `ReferenceStrings` or `IRefGroups`, and its bytes in either encoding.
+
+use super::Keyword;
+use crate::error::{Error, Result};
+use crate::rows::{Scalar, Value};
+use crate::text;
+
+/// The room for a string in a binary file, its terminator included.
+pub(crate) const STRING_BYTES: usize = 256;
+
+impl Keyword {
+    /// What a row's string takes in a binary file; 0 if it has none.
+    pub(super) fn string_bytes(self) -> usize {
+        if self.has_string() { STRING_BYTES } else { 0 }
+    }
+}
+
+/// A row of a keyword that has a string.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct StringRow {
+    /// None in `Comments`; the keyword and the reference in `ReferenceStrings`; the index, the
+    /// keyword and the size in `IRefGroups`.
+    pub integers: Vec<i64>,
+    /// The string as stored. The format names no encoding.
+    pub bytes: Vec<u8>,
+}
+
+/// How a row with a string is printed.
+#[derive(Clone, Copy)]
+pub(super) struct LineStyle {
+    /// Whether the keyword's count does not cover the row.
+    pub(super) is_surplus: bool,
+    /// Whether a blank follows every name of a group.
+    pub(super) parts_names: bool,
+}
+
+impl StringRow {
+    /// The string, read as UTF-8 or else as Latin-1.
+    pub fn text(&self) -> String {
+        text::decode(&self.bytes)
+    }
+
+    /// The row as a line of a text file.
+    pub(super) fn to_line(&self, keyword: Keyword, style: LineStyle) -> Vec<u8> {
+        let mut string = on_one_line(&self.bytes);
+
+        // A reader takes such a line for prose, in which a keyword would count.
+        let is_prose = style.is_surplus && keyword != Keyword::ReferenceStrings;
+        if is_prose && string.split(|&byte| text::is_blank(byte) || byte == b'#').any(is_keyword) {
+            string.splice(0..0, *b"# ");
+        }
+
+        let integers: String = self.integers.iter().map(|integer| format!("{integer} ")).collect();
+        if keyword != Keyword::IRefGroups {
+            return [integers.as_bytes(), &string, b"\n"].concat();
+        }
+
+        // Today's libMeshb puts nothing between the name and the index. That stays where it reads
+        // back.
+        let ends_like_number = |last: &u8| last.is_ascii_digit() || b"-+ ".contains(last);
+        if style.parts_names || string.last().is_some_and(ends_like_number) {
+            string.push(b' ');
+        }
+        [&string, integers.as_bytes(), b"\n"].concat()
+    }
+
+    /// The row as a binary file stores it.
+    pub(super) fn to_packed(&self, keyword: Keyword, integer: Scalar) -> Result<Vec<u8>> {
+        let length = self.bytes.len();
+        let longest = STRING_BYTES - 1;
+        if length > longest {
+            return Err(Error::overflow(format_args!(
+                "a string of {length} bytes is longer than {longest}"
+            )));
+        }
+
+        let mut integers = vec![0; self.integers.len() * integer.size()];
+        for (bytes, &value) in integers.chunks_mut(integer.size()).zip(&self.integers) {
+            integer.put(Value::Integer(value), bytes)?;
+        }
+
+        let mut string = self.bytes.clone();
+        string.resize(STRING_BYTES, 0);
+
+        let parts =
+            if keyword == Keyword::IRefGroups { [string, integers] } else { [integers, string] };
+        Ok(parts.concat())
+    }
+}
+
+/// Drops the line ends after a string, and turns those within it into blanks.
+fn on_one_line(string: &[u8]) -> Vec<u8> {
+    let is_line_end = |byte: &u8| b"\r\n".contains(byte);
+    let trailing = string.iter().rev().take_while(|byte| is_line_end(byte)).count();
+
+    let kept = &string[..string.len() - trailing];
+    kept.iter().map(|byte| if is_line_end(byte) { b' ' } else { *byte }).collect()
+}
+
+pub(super) fn keyword_named(word: &[u8]) -> Option<Keyword> {
+    std::str::from_utf8(word).ok().and_then(Keyword::from_name)
+}
+
+pub(super) fn is_keyword(word: &[u8]) -> bool {
+    keyword_named(word).is_some()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn line(keyword: Keyword, integers: &[i64], string: &str, is_surplus: bool) -> Vec<u8> {
+        let row = StringRow { integers: integers.to_vec(), bytes: string.into() };
+        row.to_line(keyword, LineStyle { is_surplus, parts_names: false })
+    }
+
+    #[test]
+    fn a_string_cannot_change_the_structure() {
+        assert_eq!(line(Keyword::Comments, &[], "a\nEnd\r\n", false), b"a End\n");
+        assert_eq!(line(Keyword::Comments, &[], "the End", true), b"# the End\n");
+    }
+
+    #[test]
+    fn a_name_is_parted_from_its_index_only_where_they_would_merge() {
+        assert_eq!(line(Keyword::IRefGroups, &[1, 6, 2], "wing", false), b"wing1 6 2 \n");
+        assert_eq!(line(Keyword::IRefGroups, &[1, 6, 2], "wing7", false), b"wing7 1 6 2 \n");
+    }
+}
