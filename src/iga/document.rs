@@ -1,52 +1,34 @@
-//! The file of tagged blocks. It keeps every block as read, so a rewrite gives the same bytes.
+//! The file of tagged blocks. This file owns `Document`.
+//!
+//! Opening reads every block, and then makes a `Surface` of those from each `SRFTYPE` up to the
+//! next. The blocks stay as they were read, and only they are written, so a rewrite gives the same
+//! bytes. A surface that is added is therefore packed into blocks at once.
 
-use std::fmt::{self, Display};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::Surface;
+use super::block::{Block, Tag};
+use super::packing;
+use super::surface::Surface;
+use super::tables::KIND;
+use super::validate::Flaw;
 use crate::error::{Error, Result};
 use crate::io::{self, Output, Source, Words};
-use crate::memory;
+use crate::{memory, text};
 
+/// The start of any file of Autodesk's container format, TSS.
 pub(crate) const MAGIC: &[u8; 8] = b"#TSS0001";
-const MARKER: &[u8; 8] = b"\nBLOCK:\n";
 
-/// A block's type: a name padded with dashes to seven bytes, and a line feed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Tag(pub [u8; 8]);
+/// The empty first block that tells IGA from other uses of that container.
+const SIGNATURE: Tag = Tag(*b"IGAFILE\n");
 
-impl Tag {
-    /// The tag with this name. A name of eight bytes is taken as it is.
-    pub fn new(name: &[u8]) -> Result<Self> {
-        let mut tag = *b"-------\n";
-        let place = tag.get_mut(..name.len()).filter(|_| !name.is_empty());
-        place.ok_or_else(|| Error::usage("a block's tag has 1 to 8 bytes"))?.copy_from_slice(name);
-        Ok(Self(tag))
-    }
+/// The T-spline that a surface came from, as it is and compressed with zlib.
+const SPLINE: Tag = Tag(*b"TSM----\n");
+const COMPRESSED_SPLINE: Tag = Tag(*b"TSMZ---\n");
 
-    /// The name, without its padding.
-    pub fn name(&self) -> &[u8] {
-        let Some(padded) = self.0.strip_suffix(b"\n") else { return &self.0 };
-        &padded[..padded.iter().rposition(|&byte| byte != b'-').map_or(1, |last| last + 1)]
-    }
-}
-
-impl Display for Tag {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.name().escape_ascii().fmt(formatter)
-    }
-}
-
-/// A block as stored.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Block {
-    /// Its type.
-    pub tag: Tag,
-    /// 0, or a number by which other blocks refer to it.
-    pub id: u64,
-    /// Its content.
-    pub bytes: Vec<u8>,
-}
+/// The optional last block, which gives the places of the others. Its layout is not published, so
+/// it cannot be brought up to date, and is dropped when blocks are added or move.
+const INDEX: Tag = Tag(*b"INDEX--\n");
 
 /// A whole file in memory.
 #[derive(Clone, Debug)]
@@ -60,19 +42,16 @@ pub struct Document {
 
 impl Default for Document {
     fn default() -> Self {
-        Self {
-            path: None,
-            blocks: vec![Block { tag: Tag(*b"IGAFILE\n"), id: 0, bytes: Vec::new() }],
-            surfaces: Vec::new(),
-            starts: Vec::new(),
-        }
+        let signature = Block { tag: SIGNATURE, id: 0, bytes: Vec::new() };
+        Self { path: None, blocks: vec![signature], surfaces: Vec::new(), starts: Vec::new() }
     }
 }
 
 impl Document {
     /// Reads and validates a file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_source(&Source::open(path.as_ref())?)
+        let source = Source::open(path.as_ref())?;
+        Self::from_source(&source)
     }
 
     pub(crate) fn from_source(source: &Source) -> Result<Self> {
@@ -80,53 +59,22 @@ impl Document {
     }
 
     fn read(source: &Source) -> Result<Self> {
-        let head = source.head(64)?;
-        if !head.starts_with(MAGIC) {
-            let content = crate::text::foreign_content(&head)
-                .map_or("does not start with #TSS0001".into(), |what| format!("is {what}"));
-            return Err(Error::unsupported(format_args!("not an IGA file: it {content}"))
-                .in_file(source.path()));
-        }
-        let (mut words, mut blocks, mut offsets) =
-            (Words::new(source, cfg!(target_endian = "big")), Vec::new(), Vec::new());
-        words.seek(MAGIC.len() as u64);
-        while words.offset() < source.len() || blocks.is_empty() {
-            let offset = words.offset();
-            let block =
-                read_block(source, &mut words).map_err(|error| source.at_byte(offset, error))?;
-            memory::push(&mut blocks, block)?;
-            memory::push(&mut offsets, offset)?;
-        }
-        if blocks[0].tag.name() != b"IGAFILE" {
-            return Err(source.at_byte(
-                8,
-                Error::unsupported(format_args!(
-                    "not an IGA file: its first block is {}",
-                    blocks[0].tag
-                )),
-            ));
+        check_magic(source)?;
+        let file = PlacedBlocks::read(source)?;
+        file.check_signature()?;
+        file.check_lead()?;
+
+        let indices = 0..file.blocks.len();
+        let starts = memory::collect(indices.filter(|&index| file.blocks[index].tag.is(KIND)))?;
+
+        let mut surfaces = Vec::new();
+        for (surface, &start) in starts.iter().enumerate() {
+            let end = starts.get(surface + 1).copied().unwrap_or(file.blocks.len());
+            memory::push(&mut surfaces, file.surface(start..end)?)?;
         }
 
-        let starts = (0..blocks.len()).filter(|&at| blocks[at].tag.name() == b"SRFTYPE");
-        let mut starts = memory::collect(starts.chain([blocks.len()]))?;
-        if let Some(at) = blocks[..starts[0]].iter().position(|block| Surface::has_block(block.tag))
-        {
-            return Err(source.at_byte(
-                offsets[at],
-                Error::damaged(format_args!("block {} comes before any SRFTYPE", blocks[at].tag)),
-            ));
-        }
-        let surface = |&[start, end]: &[usize; 2]| {
-            Surface::from_blocks(&blocks[start..end]).map_err(|(name, error)| {
-                let at = (start..end)
-                    .rfind(|&at| blocks[at].tag.name() == name.as_bytes())
-                    .unwrap_or(start);
-                source.at_byte(offsets[at], error.within(format_args!("block {name}")))
-            })
-        };
-        let surfaces = memory::collect_results(starts.array_windows().map(surface))?;
-        starts.pop();
-        Ok(Self { path: Some(source.path().to_owned()), blocks, surfaces, starts })
+        let path = Some(source.path().to_owned());
+        Ok(Self { path, blocks: file.blocks, surfaces, starts })
     }
 
     /// The name that it was opened by; empty for a new one.
@@ -136,26 +84,24 @@ impl Document {
 
     /// The document with the blocks of one surface, and those before the first.
     pub(crate) fn only(&self, surface: usize) -> Result<Self> {
-        let keep = |some: &[Block], kept: &mut Vec<Block>| {
-            for block in some.iter().filter(|block| block.tag.name() != b"INDEX") {
-                memory::push(kept, Block { bytes: memory::copied(&block.bytes)?, ..*block })?;
-            }
-            Ok(())
-        };
-
         let mut blocks = Vec::new();
-        keep(&self.blocks[..self.starts[0]], &mut blocks)?;
-        let start = blocks.len();
-        keep(self.blocks_of(surface), &mut blocks)?;
+        copy_all_but_index(&self.blocks[..self.starts[0]], &mut blocks)?;
 
-        let surface = Surface::from_blocks(&blocks[start..]).map_err(|(_, error)| error)?;
+        let start = blocks.len();
+        copy_all_but_index(self.blocks_of(surface), &mut blocks)?;
+
+        let surface = surface_of(&blocks[start..]).map_err(|flaw| flaw.error)?;
         Ok(Self { path: None, blocks, surfaces: vec![surface], starts: vec![start] })
     }
 
     /// The blocks from a surface's first up to the next surface; none if there is no such surface.
     fn blocks_of(&self, surface: usize) -> &[Block] {
-        let start = |surface: usize| self.starts.get(surface).copied().unwrap_or(self.blocks.len());
-        &self.blocks[start(surface)..start(surface.saturating_add(1))]
+        let Some(&start) = self.starts.get(surface) else {
+            return &[];
+        };
+
+        let end = self.starts.get(surface + 1).copied().unwrap_or(self.blocks.len());
+        &self.blocks[start..end]
     }
 
     /// The surfaces.
@@ -170,20 +116,27 @@ impl Document {
 
     /// The first block with this tag and id.
     pub fn block(&self, tag: Tag, id: u64) -> Option<&Block> {
-        self.blocks.iter().find(|block| (block.tag, block.id) == (tag, id))
+        self.blocks.iter().find(|block| block.tag == tag && block.id == id)
     }
 
     /// The T-spline that a surface came from: its `TSM` block, or its `TSMZ` block expanded.
     pub fn tsm(&self, surface: usize) -> Result<Vec<u8>> {
-        let is_spline = |block: &&Block| matches!(block.tag.name(), b"TSM" | b"TSMZ");
-        let found = match self.blocks_of(surface).iter().find(is_spline) {
-            Some(block) if block.tag.name() == b"TSM" => memory::copied(&block.bytes),
-            Some(block) => io::inflate(&block.bytes).map_err(|error| error.within("block TSMZ")),
-            None => Err(Error::absent(format_args!("surface {surface} has no TSM or TSMZ block"))),
-        };
-        found.map_err(|error| self.in_file(error))
+        self.spline(surface).map_err(|error| self.in_file(error))
     }
 
+    fn spline(&self, surface: usize) -> Result<Vec<u8>> {
+        for block in self.blocks_of(surface) {
+            if block.tag == SPLINE {
+                return memory::copied(&block.bytes);
+            }
+            if block.tag == COMPRESSED_SPLINE {
+                return io::inflate(&block.bytes).map_err(|error| error.within("block TSMZ"));
+            }
+        }
+        Err(Error::absent(format_args!("surface {surface} has no TSM or TSMZ block")))
+    }
+
+    /// Names the file in an error, if there is one.
     pub(crate) fn in_file(&self, error: Error) -> Error {
         match &self.path {
             Some(path) => error.in_file(path),
@@ -197,7 +150,9 @@ impl Document {
     }
 
     pub(crate) fn try_add_surface(&mut self, surface: Surface) -> Result<()> {
-        let blocks = surface.to_blocks()?;
+        let blocks = packing::pack(surface.tables())?;
+
+        // With the room taken first, a lack of memory leaves the document as it was.
         memory::reserve(&mut self.blocks, blocks.len())?;
         memory::reserve(&mut self.starts, 1)?;
         memory::reserve(&mut self.surfaces, 1)?;
@@ -215,30 +170,29 @@ impl Document {
     }
 
     pub(crate) fn try_add_tsm(&mut self, bytes: &[u8], compressed: bool) -> Result<()> {
-        let (tag, bytes) = if compressed {
+        let block = if compressed {
             // The compressor's output grows by doubling, to about the input's size at worst.
             memory::require(3 * bytes.len())?;
-            (b"TSMZ---\n", io::deflate(bytes))
+            Block { tag: COMPRESSED_SPLINE, id: 0, bytes: io::deflate(bytes) }
         } else {
-            (b"TSM----\n", memory::copied(bytes)?)
+            Block { tag: SPLINE, id: 0, bytes: memory::copied(bytes)? }
         };
-        self.push(Block { tag: Tag(*tag), id: 0, bytes })
+        self.push(block)
     }
 
     /// Adds a block at the end. It must not be one of those that make up a surface.
     pub fn add_block(&mut self, block: Block) -> Result<()> {
-        if Surface::has_block(block.tag) || matches!(block.tag.name(), b"IGAFILE" | b"INDEX") {
-            return Err(Error::usage(format_args!(
-                "a block {} would change the file's structure",
-                block.tag
-            )));
+        let tag = block.tag;
+        if packing::is_surface_block(tag) || tag == SIGNATURE || tag == INDEX {
+            let message = format!("a block {tag} would change the file's structure");
+            return Err(Error::usage(message));
         }
+
         self.push(block)
     }
 
-    /// An index is the last block and its layout is not published, so adding a block drops it.
     fn drop_index(&mut self) {
-        self.blocks.pop_if(|last| last.tag.name() == b"INDEX");
+        self.blocks.pop_if(|last| last.tag == INDEX);
     }
 
     fn push(&mut self, block: Block) -> Result<()> {
@@ -249,42 +203,110 @@ impl Document {
     /// Writes the file. The previous one stays until this one is whole.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let mut output = Output::create(path.as_ref())?;
-        self.write_to(&mut output).and_then(|()| output.commit())
+        self.write_to(&mut output)?;
+        output.commit()
     }
 
     pub(crate) fn write_to(&self, output: &mut Output) -> Result<()> {
         output.write(MAGIC)?;
-        self.blocks.iter().try_for_each(|Block { tag, id, bytes }| {
-            let length = (bytes.len() as u64).to_le_bytes();
-            [&MARKER[..], &tag.0, &id.to_le_bytes(), &length, bytes, &length]
-                .iter()
-                .try_for_each(|part| output.write(part))
-        })
+        for block in &self.blocks {
+            block.write(output)?;
+        }
+        Ok(())
     }
 }
 
-fn read_block(source: &Source, words: &mut Words<'_>) -> Result<Block> {
-    if words.bytes().map_err(|error| error.within("the next block"))? != *MARKER {
-        return Err(Error::damaged("no block starts here"));
+/// The blocks of a file that is being opened, with their places, for its errors.
+struct PlacedBlocks<'a> {
+    source: &'a Source,
+    /// There is at least one.
+    blocks: Vec<Block>,
+    offsets: Vec<u64>,
+}
+
+impl<'a> PlacedBlocks<'a> {
+    fn read(source: &'a Source) -> Result<Self> {
+        // The format is little-endian on every machine.
+        let is_swapped = cfg!(target_endian = "big");
+        let mut words = Words::new(source, is_swapped);
+        words.seek(MAGIC.len() as u64);
+
+        // Nothing counts the blocks or marks the last. The file just ends.
+        let mut blocks = Vec::new();
+        let mut offsets = Vec::new();
+        while words.offset() < source.len() || blocks.is_empty() {
+            let offset = words.offset();
+            let block =
+                Block::read(source, &mut words).map_err(|error| source.at_byte(offset, error))?;
+
+            memory::push(&mut blocks, block)?;
+            memory::push(&mut offsets, offset)?;
+        }
+        Ok(Self { source, blocks, offsets })
     }
-    let tag = Tag(words.bytes().map_err(|error| error.within("the next block"))?);
-    let mut read = || {
-        let (id, length, start) = (words.i64()? as u64, words.i64()? as u64, words.offset());
-        if length > source.len() - start {
-            return Err(Error::damaged(format_args!(
-                "the file is cut short: {length} bytes are announced, and {} are left",
-                source.len() - start
-            )));
+
+    fn check_signature(&self) -> Result<()> {
+        let tag = self.blocks[0].tag;
+        if tag != SIGNATURE {
+            let message = format!("not an IGA file: its first block is {tag}");
+            return Err(self.at_block(0, Error::unsupported(message)));
         }
-        let mut bytes = memory::zeroed(length as usize)?;
-        source.read_at(start, &mut bytes)?;
-        words.seek(start + length);
-        match words.i64()? as u64 {
-            repeated if repeated == length => Ok(Block { tag, id, bytes }),
-            other => Err(Error::damaged(format_args!(
-                "its length is {length} at its start and {other} at its end"
-            ))),
+        Ok(())
+    }
+
+    /// Fails if a table comes before the first surface, where it would belong to none.
+    fn check_lead(&self) -> Result<()> {
+        let lead = self.blocks.iter().take_while(|block| !block.tag.is(KIND));
+        for (index, block) in lead.enumerate() {
+            if packing::is_surface_block(block.tag) {
+                let message = format!("block {} comes before any SRFTYPE", block.tag);
+                return Err(self.at_block(index, Error::damaged(message)));
+            }
         }
+        Ok(())
+    }
+
+    fn surface(&self, range: Range<usize>) -> Result<Surface> {
+        surface_of(&self.blocks[range.clone()]).map_err(|flaw| self.locate(flaw, range))
+    }
+
+    /// Places a flaw at the last block of its name, or at the surface's start if there is none.
+    fn locate(&self, flaw: Flaw, mut surface: Range<usize>) -> Error {
+        let start = surface.start;
+        let found = surface.rfind(|&index| self.blocks[index].tag.is(flaw.block));
+
+        let error = flaw.error.within(format_args!("block {}", flaw.block));
+        self.at_block(found.unwrap_or(start), error)
+    }
+
+    fn at_block(&self, index: usize, error: Error) -> Error {
+        self.source.at_byte(self.offsets[index], error)
+    }
+}
+
+fn check_magic(source: &Source) -> Result<()> {
+    let head = source.head(64)?;
+    if head.starts_with(MAGIC) {
+        return Ok(());
+    }
+
+    let message = match text::foreign_content(&head) {
+        Some(what) => format!("not an IGA file: it is {what}"),
+        None => "not an IGA file: it does not start with #TSS0001".to_owned(),
     };
-    read().map_err(|error| error.within(format_args!("block {tag}")))
+    Err(Error::unsupported(message))
+}
+
+fn surface_of(blocks: &[Block]) -> Result<Surface, Flaw> {
+    let tables = packing::unpack(blocks)?;
+    Surface::from_tables(tables)
+}
+
+fn copy_all_but_index(blocks: &[Block], copies: &mut Vec<Block>) -> Result<()> {
+    for block in blocks {
+        if block.tag != INDEX {
+            memory::push(copies, block.try_clone()?)?;
+        }
+    }
+    Ok(())
 }

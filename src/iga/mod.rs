@@ -26,13 +26,20 @@
 #![forbid(unsafe_code)]
 
 mod bezier;
+mod block;
 mod builder;
 mod document;
+mod packing;
+mod piece;
 mod surface;
+mod tables;
+mod validate;
 
 pub use bezier::{Evaluation, Extraction};
+pub use block::{Block, Tag};
 pub use builder::Builder;
-pub use document::{Block, Document, Tag};
-pub use surface::{Coefficients, Edge, Element, Piece, Surface};
+pub use document::Document;
+pub use piece::{Coefficients, Piece};
+pub use surface::{Edge, Element, Surface};
 
 pub(crate) use document::MAGIC;
