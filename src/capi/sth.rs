@@ -1,4 +1,8 @@
-//! `meshport_sth.h`
+//! The calls of `meshport_sth.h`. This file owns what a handle for reading holds.
+//!
+//! Each call wraps the caller's array in a `Buffer`, and hands that to `sth::Reader` or
+//! `sth::Writer`, so rows move between it and the file without a copy. The comments on the exports
+//! become those of the header.
 
 use std::ffi::{c_char, c_int, c_void};
 
@@ -12,14 +16,35 @@ use crate::sth::{Header, Kind, Map, Part, Reader, Writer};
 
 struct Sth;
 
+/// A file that is open for reading.
+struct Input {
+    reader: Reader,
+    /// Made by the first call that asks for it, and kept so that its addresses last.
+    map: Option<Map>,
+}
+
+impl Input {
+    /// # Safety
+    /// Nothing changes or shortens the file until the handle is closed.
+    unsafe fn map(&mut self) -> Result<&Map> {
+        let map = match self.map.take() {
+            Some(map) => map,
+            // SAFETY: the map ends with the handle, so the caller's promise covers it.
+            None => unsafe { self.reader.map() }?,
+        };
+        Ok(self.map.insert(map))
+    }
+}
+
 impl Format for Sth {
     const NAME: &str = "STH";
     const DESCRIPTION: &str = "an STH file";
-    type Reader = (Reader, Option<Map>);
+    type Reader = Input;
     type Writer = Writer;
 
     fn finish(writer: Writer) -> Result<Vec<Loss>> {
-        writer.finish().map(|()| Vec::new())
+        writer.finish()?;
+        Ok(Vec::new())
     }
 }
 
@@ -28,7 +53,11 @@ impl Format for Sth {
 pub unsafe extern "C" fn SthOpen(path: *const c_char) -> i64 {
     // SAFETY: the caller passes a terminated string.
     let path = unsafe { pointers::path(path) };
-    Sth::open(path, |path| Ok((Reader::open(path)?, None)))
+
+    Sth::open(path, |path| {
+        let reader = Reader::open(path)?;
+        Ok(Input { reader, map: None })
+    })
 }
 
 /// Starts a file: Star-Mesh if its name ends in `.smsh`, else STH, whose dimension is 3 and whose
@@ -44,17 +73,20 @@ pub unsafe extern "C" fn SthCreate(
 ) -> i64 {
     // SAFETY: the caller passes a terminated string.
     let path = unsafe { pointers::path(path) };
+
     Sth::create(path, |path| {
-        let mut header = Header::smsh(
-            natural(vertex_count, "the number of vertices")?,
-            natural(cell_count, "the number of cells")?,
-            natural(dimension, "the dimension")?,
-            natural(cell_size, "the size of a cell")?,
-        );
+        let vertices = natural(vertex_count, "the number of vertices")?;
+        let cells = natural(cell_count, "the number of cells")?;
+        let dimension = natural(dimension, "the dimension")?;
+        let cell_size = natural(cell_size, "the size of a cell")?;
+
+        // The widths are kept for STH too, so that the writer refuses any but its own.
+        let mut header = Header::smsh(vertices, cells, dimension, cell_size);
         header.kind = Kind::for_name(path).unwrap_or(Kind::Sth);
         if page_size != 0 {
             header.page_size = natural(page_size, "the page size")?;
         }
+
         Writer::create(path, header)
     })
 }
@@ -75,8 +107,9 @@ pub unsafe extern "C" fn SthStat(
     cell_size: *mut c_int,
     page_size: *mut i64,
 ) -> c_int {
-    Sth::read(handle, |(reader, _)| {
+    Sth::read(handle, |Input { reader, .. }| {
         let header = reader.header();
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(vertex_count, header.vertices as i64);
@@ -92,13 +125,14 @@ pub unsafe extern "C" fn SthStat(
 /// Reads the whole file. Fails if a coordinate is not finite or an index is out of range.
 #[unsafe(no_mangle)]
 pub extern "C" fn SthValidate(handle: i64) -> c_int {
-    Sth::read(handle, |(reader, _)| first_fault(reader.check(&|_| {})))
+    Sth::read(handle, |Input { reader, .. }| first_fault(reader.check(&|_| {})))
 }
 
-fn get(handle: i64, part: Part, first: i64, count: i64, mut buffer: Buffer) -> c_int {
-    Sth::read(handle, |(reader, _)| {
+fn read_range(handle: i64, part: Part, first: i64, count: i64, mut buffer: Buffer) -> c_int {
+    Sth::read(handle, |Input { reader, .. }| {
         let target = buffer.target(count, reader.header().width(part))?;
-        reader.read(part, natural(first, "the first row")?, target)
+        let first = natural(first, "the first row")?;
+        reader.read(part, first, target)
     })
 }
 
@@ -113,7 +147,9 @@ pub unsafe extern "C" fn SthGetVertices(
     capacity: i64,
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
-    get(handle, Part::Vertices, first, count, unsafe { Buffer::new(r#type, values, capacity) })
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
+    read_range(handle, Part::Vertices, first, count, buffer)
 }
 
 /// Reads the vertex indices of `count` cells.
@@ -127,13 +163,16 @@ pub unsafe extern "C" fn SthGetCells(
     capacity: i64,
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
-    get(handle, Part::Cells, first, count, unsafe { Buffer::new(r#type, values, capacity) })
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
+    read_range(handle, Part::Cells, first, count, buffer)
 }
 
-fn get_listed(handle: i64, part: Part, rows: Result<&[i64]>, mut buffer: Buffer) -> c_int {
-    Sth::read(handle, |(reader, _)| {
+fn read_listed(handle: i64, part: Part, rows: Result<&[i64]>, mut buffer: Buffer) -> c_int {
+    Sth::read(handle, |Input { reader, .. }| {
         let rows = rows?.iter().map(|&row| natural(row, "a row"));
         let rows: Vec<u64> = memory::collect_results(rows)?;
+
         let target = buffer.target(rows.len() as i64, reader.header().width(part))?;
         reader.read_listed(part, &rows, target)
     })
@@ -149,10 +188,12 @@ pub unsafe extern "C" fn SthGetListedVertices(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for both arrays.
-    let (rows, buffer) =
-        unsafe { (pointers::list(rows, count), Buffer::new(r#type, values, capacity)) };
-    get_listed(handle, Part::Vertices, rows, buffer)
+    // SAFETY: the caller vouches for `count` rows.
+    let rows = unsafe { pointers::list(rows, count) };
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
+    read_listed(handle, Part::Vertices, rows, buffer)
 }
 
 /// As `SthGetListedVertices`, for cells.
@@ -165,38 +206,40 @@ pub unsafe extern "C" fn SthGetListedCells(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for both arrays.
-    let (rows, buffer) =
-        unsafe { (pointers::list(rows, count), Buffer::new(r#type, values, capacity)) };
-    get_listed(handle, Part::Cells, rows, buffer)
-}
+    // SAFETY: the caller vouches for `count` rows.
+    let rows = unsafe { pointers::list(rows, count) };
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
 
-fn mapped((reader, map): &mut (Reader, Option<Map>)) -> Result<&Map> {
-    match map {
-        Some(map) => Ok(map),
-        // SAFETY: the calls that map say that the file must not change while the handle is open.
-        // Their callers vouch for that.
-        None => Ok(map.insert(unsafe { reader.map() }?)),
-    }
+    read_listed(handle, Part::Cells, rows, buffer)
 }
 
 /// The coordinates, in a memory map that lasts until the close. This takes constant time and
 /// memory. Nothing may change or shorten the file meanwhile.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn SthMapVertices(handle: i64) -> *const f64 {
-    Sth::ask(handle, |file| Ok(mapped(file)?.vertices().as_ptr()))
+    Sth::ask(handle, |input| {
+        // SAFETY: the caller vouches that the file stays as it is until the close.
+        let map = unsafe { input.map() }?;
+        Ok(map.vertices().as_ptr())
+    })
 }
 
 /// As `SthMapVertices`, for the cells' indices. Only `SthValidate` checks them.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn SthMapCells(handle: i64) -> *const u64 {
-    Sth::ask(handle, |file| Ok(mapped(file)?.cells().as_ptr().cast()))
+    Sth::ask(handle, |input| {
+        // SAFETY: the caller vouches that the file stays as it is until the close.
+        let map = unsafe { input.map() }?;
+        Ok(map.cells().as_ptr().cast())
+    })
 }
 
-fn set(handle: i64, part: Part, first: i64, count: i64, buffer: &Buffer) -> c_int {
+fn write_range(handle: i64, part: Part, first: i64, count: i64, buffer: &Buffer) -> c_int {
     Sth::write(handle, |writer| {
         let rows = buffer.source(count, writer.header().width(part))?;
-        writer.write_at(part, natural(first, "the first row")?, rows)
+        let first = natural(first, "the first row")?;
+        writer.write_at(part, first, rows)
     })
 }
 
@@ -211,7 +254,9 @@ pub unsafe extern "C" fn SthSetVertices(
     capacity: i64,
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
-    set(handle, Part::Vertices, first, count, &unsafe { Buffer::new(r#type, values, capacity) })
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
+    write_range(handle, Part::Vertices, first, count, &buffer)
 }
 
 /// Writes the vertex indices of `count` cells. Ranges may come in any order.
@@ -225,5 +270,7 @@ pub unsafe extern "C" fn SthSetCells(
     capacity: i64,
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
-    set(handle, Part::Cells, first, count, &unsafe { Buffer::new(r#type, values, capacity) })
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
+    write_range(handle, Part::Cells, first, count, &buffer)
 }

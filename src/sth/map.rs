@@ -1,4 +1,7 @@
-//! A file's tables as slices of a memory map.
+//! A file's tables as slices of a memory map. This file owns `Map`.
+//!
+//! The format is made for this: its tables are plain arrays that start at multiples of 8 bytes,
+//! whatever the page size. `Reader` has checked the header, so a map only notes where they lie.
 #![allow(unsafe_code, reason = "a map is only as sound as its file is unchanged")]
 
 use std::io;
@@ -6,7 +9,8 @@ use std::ops::Range;
 
 use memmap2::{Mmap, MmapMut};
 
-use super::{Part, Reader};
+use super::header::{IS_SWAPPED, Part};
+use super::reader::Reader;
 use crate::error::{Error, Result};
 use crate::memory;
 
@@ -14,7 +18,8 @@ use crate::memory;
 #[derive(Debug)]
 pub struct Map {
     bytes: Mmap,
-    tables: [Range<usize>; 2],
+    vertices: Range<usize>,
+    cells: Range<usize>,
 }
 
 impl Reader {
@@ -25,11 +30,7 @@ impl Reader {
     /// harmless. meshport's writers do that for the user's own file, if it has no hard link and its
     /// folder can hold a second one.
     pub unsafe fn map(&self) -> Result<Map> {
-        let length =
-            usize::try_from(self.source.len()).ok().filter(|_| cfg!(target_endian = "little"));
-        let length = length.ok_or_else(|| {
-            Error::unsupported("this machine cannot map the file").in_file(self.path())
-        })?;
+        let length = self.mappable_length()?;
 
         let failed = |cause: io::Error| match cause.kind() {
             io::ErrorKind::OutOfMemory => memory::exhausted::<u8>(length).in_file(self.path()),
@@ -38,6 +39,7 @@ impl Reader {
         let bytes = match self.source.file() {
             // SAFETY: the caller vouches that the file stays as it is.
             Some(file) => unsafe { Mmap::map(file) }.map_err(failed)?,
+            // Bytes that are held in memory are copied to pages of their own, which aligns them.
             None => {
                 let mut copy = MmapMut::map_anon(length).map_err(failed)?;
                 self.source.read_at(0, &mut copy)?;
@@ -47,22 +49,36 @@ impl Reader {
         if bytes.len() < length {
             return Err(Error::damaged("the file shrank while it was open").in_file(self.path()));
         }
-        let table = |part: Part| {
-            let (start, header) = (self.offsets[part as usize] as usize, self.header());
-            start..start + header.rows(part) as usize * header.width(part) * 8
-        };
-        Ok(Map { bytes, tables: [Part::Vertices, Part::Cells].map(table) })
+
+        let vertices = self.byte_range(Part::Vertices);
+        let cells = self.byte_range(Part::Cells);
+        Ok(Map { bytes, vertices, cells })
+    }
+
+    /// A map cannot swap bytes, and must fit in the address space.
+    fn mappable_length(&self) -> Result<usize> {
+        if !IS_SWAPPED && let Ok(length) = usize::try_from(self.source.len()) {
+            return Ok(length);
+        }
+        Err(Error::unsupported("this machine cannot map the file").in_file(self.path()))
+    }
+
+    /// Where a table lies, without its padding.
+    fn byte_range(&self, part: Part) -> Range<usize> {
+        let start = self.row_offset(part, 0);
+        let end = self.row_offset(part, self.header().rows(part));
+        start as usize..end as usize
     }
 }
 
 impl Map {
     /// The coordinates, vertex after vertex.
     pub fn vertices(&self) -> &[f64] {
-        bytemuck::cast_slice(&self.bytes[self.tables[0].clone()])
+        bytemuck::cast_slice(&self.bytes[self.vertices.clone()])
     }
 
     /// The indices, cell after cell.
     pub fn cells(&self) -> &[i64] {
-        bytemuck::cast_slice(&self.bytes[self.tables[1].clone()])
+        bytemuck::cast_slice(&self.bytes[self.cells.clone()])
     }
 }

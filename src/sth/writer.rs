@@ -1,8 +1,12 @@
-//! Writing the two tables, by range or as a stream.
+//! Writing the two tables, by range or as a stream. This file owns `Writer`.
+//!
+//! The header fixes every row's place, so rows go straight to the output in any order. A row that
+//! is never written would read as zeros, so the writer notes which it has had.
 
+use std::ops::Range;
 use std::path::Path;
 
-use super::{Header, Part};
+use super::header::{Header, IS_SWAPPED, Offsets, Part};
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::memory;
@@ -14,26 +18,39 @@ use crate::rows::{Columns, Coverage, binary};
 pub struct Writer {
     output: Output,
     header: Header,
-    offsets: [u64; 3],
-    /// For each table, the rows written, and the row after those written last.
-    written: [(Coverage, u64); 2],
+    offsets: Offsets,
+    /// For each [`Part`].
+    progress: [Progress; 2],
+}
+
+/// How far a table has come.
+#[derive(Debug, Default)]
+struct Progress {
+    written: Coverage,
+    /// The row after those written last.
+    next_row: u64,
 }
 
 impl Writer {
     /// Starts a file with this header, whatever its name.
     pub fn create(path: impl AsRef<Path>, header: Header) -> Result<Self> {
-        Self::start(Output::create(path.as_ref())?, header)
+        let output = Output::create(path.as_ref())?;
+        Self::start(output, header)
     }
 
     pub(crate) fn start(mut output: Output, header: Header) -> Result<Self> {
+        // What would be damage in a file is the caller's mistake here.
         let offsets =
             header.offsets().map_err(|error| Error::usage(error).in_file(output.path()))?;
-        if cfg!(target_endian = "big") {
-            return Err(Error::unsupported("a big-endian machine cannot write this format")
-                .in_file(output.path()));
+
+        // Rows are written in the machine's byte order.
+        if IS_SWAPPED {
+            let error = Error::unsupported("a big-endian machine cannot write this format");
+            return Err(error.in_file(output.path()));
         }
+
         output.write(&header.to_bytes())?;
-        Ok(Self { output, header, offsets, written: Default::default() })
+        Ok(Self { output, header, offsets, progress: Default::default() })
     }
 
     /// What the file will hold.
@@ -48,35 +65,44 @@ impl Writer {
 
     /// Writes rows of a table, after those written last.
     pub fn append(&mut self, part: Part, rows: Columns<'_>) -> Result<()> {
-        self.write_at(part, self.written[part as usize].1, rows)
+        let first = self.progress[part as usize].next_row;
+        self.write_at(part, first, rows)
     }
 
     /// Writes rows of a table from row `first` on. Ranges and tables may come in any order.
     pub fn write_at(&mut self, part: Part, first: u64, rows: Columns<'_>) -> Result<()> {
-        let (layout, end) = (self.header.layout(part), first.saturating_add(rows.rows() as u64));
+        let layout = self.header.layout(part);
         rows.check(layout.width()).map_err(|error| error.within(part).in_file(self.path()))?;
-        if end > self.header.rows(part) {
-            return Err(Error::usage(format_args!(
-                "there are only {} {part}",
-                self.header.rows(part)
-            ))
-            .in_file(self.path()));
-        }
-        self.output.seek(self.offsets[part as usize] + first * layout.size() as u64)?;
-        let outcome = binary::write(&mut self.output, &layout, &rows);
-        self.output.check()?;
-        outcome.map_err(|fault| {
-            fault
-                .error
-                .within(format_args!("row {} of the {part}", first + fault.row as u64))
-                .in_file(self.path())
-        })?;
 
+        let count = self.header.rows(part);
+        let end = first.saturating_add(rows.rows() as u64);
+        if end > count {
+            let error = Error::usage(format_args!("there are only {count} {part}"));
+            return Err(error.in_file(self.path()));
+        }
+
+        let offset = self.offsets.start(part) + first * self.header.row_size(part);
+        self.output.seek(offset)?;
+        let outcome = binary::write(&mut self.output, &layout, &rows);
+
+        // A failure of the output, such as a full disk, is not the fault of any row.
+        self.output.check()?;
+        if let Err(fault) = outcome {
+            let row = first + fault.row as u64;
+            let error = fault.error.within(format_args!("row {row} of the {part}"));
+            return Err(error.in_file(self.path()));
+        }
+
+        self.note_written(part, first..end)
+    }
+
+    fn note_written(&mut self, part: Part, rows: Range<u64>) -> Result<()> {
         // Scattered ranges each take an entry of a tree.
         memory::account(2 * size_of::<[u64; 2]>()).map_err(|error| error.in_file(self.path()))?;
-        let (written, next) = &mut self.written[part as usize];
-        written.add(first..end);
-        *next = end;
+
+        let progress = &mut self.progress[part as usize];
+        progress.next_row = rows.end;
+        progress.written.add(rows);
         Ok(())
     }
 
@@ -85,17 +111,20 @@ impl Writer {
         self.into_output()?.commit()
     }
 
+    /// Completes the file, and leaves it to the caller to commit it.
     pub(crate) fn into_output(mut self) -> Result<Output> {
         self.output.check()?;
+
         for part in [Part::Vertices, Part::Cells] {
-            let gap = self.written[part as usize].0.first_gap();
+            let gap = self.progress[part as usize].written.first_gap();
             if gap < self.header.rows(part) {
-                return Err(Error::usage(format_args!(
-                    "row {gap} of the {part} was never written"
-                ))
-                .in_file(self.path()));
+                let error = Error::usage(format_args!("row {gap} of the {part} was never written"));
+                return Err(error.in_file(self.path()));
             }
         }
-        self.output.set_length(self.offsets[2]).map(|()| self.output)
+
+        // The last table is padded too, and a reader knows the format by the file's exact size.
+        self.output.set_length(self.offsets.end)?;
+        Ok(self.output)
     }
 }
