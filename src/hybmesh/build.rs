@@ -1,8 +1,19 @@
-//! Making the edges and faces of an object that is given by the vertices of its cells.
+//! Making the edges and faces of an object that is given by the vertices of its cells. This file
+//! owns `GridBuilder`.
+//!
+//! The file stores each side once, with the cells on its left and on its right. So the builder
+//! turns each cell counterclockwise, looks up its sides by their vertices, and adds those that are
+//! new. `cells` goes the other way.
 
 use std::collections::HashMap;
+use std::fmt::Display;
 
-use super::{Array, Kind, Lists, Object, Support, Table, Values};
+use super::array::Array;
+use super::lists::Lists;
+use super::object::Object;
+use super::schema::{Kind, NO_CELL, Support, Table};
+use super::sides::ring;
+use super::values::Values;
 use crate::Shape;
 use crate::error::{Error, Result};
 use crate::memory;
@@ -17,55 +28,73 @@ impl Object {
         coordinates: Vec<f64>,
         cells: &Lists,
     ) -> Result<Self> {
-        let kind =
-            [Kind::Grid2, Kind::Grid3].into_iter().find(|kind| kind.dimension() == dimension);
-        let mut builder = GridBuilder::new(
-            kind.ok_or_else(|| Error::usage("a grid has the dimension 2 or 3"))?,
-            coordinates,
-        );
-        cells.iter().try_for_each(|cell| builder.add(cell))?;
-        builder.finish(name)
+        let kind = match dimension {
+            2 => Kind::Grid2,
+            3 => Kind::Grid3,
+            _ => return Err(Error::usage("a grid has the dimension 2 or 3")),
+        };
+        Self::built(kind, name, coordinates, cells)
     }
 
     /// A surface from its faces' vertices.
     pub fn surface(name: &str, coordinates: Vec<f64>, faces: &Lists) -> Result<Self> {
-        let mut builder = GridBuilder::new(Kind::Surface, coordinates);
-        faces.iter().try_for_each(|face| builder.add(face))?;
+        Self::built(Kind::Surface, name, coordinates, faces)
+    }
+
+    fn built(kind: Kind, name: &str, coordinates: Vec<f64>, cells: &Lists) -> Result<Self> {
+        let mut builder = GridBuilder::new(kind, coordinates);
+        for vertices in cells.iter() {
+            builder.add(vertices)?;
+        }
         builder.finish(name)
     }
 
     /// For each list of vertices, in any order, the edge (in two dimensions) or the face (in
     /// three) that has them.
     pub fn find_sides(&self, wanted: &Lists) -> Result<Vec<Option<usize>>> {
-        self.naming_file(|| {
-            let mut found = HashMap::new();
-            memory::reserve_map(&mut found, wanted.len())?;
-            for side in wanted.iter() {
-                found.insert(sorted(side)?, None);
-            }
-
-            let note = |(index, side): (usize, &[i32])| {
-                if let Some(place) = found.get_mut(&sorted(side)?) {
-                    *place = Some(index);
-                }
-                Ok(())
-            };
-            if self.kind.sides() == Support::Edges {
-                let edges = self.table(Table::EdgeVertices)?.integers().chunks(2);
-                edges.enumerate().try_for_each(note)?;
-            } else {
-                self.face_vertices()?.iter().enumerate().try_for_each(note)?;
-            }
-
-            memory::collect_results(wanted.iter().map(|side| Ok(found[&sorted(side)?])))
-        })
+        let found = if self.kind.sides() == Support::Edges {
+            let edges = self.pairs(Table::EdgeVertices)?;
+            find_lists(wanted, edges.iter().map(|edge| edge.as_slice()))
+        } else {
+            find_lists(wanted, self.face_vertices()?.iter())
+        };
+        found.map_err(|error| self.in_file(error))
     }
 }
 
+/// For each wanted list, the index of the last of `sides` with the same vertices.
+fn find_lists<'a>(
+    wanted: &Lists,
+    sides: impl Iterator<Item = &'a [i32]>,
+) -> Result<Vec<Option<usize>>> {
+    // Only the wanted lists are kept, since a boundary is a small part of a grid.
+    let mut found = HashMap::new();
+    memory::reserve_map(&mut found, wanted.len())?;
+    for vertices in wanted.iter() {
+        found.insert(sorted(vertices)?, None);
+    }
+
+    for (index, vertices) in sides.enumerate() {
+        if let Some(place) = found.get_mut(&sorted(vertices)?) {
+            *place = Some(index);
+        }
+    }
+
+    memory::collect_results(wanted.iter().map(|vertices| Ok(found[&sorted(vertices)?])))
+}
+
+/// A side's vertices in a form that is the same from both of its cells.
 fn sorted(vertices: &[i32]) -> Result<Vec<i32>> {
     let mut sorted = memory::copied(vertices)?;
     sorted.sort_unstable();
     Ok(sorted)
+}
+
+/// Where a cell lies from one of its sides, as a column of the table of neighbours.
+#[derive(Clone, Copy)]
+enum Hand {
+    Left = 0,
+    Right = 1,
 }
 
 /// An object being made cell by cell; or face by face, or edge by edge, if it has no cells.
@@ -73,138 +102,143 @@ pub(crate) struct GridBuilder {
     kind: Kind,
     coordinates: Vec<f64>,
     edges: Vec<[i32; 2]>,
+    /// By their two vertices, the lower first.
     edge_numbers: HashMap<[i32; 2], usize>,
+    /// The edges of each face.
     faces: Lists,
+    /// By their sorted vertices.
     face_numbers: HashMap<Vec<i32>, usize>,
     /// The cells left and right of each side.
     neighbours: Vec<[i32; 2]>,
+    /// How many cells are complete, which is the index of the one being added.
     added: usize,
 }
 
 impl GridBuilder {
     pub(crate) fn new(kind: Kind, coordinates: Vec<f64>) -> Self {
-        let (edges, faces, neighbours) = Default::default();
         Self {
             kind,
             coordinates,
-            edges,
+            edges: Vec::new(),
             edge_numbers: HashMap::new(),
-            faces,
+            faces: Lists::default(),
             face_numbers: HashMap::new(),
-            neighbours,
+            neighbours: Vec::new(),
             added: 0,
         }
     }
 
     /// Adds a cell, a surface's face or a contour's edge, by its vertices.
     pub(crate) fn add(&mut self, vertices: &[i32]) -> Result<()> {
-        self.check(vertices, if self.kind == Kind::Contour { 2 } else { 3 })?;
+        let fewest = if self.kind == Kind::Contour { 2 } else { 3 };
+        self.check(vertices, fewest)?;
+
         match self.kind {
             Kind::Contour => memory::push(&mut self.edges, [vertices[0], vertices[1]])?,
             Kind::Surface => self.push_face(vertices)?,
-            Kind::Grid2 => {
-                let (origin, ring) = (self.point(vertices[0]), ring(vertices));
-                let area: f64 = ring
-                    .clone()
-                    .map(|ends| cross(ends.map(|end| minus(self.point(end), origin)))[2])
-                    .sum();
-                for [from, to] in
-                    ring.map(|[from, to]| if area < 0.0 { [to, from] } else { [from, to] })
-                {
-                    let edge = self.edge([from, to])?;
-                    self.attach(edge, usize::from(self.edges[edge][0] != from))?;
-                }
-            }
+            Kind::Grid2 => self.attach_polygon(vertices)?,
             Kind::Grid3 => {
-                let shapes = [Shape::Tetrahedron, Shape::Pyramid, Shape::Prism, Shape::Hexahedron];
-                let shape = shapes.into_iter().find(|shape| shape.corners() == vertices.len());
-                let shape =
-                    shape.ok_or_else(|| self.flaw("does not have 4, 5, 6 or 8 vertices"))?;
-                return self.add_polyhedron(
-                    &shape
-                        .faces()
-                        .iter()
-                        .map(|face| face.iter().map(|&corner| vertices[corner]))
-                        .collect(),
-                );
+                let faces = self.faces_of_volume(vertices)?;
+                self.attach_polyhedron(&faces)?;
             }
         }
+
         self.added += 1;
         Ok(())
     }
 
     /// Adds a cell by its faces, which all run the same way round it.
     pub(crate) fn add_polyhedron(&mut self, faces: &Lists) -> Result<()> {
-        faces.iter().try_for_each(|face| self.check(face, 3))?;
-        let origin = faces
-            .values()
-            .first()
-            .map(|&vertex| self.point(vertex))
-            .ok_or_else(|| self.flaw("has no face"))?;
-        let from_origin = |vertex: i32| minus(self.point(vertex), origin);
-        let cone = |face: &[i32]| {
-            ring(face)
-                .map(|ends| dot(from_origin(face[0]), cross(ends.map(from_origin))))
-                .sum::<f64>()
-        };
-        let is_inside_out = faces.iter().map(cone).sum::<f64>() < 0.0;
-        for face in faces.iter() {
-            let number =
-                *memory::entry(&mut self.face_numbers, sorted(face)?)?.or_insert(self.faces.len());
-            // A face is stored as its first cell sees it from outside, which puts that on its left.
-            let is_new = number == self.faces.len();
-            match (is_new, is_inside_out) {
-                (true, true) => self.push_face(&memory::collect(face.iter().rev().copied())?)?,
-                (true, false) => self.push_face(face)?,
-                (false, _) => {}
-            }
-            self.attach(number, usize::from(!is_new))?;
-        }
+        self.attach_polyhedron(faces)?;
         self.added += 1;
         Ok(())
     }
 
     pub(crate) fn finish(self, name: &str) -> Result<Object> {
-        let (mut object, kind) = (Object::new(self.kind, name), self.kind);
-        let pairs = |pairs: Vec<[i32; 2]>| Array::new(Values::Integers(pairs.into_flattened()), 2);
-        let arrays = [
-            (Table::Coordinates, Array::new(Values::Doubles(self.coordinates), kind.dimension())?),
-            (Table::EdgeVertices, pairs(self.edges)?),
-            (Table::FaceEdges, self.faces.into()),
-            (Table::Neighbours, pairs(self.neighbours)?),
-        ];
-        arrays
-            .into_iter()
-            .filter(|(table, _)| kind.tables().contains(table))
-            .try_for_each(|(table, array)| object.set_table(table, array))?;
-        object.validate().map(|()| object)
-    }
+        let kind = self.kind;
+        let coordinates = Array::new(Values::Doubles(self.coordinates), kind.dimension())?;
 
-    fn flaw(&self, what: &str) -> Error {
-        Error::usage(format_args!("cell {} {what}", self.added))
-    }
-
-    fn check(&self, vertices: &[i32], least: usize) -> Result<()> {
-        let count = self.coordinates.len() / self.kind.dimension();
-        match vertices.iter().find(|&&vertex| vertex as usize >= count) {
-            Some(vertex) => Err(self.flaw(&format!("names vertex {vertex}, of {count}"))),
-            None if vertices.len() < least || ring(vertices).any(|[from, to]| from == to) => {
-                Err(self.flaw("has too few distinct vertices"))
-            }
-            None => Ok(()),
+        let mut object = Object::new(kind, name);
+        object.set_table(Table::Coordinates, coordinates)?;
+        object.set_table(Table::EdgeVertices, array_of_pairs(self.edges)?)?;
+        if kind.tables().contains(&Table::FaceEdges) {
+            object.set_table(Table::FaceEdges, self.faces.into())?;
         }
+        if kind.tables().contains(&Table::Neighbours) {
+            object.set_table(Table::Neighbours, array_of_pairs(self.neighbours)?)?;
+        }
+
+        object.validate()?;
+        Ok(object)
     }
 
-    fn point(&self, vertex: i32) -> [f64; 3] {
-        let point =
-            &self.coordinates[vertex as usize * self.kind.dimension()..][..self.kind.dimension()];
-        [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]
+    fn attach_polygon(&mut self, vertices: &[i32]) -> Result<()> {
+        let is_clockwise = self.signed_area(vertices) < 0.0;
+
+        for [first, second] in ring(vertices) {
+            // Walking counterclockwise round a cell keeps it on the left.
+            let [from, to] = if is_clockwise { [second, first] } else { [first, second] };
+
+            let edge = self.edge_number([from, to])?;
+            let hand = if self.edges[edge][0] == from { Hand::Left } else { Hand::Right };
+            self.attach(edge, hand)?;
+        }
+        Ok(())
     }
 
-    fn edge(&mut self, [from, to]: [i32; 2]) -> Result<usize> {
-        let known = memory::entry(&mut self.edge_numbers, [from.min(to), from.max(to)])?;
-        let number = *known.or_insert(self.edges.len());
-        if number == self.edges.len() {
+    fn faces_of_volume(&self, vertices: &[i32]) -> Result<Lists> {
+        let shape = match vertices.len() {
+            4 => Shape::Tetrahedron,
+            5 => Shape::Pyramid,
+            6 => Shape::Prism,
+            8 => Shape::Hexahedron,
+            _ => return Err(self.flaw("does not have 4, 5, 6 or 8 vertices")),
+        };
+
+        let mut faces = Lists::default();
+        for corners in shape.faces() {
+            faces.push(corners.iter().map(|&corner| vertices[corner]));
+        }
+        Ok(faces)
+    }
+
+    fn attach_polyhedron(&mut self, faces: &Lists) -> Result<()> {
+        for face in faces.iter() {
+            self.check(face, 3)?;
+        }
+        if faces.is_empty() {
+            return Err(self.flaw("has no face"));
+        }
+
+        let is_inside_out = self.signed_volume(faces) < 0.0;
+        for face in faces.iter() {
+            let new_number = self.faces.len();
+            let entry = memory::entry(&mut self.face_numbers, sorted(face)?)?;
+            let number = *entry.or_insert(new_number);
+            if number != new_number {
+                self.attach(number, Hand::Right)?;
+                continue;
+            }
+
+            // A face is stored as its first cell sees it from outside, which puts that on its left.
+            if is_inside_out {
+                let reversed = memory::collect(face.iter().rev().copied())?;
+                self.push_face(&reversed)?;
+            } else {
+                self.push_face(face)?;
+            }
+            self.attach(number, Hand::Left)?;
+        }
+        Ok(())
+    }
+
+    /// The index of the edge between two vertices. A new one gets this direction.
+    fn edge_number(&mut self, [from, to]: [i32; 2]) -> Result<usize> {
+        let new_number = self.edges.len();
+        let entry = memory::entry(&mut self.edge_numbers, [from.min(to), from.max(to)])?;
+        let number = *entry.or_insert(new_number);
+
+        if number == new_number {
             memory::push(&mut self.edges, [from, to])?;
         }
         Ok(number)
@@ -212,39 +246,136 @@ impl GridBuilder {
 
     fn push_face(&mut self, vertices: &[i32]) -> Result<()> {
         for ends in ring(vertices) {
-            let edge = self.edge(ends)?;
+            let edge = self.edge_number(ends)?;
             memory::push(&mut self.faces.values, edge as i32)?;
         }
-        // This ends the list of the values above.
-        self.faces.try_push([])
+        self.faces.end_list()
     }
 
-    /// Puts the cell being added on the left (0) or the right (1) of a side.
-    fn attach(&mut self, side: usize, hand: usize) -> Result<()> {
+    /// Puts the cell being added beside a side.
+    fn attach(&mut self, side: usize, hand: Hand) -> Result<()> {
         if side >= self.neighbours.len() {
-            memory::resize(&mut self.neighbours, side + 1, [-1; 2])?;
+            memory::resize(&mut self.neighbours, side + 1, [NO_CELL; 2])?;
         }
-        match std::mem::replace(&mut self.neighbours[side][hand], self.added as i32) {
-            -1 => Ok(()),
-            other => Err(self.flaw(&format!("overlaps cell {other}"))),
+
+        let place = &mut self.neighbours[side][hand as usize];
+        let other = std::mem::replace(place, self.added as i32);
+        if other != NO_CELL {
+            return Err(self.flaw(format_args!("overlaps cell {other}")));
         }
+        Ok(())
+    }
+
+    /// Fails unless the vertices exist, are enough, and each differs from the next.
+    fn check(&self, vertices: &[i32], fewest: usize) -> Result<()> {
+        // The cast turns a negative index into one that is too large.
+        let count = self.coordinates.len() / self.kind.dimension();
+        if let Some(vertex) = vertices.iter().find(|&&vertex| vertex as usize >= count) {
+            return Err(self.flaw(format_args!("names vertex {vertex}, of {count}")));
+        }
+
+        if vertices.len() < fewest || ring(vertices).any(|[from, to]| from == to) {
+            return Err(self.flaw("has too few distinct vertices"));
+        }
+        Ok(())
+    }
+
+    fn flaw(&self, what: impl Display) -> Error {
+        Error::usage(format_args!("cell {} {what}", self.added))
+    }
+
+    /// Twice a polygon's area, which is negative if it runs clockwise.
+    fn signed_area(&self, vertices: &[i32]) -> f64 {
+        // Measuring from a corner keeps the digits of a small cell that lies far out.
+        let origin = self.point(vertices[0]);
+
+        let mut area = 0.0;
+        for ends in ring(vertices) {
+            let [from, to] = ends.map(|vertex| minus(self.point(vertex), origin));
+            area += cross(from, to)[2];
+        }
+        area
+    }
+
+    /// Six times a cell's volume, which is negative if its faces run clockwise from outside.
+    fn signed_volume(&self, faces: &Lists) -> f64 {
+        let origin = self.point(faces[0][0]);
+        let from_origin = |vertex: i32| minus(self.point(vertex), origin);
+
+        // Each face is the base of a cone to the origin, which is cut into tetrahedra.
+        let mut volume = 0.0;
+        for face in faces.iter() {
+            let hub = from_origin(face[0]);
+            let tetrahedron =
+                |[from, to]: [i32; 2]| dot(hub, cross(from_origin(from), from_origin(to)));
+            volume += ring(face).map(tetrahedron).sum::<f64>();
+        }
+        volume
+    }
+
+    /// A vertex in space. Those of the plane lie at z = 0.
+    fn point(&self, vertex: i32) -> [f64; 3] {
+        let dimension = self.kind.dimension();
+        let start = vertex as usize * dimension;
+        let point = &self.coordinates[start..start + dimension];
+
+        [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]
     }
 }
 
-/// Each vertex with the next, and the last with the first.
-fn ring(vertices: &[i32]) -> impl Iterator<Item = [i32; 2]> + Clone {
-    (0..vertices.len()).map(|at| [vertices[at], vertices[(at + 1) % vertices.len()]])
+fn array_of_pairs(pairs: Vec<[i32; 2]>) -> Result<Array> {
+    Array::new(Values::Integers(pairs.into_flattened()), 2)
 }
 
 fn minus(left: [f64; 3], right: [f64; 3]) -> [f64; 3] {
-    [0, 1, 2].map(|axis| left[axis] - right[axis])
+    [left[0] - right[0], left[1] - right[1], left[2] - right[2]]
 }
 
 fn dot(left: [f64; 3], right: [f64; 3]) -> f64 {
-    (0..3).map(|axis| left[axis] * right[axis]).sum()
+    left[0] * right[0] + left[1] * right[1] + left[2] * right[2]
 }
 
-fn cross([left, right]: [[f64; 3]; 2]) -> [f64; 3] {
-    [(1, 2), (2, 0), (0, 1)]
-        .map(|(first, second)| left[first] * right[second] - left[second] * right[first])
+fn cross(left: [f64; 3], right: [f64; 3]) -> [f64; 3] {
+    [
+        left[1] * right[2] - left[2] * right[1],
+        left[2] * right[0] - left[0] * right[2],
+        left[0] * right[1] - left[1] * right[0],
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn square(cells: [[i32; 3]; 2]) -> Result<Object> {
+        let coordinates = vec![0.0, 0.0, 1.0, 0.0, 1.0, 1.0, 0.0, 1.0];
+        Object::grid("square", 2, coordinates, &Lists::from_iter(cells))
+    }
+
+    #[test]
+    fn a_clockwise_polygon_is_turned() {
+        let grid = square([[0, 1, 2], [0, 3, 2]]).unwrap();
+
+        let edges = [[0, 1], [1, 2], [2, 0], [3, 0], [2, 3]];
+        assert_eq!(grid.pairs(Table::EdgeVertices).unwrap(), edges);
+
+        let neighbours = [[0, -1], [0, -1], [0, 1], [1, -1], [1, -1]];
+        assert_eq!(grid.pairs(Table::Neighbours).unwrap(), neighbours);
+    }
+
+    #[test]
+    fn two_cells_cannot_lie_on_one_hand_of_an_edge() {
+        let error = square([[0, 1, 2], [0, 1, 3]]).unwrap_err();
+
+        assert_eq!(error.to_string(), "cell 1 overlaps cell 0");
+    }
+
+    #[test]
+    fn a_volume_that_is_inside_out_is_turned() {
+        let coordinates = vec![0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0];
+        let grid = Object::grid("one", 3, coordinates, &Lists::from_iter([[0, 2, 1, 3]])).unwrap();
+
+        // The base is counterclockwise again, from another corner.
+        assert_eq!(grid.cell_vertices().unwrap()[0], [2, 0, 1, 3]);
+    }
 }

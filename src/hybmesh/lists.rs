@@ -1,4 +1,6 @@
-//! Lists of different lengths, stored end to end.
+//! Lists of different lengths, stored end to end. This file owns `Lists`.
+//!
+//! Cells and faces come to `build` in this form, and leave `cells` in it.
 
 use std::ops::Index;
 
@@ -22,7 +24,8 @@ impl Default for Lists {
 impl Lists {
     /// Cuts `values` at `offsets`, which rise from 0 to the number of values.
     pub fn new(offsets: Vec<usize>, values: Vec<i32>) -> Result<Self> {
-        check_offsets(&offsets, values.len()).map(|()| Self { offsets, values })
+        check_offsets(&offsets, values.len())?;
+        Ok(Self { offsets, values })
     }
 
     /// How many lists there are.
@@ -59,6 +62,11 @@ impl Lists {
     /// As [`Lists::push`], with an error where that would abort the process.
     pub(crate) fn try_push(&mut self, list: impl IntoIterator<Item = i32>) -> Result<()> {
         memory::extend(&mut self.values, list)?;
+        self.end_list()
+    }
+
+    /// Makes a list of the values that have been added since the last one ended.
+    pub(super) fn end_list(&mut self) -> Result<()> {
         memory::push(&mut self.offsets, self.values.len())
     }
 
@@ -78,10 +86,14 @@ impl Lists {
         count: usize,
         pairs: impl DoubleEndedIterator<Item = (usize, i32)> + Clone,
     ) -> Result<Self> {
+        // Counting, and then summing up, gives where each list ends.
         let mut offsets = memory::zeroed::<usize>(count + 1)?;
         pairs.clone().for_each(|(owner, _)| offsets[owner] += 1);
-        (1..=count).for_each(|owner| offsets[owner] += offsets[owner - 1]);
+        for owner in 1..=count {
+            offsets[owner] += offsets[owner - 1];
+        }
 
+        // Filling each list from its end keeps its order, and moves its offset to its start.
         let mut values = memory::zeroed(offsets[count])?;
         for (owner, entry) in pairs.rev() {
             offsets[owner] -= 1;
@@ -91,13 +103,14 @@ impl Lists {
     }
 }
 
-pub(super) fn check_offsets(offsets: &[usize], values: usize) -> Result<()> {
-    match offsets.first() == Some(&0) && offsets.last() == Some(&values) && offsets.is_sorted() {
-        true => Ok(()),
-        false => Err(Error::usage(format_args!(
-            "the offsets must rise from 0 to the number of values, {values}"
-        ))),
+pub(super) fn check_offsets(offsets: &[usize], value_count: usize) -> Result<()> {
+    let spans_all = offsets.first() == Some(&0) && offsets.last() == Some(&value_count);
+    if !spans_all || !offsets.is_sorted() {
+        return Err(Error::usage(format_args!(
+            "the offsets must rise from 0 to the number of values, {value_count}"
+        )));
     }
+    Ok(())
 }
 
 impl Index<usize> for Lists {
@@ -111,7 +124,31 @@ impl Index<usize> for Lists {
 impl<List: IntoIterator<Item = i32>> FromIterator<List> for Lists {
     fn from_iter<All: IntoIterator<Item = List>>(all: All) -> Self {
         let mut lists = Self::default();
-        all.into_iter().for_each(|list| lists.push(list));
+        for list in all {
+            lists.push(list);
+        }
         lists
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Lists;
+
+    #[test]
+    fn grouping_keeps_the_order_within_an_owner() {
+        let pairs = [(2, 10), (0, 11), (2, 12)];
+        let lists = Lists::grouped(3, pairs.into_iter()).unwrap();
+
+        assert_eq!(lists, Lists::from_iter([vec![11], vec![], vec![10, 12]]));
+    }
+
+    #[test]
+    fn offsets_must_rise_over_all_values() {
+        assert!(Lists::new(vec![0, 0, 2], vec![7, 8]).is_ok());
+
+        for offsets in [vec![], vec![1, 2], vec![0, 1], vec![0, 3, 2]] {
+            assert!(Lists::new(offsets, vec![7, 8]).is_err());
+        }
     }
 }

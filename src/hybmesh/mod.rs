@@ -21,19 +21,35 @@
 #![forbid(unsafe_code)]
 
 mod array;
+mod ascii;
+mod binary;
 mod build;
 mod cells;
+mod check;
 mod document;
+mod flow;
 mod lists;
 mod object;
 mod parse;
+mod scalars;
+mod schema;
+mod sections;
+mod sides;
 mod tree;
+mod unknown;
+mod values;
+mod volumes;
 mod write;
+mod xml;
 
-pub use array::{Array, Storage, Values};
-pub use document::{Command, Document, Flow};
+pub use array::Array;
+pub use document::Document;
+pub use flow::{Command, Flow};
 pub use lists::Lists;
-pub use object::{Kind, Object, Support, Table};
+pub use object::Object;
+pub use schema::{Kind, Support, Table};
+pub use values::{Storage, Values};
 
 pub(crate) use build::GridBuilder;
-pub(crate) use cells::recognise;
+pub(crate) use sides::Side;
+pub(crate) use volumes::recognise;

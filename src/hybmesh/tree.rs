@@ -1,9 +1,13 @@
-//! The XML tree. Arrays are shared, so that cloning a part of it is cheap.
+//! The XML tree. This file owns `Node` and `Content`.
+//!
+//! `xml` builds it, `parse` puts arrays in place of their text, and `write` prints it. Documents
+//! and objects are only views of it, so elements that they do not know survive a rewrite. Arrays
+//! are shared, so that cloning a part of the tree is cheap.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Array;
+use super::array::Array;
 use crate::Encoding;
 use crate::error::Result;
 use crate::memory;
@@ -15,11 +19,19 @@ pub(super) enum Content {
     Comment(String),
     /// The numbers of an array, by their place in the XML, until they are parsed.
     Span(Range<usize>),
-    Array(Arc<Array>, Encoding),
+    Array(EncodedArray),
     /// In a `START` of an unknown element, the part of the binary section that it points to.
     Bytes(Arc<Vec<u8>>),
 }
 
+/// An array, and the form that it has in its file.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct EncodedArray {
+    pub(super) array: Arc<Array>,
+    pub(super) encoding: Encoding,
+}
+
+/// An element.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Node {
     pub(super) name: String,
@@ -71,7 +83,7 @@ impl Node {
                 Content::Element(child) => Content::Element(child.try_clone()?),
                 Content::Text(text) => Content::Text(memory::string(text)?),
                 Content::Comment(text) => Content::Comment(memory::string(text)?),
-                Content::Span(_) | Content::Array(..) | Content::Bytes(_) => content.clone(),
+                Content::Span(_) | Content::Array(_) | Content::Bytes(_) => content.clone(),
             });
         }
 
@@ -79,26 +91,46 @@ impl Node {
     }
 
     pub(super) fn attribute(&self, name: &str) -> Option<&str> {
-        self.attributes
-            .iter()
-            .find(|attribute| attribute.0 == name)
-            .map(|attribute| attribute.1.as_str())
+        let (_, value) = self.attributes.iter().find(|(key, _)| key == name)?;
+        Some(value)
+    }
+
+    /// Its `name` attribute, which objects, fields, flows and commands have; empty without one.
+    pub(super) fn label(&self) -> &str {
+        self.attribute("name").unwrap_or_default()
+    }
+
+    /// Whether it looks like an array's element, be it one that the format knows or not.
+    pub(super) fn has_type(&self) -> bool {
+        self.attribute("type").is_some()
     }
 
     pub(super) fn children(&self) -> impl Iterator<Item = &Self> {
-        self.contents.iter().filter_map(|content| {
-            if let Content::Element(node) = content { Some(node) } else { None }
+        self.contents.iter().filter_map(|content| match content {
+            Content::Element(node) => Some(node),
+            _ => None,
         })
     }
 
     pub(super) fn children_mut(&mut self) -> impl Iterator<Item = &mut Self> {
-        self.contents.iter_mut().filter_map(|content| {
-            if let Content::Element(node) = content { Some(node) } else { None }
+        self.contents.iter_mut().filter_map(|content| match content {
+            Content::Element(node) => Some(node),
+            _ => None,
         })
     }
 
+    /// Its children of this name.
     pub(super) fn named<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a Self> {
         self.children().filter(move |child| child.name == name)
+    }
+
+    /// The children called `inner` of its children called `outer`.
+    pub(super) fn nested<'a>(
+        &'a self,
+        outer: &'a str,
+        inner: &'a str,
+    ) -> impl Iterator<Item = &'a Self> {
+        self.named(outer).flat_map(move |child| child.named(inner))
     }
 
     pub(super) fn child(&self, name: &str) -> Option<&Self> {
@@ -118,7 +150,7 @@ impl Node {
         self.child_or(|child| child.name == name, Self::new(name))
     }
 
-    /// The pieces of its own text.
+    /// The pieces of its own text, which comments and references may divide.
     pub(super) fn texts(&self) -> impl Iterator<Item = &str> {
         self.contents.iter().filter_map(|content| match content {
             Content::Text(text) => Some(text.as_str()),
@@ -134,21 +166,21 @@ impl Node {
         Ok(all)
     }
 
-    pub(super) fn array(&self) -> Option<(&Arc<Array>, Encoding)> {
-        self.contents.iter().find_map(|content| {
-            if let Content::Array(array, encoding) = content {
-                Some((array, *encoding))
-            } else {
-                None
-            }
+    pub(super) fn array(&self) -> Option<&EncodedArray> {
+        self.contents.iter().find_map(|content| match content {
+            Content::Array(encoded) => Some(encoded),
+            _ => None,
         })
     }
 
-    /// Makes this an array's element. The writer gives it the attributes that describe the array.
+    /// Makes this an array's element. Attributes and children of other meanings stay.
     pub(super) fn set_array(&mut self, array: Array, encoding: Encoding) {
-        self.attributes.retain(|(name, _)| !["type", "format", "dim"].contains(&name.as_str()));
+        // The writer makes these anew, since the encoding and the place may change.
+        self.attributes.retain(|(name, _)| !matches!(name.as_str(), "type" | "format" | "dim"));
         self.contents
             .retain(|content| matches!(content, Content::Element(child) if child.name != "START"));
-        self.contents.insert(0, Content::Array(Arc::new(array), encoding));
+
+        let encoded = EncodedArray { array: Arc::new(array), encoding };
+        self.contents.insert(0, Content::Array(encoded));
     }
 }

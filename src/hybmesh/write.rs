@@ -1,150 +1,273 @@
 //! From the tree to a file: the XML, and then the binary section.
+//!
+//! `Document` hands in the root. Text arrays are printed where they stand. A binary one gets a
+//! `START`, and waits in a list until the XML has ended.
 
 use std::collections::HashMap;
 
-use super::Array;
-use super::tree::{Content, Node};
+use super::array::Array;
+use super::tree::{Content, EncodedArray, Node};
+use super::{ascii, binary};
 use crate::Encoding;
 use crate::error::Result;
 use crate::io::Output;
 use crate::memory;
 
+/// Writes all arrays in one encoding, or each in its own for `None`.
 pub(super) fn write(root: &Node, output: &mut Output, encoding: Option<Encoding>) -> Result<()> {
     let mut writer =
-        Writer { output, encoding, binary: Vec::new(), binary_length: 0, starts: HashMap::new() };
+        Writer { output, encoding, deferred: Vec::new(), binary_length: 0, starts: HashMap::new() };
+
     writer.put("<?xml version=\"1.0\" encoding=\"utf-8\"?>\n")?;
-    writer.element(root, Some(0))?;
-    if writer.binary.is_empty() {
-        return writer.put("\n");
-    }
-    writer.binary.iter().try_for_each(|content| match content {
-        Content::Array(array, _) => writer.output.write(&array.to_bytes()?),
-        Content::Bytes(bytes) => writer.output.write(bytes),
-        _ => Ok(()),
-    })
+    writer.element(root, Spacing::ROOT)?;
+    writer.finish()
 }
 
 struct Writer<'a> {
     output: &'a mut Output,
     encoding: Option<Encoding>,
     /// What the binary section will hold, and its length.
-    binary: Vec<&'a Content>,
+    deferred: Vec<Deferred<'a>>,
     binary_length: usize,
     /// Where the bytes of unknown elements go, by their address, since several may share them.
     starts: HashMap<*const u8, usize>,
 }
 
+/// A part of the binary section.
+enum Deferred<'a> {
+    Array(&'a Array),
+    Bytes(&'a [u8]),
+}
+
+/// How the contents of an element are set out.
+#[derive(Clone, Copy, PartialEq)]
+enum Spacing {
+    /// Each on a line of its own, indented to this depth.
+    Indented(usize),
+    /// As they are, since added blanks would become part of a text.
+    Verbatim,
+}
+
+impl Spacing {
+    const ROOT: Self = Self::Indented(0);
+
+    fn deeper(self) -> Self {
+        match self {
+            Self::Indented(depth) => Self::Indented(depth + 1),
+            Self::Verbatim => Self::Verbatim,
+        }
+    }
+}
+
+/// Where a text stands, which decides what must be escaped in it.
+#[derive(Clone, Copy, PartialEq)]
+enum Context {
+    Attribute,
+    Element,
+}
+
 impl<'a> Writer<'a> {
-    fn put(&mut self, text: &str) -> Result<()> {
-        self.output.write(text.as_bytes())
+    fn element(&mut self, node: &'a Node, spacing: Spacing) -> Result<()> {
+        self.put(&format!("<{}", node.name))?;
+        self.attributes(node)?;
+
+        // The root needs its closing tag, from which the binary section counts.
+        if node.contents.is_empty() && spacing != Spacing::ROOT {
+            return self.put("/>");
+        }
+        self.put(">")?;
+
+        let spacing = if holds_only_elements(node) { spacing } else { Spacing::Verbatim };
+        for content in &node.contents {
+            // The new indentation replaces that of the file which was read.
+            if spacing != Spacing::Verbatim && is_blank(content) {
+                continue;
+            }
+            self.new_line(spacing.deeper())?;
+            self.content(content, spacing.deeper())?;
+        }
+
+        self.new_line(spacing)?;
+        self.put(&format!("</{}>", node.name))
+    }
+
+    fn attributes(&mut self, node: &Node) -> Result<()> {
+        for (name, value) in &node.attributes {
+            self.put(&format!(" {name}=\""))?;
+            self.put_escaped(value, Context::Attribute)?;
+            self.put("\"")?;
+        }
+
+        if let Some(encoded) = node.array() {
+            let encoding = self.encoding_of(encoded);
+            self.put(&array_attributes(&node.name, &encoded.array, encoding))?;
+        }
+        Ok(())
+    }
+
+    fn content(&mut self, content: &'a Content, spacing: Spacing) -> Result<()> {
+        match content {
+            Content::Element(child) => self.element(child, spacing),
+            Content::Text(text) => self.put_escaped(text, Context::Element),
+            Content::Comment(text) => self.comment(text),
+            Content::Array(encoded) => self.array(encoded),
+            Content::Bytes(bytes) => self.start_of_bytes(bytes),
+            Content::Span(_) => unreachable!("reading leaves no span"),
+        }
+    }
+
+    /// A comment needs no escapes, since it can only have been read from a file.
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.put("<!--")?;
+        self.put(text)?;
+        self.put("-->")
+    }
+
+    fn array(&mut self, encoded: &'a EncodedArray) -> Result<()> {
+        let array = &encoded.array;
+        if self.encoding_of(encoded) == Encoding::Text {
+            self.put("\n")?;
+            return ascii::write(array, self.output);
+        }
+
+        let start = self.defer(Deferred::Array(array), binary::byte_length(array))?;
+        self.put(&format!("<START>{start}</START>"))
+    }
+
+    /// Writes the number inside an unknown element's `START`.
+    fn start_of_bytes(&mut self, bytes: &'a [u8]) -> Result<()> {
+        let start = match self.starts.get(&bytes.as_ptr()) {
+            Some(&start) => start,
+            None => self.defer(Deferred::Bytes(bytes), bytes.len())?,
+        };
+
+        memory::entry(&mut self.starts, bytes.as_ptr())?.insert_entry(start);
+        self.put(&start.to_string())
+    }
+
+    /// Puts something in the binary section, and returns where.
+    fn defer(&mut self, part: Deferred<'a>, length: usize) -> Result<usize> {
+        memory::push(&mut self.deferred, part)?;
+
+        let start = self.binary_length;
+        self.binary_length += length;
+        Ok(start)
+    }
+
+    /// Writes what follows the root's closing tag.
+    fn finish(mut self) -> Result<()> {
+        // Before a binary section, a line end would count as its first byte.
+        if self.deferred.is_empty() {
+            return self.put("\n");
+        }
+
+        for part in self.deferred {
+            match part {
+                Deferred::Array(array) => self.output.write(&binary::to_bytes(array)?)?,
+                Deferred::Bytes(bytes) => self.output.write(bytes)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn encoding_of(&self, encoded: &EncodedArray) -> Encoding {
+        self.encoding.unwrap_or(encoded.encoding)
+    }
+
+    fn new_line(&mut self, spacing: Spacing) -> Result<()> {
+        if let Spacing::Indented(depth) = spacing {
+            self.put("\n")?;
+            self.put(&"  ".repeat(depth))?;
+        }
+        Ok(())
     }
 
     /// Escapes text piece by piece, since an unknown element may hold a whole array.
-    fn put_escaped(&mut self, mut text: &str, is_attribute: bool) -> Result<()> {
+    fn put_escaped(&mut self, mut text: &str, context: Context) -> Result<()> {
         const PIECE_BYTES: usize = 1 << 10;
+
         while !text.is_empty() {
-            let ends = (PIECE_BYTES..text.len()).find(|&end| text.is_char_boundary(end));
-            let (piece, rest) = text.split_at(ends.unwrap_or(text.len()));
-            self.put(&escaped(piece, is_attribute))?;
+            let (piece, rest) = text.split_at(text.ceil_char_boundary(PIECE_BYTES));
+            self.put(&escaped(piece, context))?;
             text = rest;
         }
         Ok(())
     }
 
-    /// `depth` is `None` inside text, where indenting would change the content.
-    fn element(&mut self, node: &'a Node, depth: Option<usize>) -> Result<()> {
-        self.put(&format!("<{}", node.name))?;
-        for (name, value) in &node.attributes {
-            self.put(&format!(" {name}=\""))?;
-            self.put_escaped(value, true)?;
-            self.put("\"")?;
-        }
-        if let Some((array, encoding)) = node.array() {
-            self.put(&description(node, array, self.encoding.unwrap_or(encoding)))?;
-        }
-        // The root needs its closing tag, from which the binary section counts.
-        if node.contents.is_empty() && depth != Some(0) {
-            return self.put("/>");
-        }
-        self.put(">")?;
-        let is_blank = |content: &Content| match content {
-            Content::Text(text) => text.trim_ascii().is_empty(),
-            _ => false,
-        };
-        let is_structure = |content: &Content| {
-            matches!(content, Content::Element(_) | Content::Comment(_)) || is_blank(content)
-        };
-        let depth = depth
-            .filter(|_| node.children().next().is_some() && node.contents.iter().all(is_structure));
-        let indent = |extra: usize| {
-            depth.map_or(String::new(), |depth| format!("\n{}", "  ".repeat(depth + extra)))
-        };
-        for content in node.contents.iter().filter(|content| depth.is_none() || !is_blank(content))
-        {
-            self.put(&indent(1))?;
-            self.content(content, depth.map(|depth| depth + 1))?;
-        }
-        self.put(&format!("{}</{}>", indent(0), node.name))
-    }
-
-    fn content(&mut self, content: &'a Content, depth: Option<usize>) -> Result<()> {
-        match content {
-            Content::Element(child) => self.element(child, depth),
-            Content::Text(text) => self.put_escaped(text, false),
-            Content::Comment(text) => {
-                ["<!--", text, "-->"].iter().try_for_each(|part| self.put(part))
-            }
-            Content::Array(array, own) if self.encoding.unwrap_or(*own) == Encoding::Text => {
-                self.put("\n").and_then(|()| array.write_text(self.output))
-            }
-            Content::Array(array, _) => {
-                let start = self.defer(content, array.byte_length())?;
-                self.put(&format!("<START>{start}</START>"))
-            }
-            Content::Bytes(bytes) => {
-                let start = match self.starts.get(&bytes.as_ptr()) {
-                    Some(&start) => start,
-                    None => self.defer(content, bytes.len())?,
-                };
-                memory::entry(&mut self.starts, bytes.as_ptr())?.insert_entry(start);
-                self.put(&start.to_string())
-            }
-            Content::Span(_) => unreachable!("reading leaves no span"),
-        }
-    }
-
-    /// Puts something in the binary section, and returns where.
-    fn defer(&mut self, content: &'a Content, length: usize) -> Result<usize> {
-        memory::push(&mut self.binary, content)?;
-        self.binary_length += length;
-        Ok(self.binary_length - length)
+    fn put(&mut self, text: &str) -> Result<()> {
+        self.output.write(text.as_bytes())
     }
 }
 
-/// An array's attributes. The dimension is left out where the format implies it.
-fn description(node: &Node, array: &Array, encoding: Encoding) -> String {
-    let dimension = match (node.name.as_str(), array.width()) {
+/// Whether a node has children, and nothing between them but comments and blanks.
+fn holds_only_elements(node: &Node) -> bool {
+    let is_structure = |content: &Content| {
+        matches!(content, Content::Element(_) | Content::Comment(_)) || is_blank(content)
+    };
+    node.children().next().is_some() && node.contents.iter().all(is_structure)
+}
+
+fn is_blank(content: &Content) -> bool {
+    matches!(content, Content::Text(text) if text.trim_ascii().is_empty())
+}
+
+/// The attributes that describe an array in an element of this name.
+fn array_attributes(element: &str, array: &Array, encoding: Encoding) -> String {
+    let storage = array.storage().name();
+    let format = if encoding == Encoding::Text { "ascii" } else { "binary" };
+
+    // The width is left out where the format implies it: in a scalar field, and in every table
+    // but that of the faces.
+    let dimension = match (element, array.width()) {
         (_, None) => " dim=\"variable\"".to_owned(),
         ("FIELD", Some(width @ 2..)) | ("EDGE_CONNECT", Some(width)) => format!(" dim=\"{width}\""),
         _ => String::new(),
     };
-    let format = if encoding == Encoding::Text { "ascii" } else { "binary" };
-    format!(" type=\"{}\" format=\"{format}\"{dimension}", array.storage().name())
+    format!(" type=\"{storage}\" format=\"{format}\"{dimension}")
 }
 
-/// Text that reads back the same. XML cannot hold most control characters, which become blanks.
-fn escaped(text: &str, is_attribute: bool) -> String {
+/// Text that reads back the same, as far as XML can hold it.
+fn escaped(text: &str, context: Context) -> String {
     let mut escaped = String::new();
     for letter in text.chars() {
         match letter {
             '&' => escaped += "&amp;",
             '<' => escaped += "&lt;",
             '>' => escaped += "&gt;",
-            '\n' | '\t' | '"' if !is_attribute => escaped.push(letter),
+            '\n' | '\t' | '"' if context == Context::Element => escaped.push(letter),
+            // A quote would end an attribute, and a reader would normalise the other three.
             '\n' | '\t' | '"' | '\r' => escaped += &format!("&#{};", letter as u32),
+            // XML forbids these even as references.
             ..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
             _ => escaped.push(letter),
         }
     }
     escaped
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::values::Values;
+    use super::*;
+
+    #[test]
+    fn an_attribute_needs_more_escapes_than_an_element() {
+        let text = "<\"é\"&\n\r\u{1}";
+
+        assert_eq!(escaped(text, Context::Element), "&lt;\"é\"&amp;\n&#13; ");
+        assert_eq!(escaped(text, Context::Attribute), "&lt;&#34;é&#34;&amp;&#10;&#13; ");
+    }
+
+    #[test]
+    fn an_implied_width_is_left_out() {
+        let attributes = |element, width| {
+            let array = Array::new(Values::Integers(Vec::new()), width).unwrap();
+            array_attributes(element, &array, Encoding::Text)
+        };
+
+        assert_eq!(attributes("VERT_CONNECT", 2), r#" type="int" format="ascii""#);
+        assert_eq!(attributes("FIELD", 1), r#" type="int" format="ascii""#);
+        assert_eq!(attributes("FIELD", 4), r#" type="int" format="ascii" dim="4""#);
+        assert_eq!(attributes("EDGE_CONNECT", 3), r#" type="int" format="ascii" dim="3""#);
+    }
 }

@@ -297,11 +297,17 @@ pub fn all() -> Vec<(String, String)> {
             ],
         ),
         ("sth", "STH and Star-Mesh files.", &["sth"]),
-        ("iga", "Autodesk's IGA files.", &["iga/mod", "iga/read", "iga/write"]),
+        ("iga", "Autodesk's IGA files.", &["iga/open", "iga/read", "iga/write"]),
         (
             "hybmesh",
             "HybMesh's files.",
-            &["hybmesh/constants", "hybmesh/mod", "hybmesh/read", "hybmesh/write", "hybmesh/flows"],
+            &[
+                "hybmesh/constants",
+                "hybmesh/open",
+                "hybmesh/read",
+                "hybmesh/write",
+                "hybmesh/flows",
+            ],
         ),
     ];
     headers.extend(formats.map(|(name, summary, files)| {

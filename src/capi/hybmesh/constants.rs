@@ -1,4 +1,4 @@
-//! The codes that the calls take.
+//! The codes that the calls take, as the header gives them. `codes` turns them into Rust's types.
 #![allow(dead_code, reason = "some are only for the header")]
 
 use std::ffi::c_int;

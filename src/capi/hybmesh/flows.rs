@@ -1,12 +1,14 @@
-//! Reading and making a project's flows.
+//! The calls that read and make a project's flows: their commands and their boundary names.
+//!
+//! A flow's objects go through the same calls as any others, in `read` and `write`.
 
 use std::ffi::{c_char, c_int};
 
-use super::{Hyb, Writer};
+use super::codes;
+use super::handle::Hyb;
 use crate::capi::buffer::pick;
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
-use crate::error::{Error, Result};
 use crate::hybmesh::{Command, Flow};
 use crate::memory;
 
@@ -34,7 +36,8 @@ pub unsafe extern "C" fn HybStatFlow(
     name_count: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let flow = pick(&reader.flows, flow, "flows")?;
+        let flow = reader.flow(flow)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(command_count, flow.commands.len() as c_int);
@@ -54,12 +57,14 @@ pub extern "C" fn HybGetCommand(
     part: c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let command = pick(&pick(&reader.flows, flow, "flows")?.commands, command, "commands")?;
+        let flow = reader.flow(flow)?;
+        let command = pick(&flow.commands, command, "commands")?;
+
         match part {
             HybCommandName => Ok(command.name.clone()),
             HybCommandLine => Ok(command.line.clone()),
             HybCommandComment => Ok(command.comment.clone()),
-            _ => Err(Error::usage(format_args!("{part} is not the code of a command's part"))),
+            _ => Err(codes::unknown(part, "a command's part")),
         }
     })
 }
@@ -73,16 +78,14 @@ pub unsafe extern "C" fn HybGetBoundaryName(
     boundary_type: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let names = memory::collect(&pick(&reader.flows, flow, "flows")?.boundary_names)?;
+        let flow = reader.flow(flow)?;
+        let names = memory::collect(&flow.boundary_names)?;
         let &(&number, name) = pick(&names, index, "boundary names")?;
+
         // SAFETY: the place is null or writable.
         unsafe { give(boundary_type, number) };
         Ok(name.clone())
     })
-}
-
-fn last(writer: &mut Writer) -> Result<&mut Flow> {
-    writer.flow.as_mut().ok_or_else(|| Error::usage("HybAddFlow must come first"))
 }
 
 /// Starts a flow. Its name may be empty. The objects added from now on make up its state.
@@ -90,6 +93,7 @@ fn last(writer: &mut Writer) -> Result<&mut Flow> {
 pub unsafe extern "C" fn HybAddFlow(handle: i64, name: *const c_char) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Hyb::write(handle, |writer| {
         writer.end_flow()?;
         writer.flow = Some(Flow { name: name?, ..Flow::default() });
@@ -106,12 +110,20 @@ pub unsafe extern "C" fn HybAddCommand(
     comment: *const c_char,
     is_current: c_int,
 ) -> c_int {
-    // SAFETY: the caller passes terminated strings.
-    let [name, line, comment] =
-        [name, line, comment].map(|text| unsafe { pointers::text(text, "a command's text") });
+    // SAFETY: the caller passes a terminated string.
+    let name = unsafe { pointers::text(name, "a command's text") };
+    // SAFETY: the caller passes a terminated string.
+    let line = unsafe { pointers::text(line, "a command's text") };
+    // SAFETY: the caller passes null or a terminated string.
+    let comment = unsafe { pointers::text(comment, "a command's text") };
+
     Hyb::write(handle, |writer| {
-        let flow = last(writer)?;
-        flow.current = (is_current != 0).then_some(flow.commands.len()).or(flow.current);
+        let flow = writer.current_flow()?;
+        if is_current != 0 {
+            flow.current = Some(flow.commands.len());
+        }
+
+        // A text fails only by being null, which for a comment means that there is none.
         let command = Command { name: name?, line: line?, comment: comment.unwrap_or_default() };
         memory::push(&mut flow.commands, command)
     })
@@ -126,7 +138,9 @@ pub unsafe extern "C" fn HybAddBoundaryName(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Hyb::write(handle, |writer| {
-        memory::tree_insert(&mut last(writer)?.boundary_names, boundary_type, name?)
+        let flow = writer.current_flow()?;
+        memory::tree_insert(&mut flow.boundary_names, boundary_type, name?)
     })
 }

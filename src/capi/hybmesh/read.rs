@@ -1,61 +1,19 @@
-//! Reading objects and their arrays.
+//! The calls that read objects and their arrays.
+//!
+//! Tables, user fields and derived arrays all have a code, by which the handle's `Reader` finds
+//! them. So one call gives the size of any, and one copies its rows into the caller's `Buffer`.
 
-use std::collections::btree_map::Entry;
 use std::ffi::{c_char, c_int, c_void};
 
-use super::constants::{
-    HybBoundaryTypes, HybCellSideSigns, HybCellSides, HybCellVertices, HybFaceVertices,
-    HybFirstField,
-};
-use super::{Hyb, Reader, coded, table};
-use crate::capi::buffer::{Buffer, pick, range};
+use super::codes;
+use super::constants::HybFirstField;
+use super::handle::{Field, Hyb};
+use crate::capi::buffer::{Buffer, range};
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
-use crate::error::{Error, Result};
-use crate::hybmesh::{Array, Lists, Object, Support, Values};
+use crate::error::Error;
+use crate::hybmesh::Object;
 use crate::memory;
-
-impl Reader {
-    fn object(&self, object: c_int) -> Result<&Object> {
-        pick(&self.objects, object, "objects")
-    }
-
-    fn array(&mut self, index: c_int, array: c_int) -> Result<&Array> {
-        let object = pick(&self.objects, index, "objects")?;
-        match (array, self.derived.entry((index, array))) {
-            (HybFirstField.., _) => field(object, array).map(|(.., array)| array),
-            (_, Entry::Occupied(known)) => Ok(known.into_mut()),
-            (HybBoundaryTypes..=HybCellSideSigns, Entry::Vacant(place)) => {
-                Ok(place.insert(derive(object, array)?))
-            }
-            _ => object.table(table(array)?),
-        }
-    }
-}
-
-fn field(object: &Object, array: c_int) -> Result<(Support, &str, &Array)> {
-    let found = usize::try_from(array.saturating_sub(HybFirstField))
-        .ok()
-        .and_then(|index| object.fields().nth(index));
-    found.ok_or_else(|| {
-        object.about(Error::usage(format_args!("array {array} is not one of its fields")))
-    })
-}
-
-fn derive(object: &Object, array: c_int) -> Result<Array> {
-    let sides = |part: fn(i32) -> i32| {
-        let sides = object.cell_sides()?;
-        let lists = sides.iter().map(|cell| cell.iter().copied().map(part));
-        Lists::try_collect(lists).map(Array::from)
-    };
-    match array {
-        HybBoundaryTypes => Array::new(Values::Integers(object.boundary_types()?), 1),
-        HybFaceVertices => object.face_vertices().map(Array::from),
-        HybCellVertices => object.cell_vertices().map(Array::from),
-        HybCellSides => sides(|side| side.max(!side)),
-        _ => sides(|side| if side < 0 { -1 } else { 1 }),
-    }
-}
 
 /// How many objects the file has: those outside flows, and then those of each flow.
 #[unsafe(no_mangle)]
@@ -73,15 +31,18 @@ pub unsafe extern "C" fn HybFindObject(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Hyb::read(handle, |reader| {
         let name = name?;
-        let is_wanted =
-            |object: &Object| object.name() == name && [0, object.kind() as c_int].contains(&kind);
-        let found = reader.objects.iter().position(is_wanted);
-        let found =
-            found.ok_or_else(|| Error::absent(format_args!("no such object is named {name:?}")))?;
+        let has_kind = |object: &Object| kind == 0 || object.kind() as c_int == kind;
+        let is_wanted = |object: &Object| object.name() == name && has_kind(object);
+
+        let Some(index) = reader.objects.iter().position(is_wanted) else {
+            return Err(Error::absent(format_args!("no such object is named {name:?}")));
+        };
+
         // SAFETY: the place is null or writable.
-        unsafe { give(object, found as c_int) };
+        unsafe { give(object, index as c_int) };
         Ok(())
     })
 }
@@ -96,11 +57,9 @@ pub unsafe extern "C" fn HybStatObject(
     field_count: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let (found, mut start) = (reader.object(object)?, reader.objects.len());
-        let owner = reader.flows.iter().rposition(|flow| {
-            start -= flow.objects.len();
-            start <= object as usize
-        });
+        let found = reader.object(object)?;
+        let owner = reader.flow_of(object as usize);
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(kind, found.kind() as c_int);
@@ -115,7 +74,9 @@ pub unsafe extern "C" fn HybStatObject(
 #[unsafe(no_mangle)]
 pub extern "C" fn HybCount(handle: i64, object: c_int, support: c_int) -> i64 {
     Hyb::ask(handle, |reader| {
-        Ok(reader.object(object)?.count(coded(Support::ALL, support, "a support")?) as i64)
+        let object = reader.object(object)?;
+        let support = codes::support(support)?;
+        Ok(object.count(support) as i64)
     })
 }
 
@@ -129,12 +90,17 @@ pub unsafe extern "C" fn HybFindField(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Hyb::ask(handle, |reader| {
-        let (object, name) = (reader.object(object)?, name?);
-        let found =
-            object.fields().position(|field| (field.0 as c_int, field.1) == (support, &name));
-        let missing = || object.about(Error::absent(format_args!("it has no such field {name:?}")));
-        Ok(HybFirstField + found.ok_or_else(missing)? as c_int)
+        let object = reader.object(object)?;
+        let name = name?;
+
+        for (index, (field_support, field_name, _)) in object.fields().enumerate() {
+            if field_support as c_int == support && field_name == name {
+                return Ok(HybFirstField + index as c_int);
+            }
+        }
+        Err(object.about(Error::absent(format_args!("it has no such field {name:?}"))))
     })
 }
 
@@ -147,10 +113,12 @@ pub unsafe extern "C" fn HybStatField(
     support: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let (owner, name, _) = field(reader.object(object)?, array)?;
+        let object = reader.object(object)?;
+        let field = Field::of(object, array)?;
+
         // SAFETY: the place is null or writable.
-        unsafe { give(support, owner as c_int) };
-        Ok(name.to_owned())
+        unsafe { give(support, field.support as c_int) };
+        Ok(field.name.to_owned())
     })
 }
 
@@ -168,6 +136,7 @@ pub unsafe extern "C" fn HybStatArray(
 ) -> c_int {
     Hyb::read(handle, |reader| {
         let array = reader.array(object, array)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(row_count, array.rows() as i64);
@@ -193,11 +162,16 @@ pub unsafe extern "C" fn HybGetArray(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Hyb::read(handle, |reader| {
         let array = reader.array(object, array)?;
         let rows = range(first, count, array.rows())?;
-        let (start, end) = (array.offset(rows.start), array.offset(rows.end));
-        array.read(start, buffer.target((end - start) as i64, 1)?)
+
+        // Rows may differ in length, so they are handed over as one column of values.
+        let start = array.offset(rows.start);
+        let end = array.offset(rows.end);
+        let target = buffer.target((end - start) as i64, 1)?;
+        array.read(start, target)
     })
 }
 
@@ -216,11 +190,14 @@ pub unsafe extern "C" fn HybGetOffsets(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Hyb::read(handle, |reader| {
         let array = reader.array(object, array)?;
         let rows = range(first, count, array.rows())?;
-        let offsets = (rows.start..=rows.end)
-            .map(|row| (array.offset(row) - array.offset(rows.start)) as i64);
-        buffer.fill(&memory::collect(offsets)?)
+
+        let start = array.offset(rows.start);
+        let offset_of = |row| (array.offset(row) - start) as i64;
+        let offsets = memory::collect((rows.start..=rows.end).map(offset_of))?;
+        buffer.fill(&offsets)
     })
 }

@@ -1,81 +1,31 @@
-//! Making objects.
+//! The calls that make objects.
+//!
+//! Each changes the object that the handle's `Writer` is making, with arrays that `Rows` copies
+//! from the caller. The arrays are checked against each other only when the object ends.
 
 use std::ffi::{c_char, c_int, c_void};
 
+use super::codes;
 use super::constants::{HybBoundaryTypes, HybCellVertices, HybCoordinates, HybFaceVertices};
-use super::{Hyb, Writer, coded, table};
+use super::handle::Hyb;
+use super::rows::Rows;
 use crate::capi::buffer::Buffer;
 use crate::capi::family::Format;
-use crate::capi::pointers::{self, natural};
+use crate::capi::pointers;
 use crate::error::{Error, Result};
-use crate::hybmesh::{Array, Kind, Lists, Object, Storage, Support, Table, Values};
-use crate::memory;
-use crate::rows::Number;
-
-fn current(writer: &mut Writer) -> Result<&mut Object> {
-    writer.object.as_mut().ok_or_else(|| Error::usage("HybAddObject must come first"))
-}
-
-/// The rows that a call passes.
-struct Rows<'a> {
-    count: i64,
-    width: c_int,
-    offsets: Result<Option<&'a [i64]>>,
-    buffer: Buffer,
-}
-
-impl Rows<'_> {
-    /// # Safety
-    /// `offsets` is null or has `count + 1` values.
-    unsafe fn new(count: i64, width: c_int, offsets: *const i64, buffer: Buffer) -> Self {
-        // SAFETY: the caller's promise is passed on.
-        let offsets = unsafe { pointers::optional(offsets, count.saturating_add(1)) };
-        Self { count, width, offsets, buffer }
-    }
-
-    /// The offsets, and the values.
-    fn parts<T: Number>(&self) -> Result<(Vec<usize>, Vec<T>)> {
-        let width = natural(self.width, "the width")?;
-        if width > 0 {
-            let values = self.buffer.to_vec(self.count, width)?;
-            return Ok((memory::collect((0..=values.len()).step_by(width))?, values));
-        }
-        let offsets =
-            self.offsets.clone()?.ok_or_else(|| pointers::null("the array of offsets"))?;
-        let values = self.buffer.to_vec(offsets.last().copied().unwrap_or(-1), 1)?;
-        Ok((memory::collect(offsets.iter().map(|&offset| offset as usize))?, values))
-    }
-
-    fn lists(&self) -> Result<Lists> {
-        self.parts().and_then(|(offsets, values)| Lists::new(offsets, values))
-    }
-
-    fn array(&self, storage: Storage) -> Result<Array> {
-        let (offsets, values) = match storage {
-            Storage::Char | Storage::Int => {
-                self.parts().map(|(at, all)| (at, Values::Integers(all)))?
-            }
-            Storage::Float | Storage::Double => {
-                self.parts().map(|(at, all)| (at, Values::Doubles(all)))?
-            }
-        };
-        let array = if self.width > 0 {
-            Array::new(values, self.width as usize)
-        } else {
-            Array::jagged(values, offsets)
-        };
-        array?.stored_as(storage)
-    }
-}
+use crate::hybmesh::{Kind, Object, Storage, Table};
 
 /// Starts an object, in the last flow if one has been added. The calls below concern it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn HybAddObject(handle: i64, kind: c_int, name: *const c_char) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Hyb::write(handle, |writer| {
         writer.end_object()?;
-        writer.object = Some(Object::new(coded(Kind::ALL, kind, "a kind of object")?, &name?));
+
+        let kind = codes::kind(kind)?;
+        writer.object = Some(Object::new(kind, &name?));
         Ok(())
     })
 }
@@ -96,29 +46,48 @@ pub unsafe extern "C" fn HybSetArray(
     values: *const c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for both arrays.
-    let rows = unsafe { Rows::new(count, width, offsets, Buffer::new(r#type, values, capacity)) };
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    // SAFETY: the caller passes null or `count + 1` offsets.
+    let rows = unsafe { Rows::new(count, width, offsets, buffer) };
+
     Hyb::write(handle, |writer| {
-        let object = current(writer)?;
-        let (kind, coordinates) = (object.kind(), || object.table(Table::Coordinates)?.to_vec());
-        *object = match (array, kind) {
-            (HybCoordinates, _) => {
-                return object.set_table(Table::Coordinates, rows.array(Storage::Double)?);
-            }
-            (HybBoundaryTypes, _) => return object.set_boundary_types(rows.parts()?.1),
-            (HybCellVertices | HybFaceVertices, _) if object.fields().next().is_some() => {
-                return Err(Error::usage("fields and boundary types must come after the cells"));
-            }
-            (HybCellVertices, Kind::Grid2 | Kind::Grid3) => {
-                Object::grid(object.name(), kind.dimension(), coordinates()?, &rows.lists()?)?
-            }
-            (HybFaceVertices, Kind::Surface) => {
-                Object::surface(object.name(), coordinates()?, &rows.lists()?)?
-            }
-            _ => return object.set_table(table(array)?, rows.array(Storage::Int)?),
-        };
-        Ok(())
+        let object = writer.current_object()?;
+
+        match array {
+            HybCoordinates => object.set_table(Table::Coordinates, rows.array(Storage::Double)?),
+            HybBoundaryTypes => object.set_boundary_types(rows.values()?),
+            HybCellVertices | HybFaceVertices => rebuild(object, array, &rows),
+            _ => object.set_table(codes::table(array)?, rows.array(Storage::Int)?),
+        }
     })
+}
+
+/// Replaces an object by one made from its coordinates and the vertices of its cells or faces.
+fn rebuild(object: &mut Object, array: c_int, rows: &Rows<'_>) -> Result<()> {
+    // The new object would not have them.
+    if object.fields().next().is_some() {
+        return Err(Error::usage("fields and boundary types must come after the cells"));
+    }
+
+    let kind = object.kind();
+    let defining_array = match kind {
+        Kind::Grid2 | Kind::Grid3 => Some(HybCellVertices),
+        Kind::Surface => Some(HybFaceVertices),
+        Kind::Contour => None,
+    };
+    if defining_array != Some(array) {
+        return Err(codes::unknown(array, "an array that this call takes"));
+    }
+
+    let coordinates = object.table(Table::Coordinates)?.to_vec()?;
+    let lists = rows.lists()?;
+    *object = if kind == Kind::Surface {
+        Object::surface(object.name(), coordinates, &lists)?
+    } else {
+        Object::grid(object.name(), kind.dimension(), coordinates, &lists)?
+    };
+    Ok(())
 }
 
 /// Gives a boundary type to `count` sides, each named by its vertices in any order. The rows are
@@ -134,17 +103,24 @@ pub unsafe extern "C" fn HybSetBoundary(
     values: *const c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for both arrays.
-    let rows = unsafe { Rows::new(count, width, offsets, Buffer::new(r#type, values, capacity)) };
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    // SAFETY: the caller passes null or `count + 1` offsets.
+    let rows = unsafe { Rows::new(count, width, offsets, buffer) };
+
     Hyb::write(handle, |writer| {
-        let object = current(writer)?;
+        let object = writer.current_object()?;
         let mut types = object.boundary_types()?;
-        for (row, side) in object.find_sides(&rows.lists()?)?.into_iter().enumerate() {
-            let stray = || {
-                object.about(Error::usage(format_args!("no side has the vertices of row {row}")))
+        let sides = object.find_sides(&rows.lists()?)?;
+
+        for (row, side) in sides.into_iter().enumerate() {
+            let Some(side) = side else {
+                let message = format!("no side has the vertices of row {row}");
+                return Err(object.about(Error::usage(message)));
             };
-            types[side.ok_or_else(stray)?] = boundary_type;
+            types[side] = boundary_type;
         }
+
         object.set_boundary_types(types)
     })
 }
@@ -166,10 +142,17 @@ pub unsafe extern "C" fn HybSetField(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
-    // SAFETY: the caller vouches for both arrays.
-    let rows = unsafe { Rows::new(count, width, offsets, Buffer::new(r#type, values, capacity)) };
+    // SAFETY: the caller vouches for the array.
+    let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+    // SAFETY: the caller passes null or `count + 1` offsets.
+    let rows = unsafe { Rows::new(count, width, offsets, buffer) };
+
     Hyb::write(handle, |writer| {
-        let array = rows.array(coded(Storage::ALL, storage, "a type in the file")?)?;
-        current(writer)?.set_field(coded(Support::ALL, support, "a support")?, &name?, array)
+        let storage = codes::storage(storage)?;
+        let array = rows.array(storage)?;
+
+        let object = writer.current_object()?;
+        let support = codes::support(support)?;
+        object.set_field(support, &name?, array)
     })
 }

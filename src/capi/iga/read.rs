@@ -1,8 +1,11 @@
-//! Reading surfaces, elements and blocks.
+//! The calls that read surfaces, elements and blocks.
+//!
+//! The whole file is in the handle's `Document` already. Each call picks a part of it by the
+//! caller's indices, and a `Buffer` converts the values to the caller's type.
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::Iga;
+use super::handle::Iga;
 use crate::capi::buffer::{Buffer, pick, range};
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give, natural};
@@ -14,6 +17,7 @@ fn surface_of(document: &Document, surface: c_int) -> Result<&Surface> {
     pick(document.surfaces(), surface, "surfaces")
 }
 
+/// The body of an export that reads from one element.
 fn with_element(
     handle: i64,
     surface: c_int,
@@ -21,13 +25,17 @@ fn with_element(
     body: impl FnOnce(Element<'_>) -> Result<()>,
 ) -> c_int {
     Iga::read(handle, |document| {
-        body(surface_of(document, surface)?.element(natural(element, "the element")?)?)
+        let surface = surface_of(document, surface)?;
+        let index = natural(element, "the element")?;
+        body(surface.element(index)?)
     })
 }
 
 fn piece_of(element: Element<'_>, piece: i64) -> Result<Piece<'_>> {
-    let missing = || Error::usage(format_args!("the element has no piece {piece}"));
-    element.piece(natural(piece, "the piece")?).ok_or_else(missing)
+    let index = natural(piece, "the piece")?;
+    element
+        .piece(index)
+        .ok_or_else(|| Error::usage(format_args!("the element has no piece {piece}")))
 }
 
 /// How many surfaces the file has.
@@ -46,6 +54,7 @@ pub unsafe extern "C" fn IgaStatSurface(
 ) -> *const c_char {
     Iga::text(handle, |document| {
         let surface = surface_of(document, surface)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(point_count, surface.points().len() as i64);
@@ -68,9 +77,11 @@ pub unsafe extern "C" fn IgaGetPoints(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Iga::read(handle, |document| {
         let points = surface_of(document, surface)?.points();
-        buffer.fill(points[range(first, count, points.len())?].as_flattened())
+        let rows = range(first, count, points.len())?;
+        buffer.fill(points[rows].as_flattened())
     })
 }
 
@@ -88,12 +99,14 @@ pub unsafe extern "C" fn IgaStatElement(
 ) -> c_int {
     with_element(handle, surface, element, |element| {
         let orders = element.orders();
-        // SAFETY: each place is null or writable.
+        let counts = element.edge_counts().map(|count| count as c_int);
+
+        // SAFETY: each place is null or writable, and that of the edge counts has room for four.
         unsafe {
             give(piece_count, element.pieces().len() as i64);
             give(s_order, orders[0] as c_int);
             give(t_order, orders[1] as c_int);
-            give(edge_counts.cast(), element.edge_counts().map(|count| count as c_int));
+            give(edge_counts.cast::<[c_int; 4]>(), counts);
         }
         Ok(())
     })
@@ -111,8 +124,10 @@ pub unsafe extern "C" fn IgaGetElementPoints(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     with_element(handle, surface, element, |element| {
-        buffer.fill(&memory::collect(element.pieces().map(|piece| piece.point as i64))?)
+        let points = memory::collect(element.pieces().map(|piece| piece.point as i64))?;
+        buffer.fill(&points)
     })
 }
 
@@ -130,8 +145,9 @@ pub unsafe extern "C" fn IgaStatPiece(
 ) -> c_int {
     with_element(handle, surface, element, |element| {
         let piece = piece_of(element, piece)?;
-        let (orders, is_grid) =
-            (piece.coefficients.orders(), matches!(piece.coefficients, Coefficients::Explicit(..)));
+        let orders = piece.coefficients.orders();
+        let is_grid = matches!(piece.coefficients, Coefficients::Explicit(..));
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(point, piece.point as i64);
@@ -157,11 +173,17 @@ pub unsafe extern "C" fn IgaGetPiece(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
-    with_element(handle, surface, element, |element| match piece_of(element, piece)?.coefficients {
-        Coefficients::Product(along_s, along_t) => {
-            buffer.fill(&memory::collect(along_s.iter().chain(along_t).copied())?)
+
+    with_element(handle, surface, element, |element| {
+        let piece = piece_of(element, piece)?;
+
+        match piece.coefficients {
+            Coefficients::Product(along_s, along_t) => {
+                let both = memory::collect(along_s.iter().chain(along_t).copied())?;
+                buffer.fill(&both)
+            }
+            Coefficients::Explicit(_, grid) => buffer.fill(grid),
         }
-        Coefficients::Explicit(_, grid) => buffer.fill(grid),
     })
 }
 
@@ -177,9 +199,11 @@ pub unsafe extern "C" fn IgaGetNeighbours(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     with_element(handle, surface, element, |element| {
         let across = |edge: Edge| edge.neighbour.map_or(-1, |other| other as i64);
-        buffer.fill(&memory::collect(element.edges().map(across))?)
+        let neighbours = memory::collect(element.edges().map(across))?;
+        buffer.fill(&neighbours)
     })
 }
 
@@ -195,8 +219,10 @@ pub unsafe extern "C" fn IgaGetIntervals(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     with_element(handle, surface, element, |element| {
-        buffer.fill(&memory::collect(element.edges().map(|edge| edge.interval))?)
+        let intervals = memory::collect(element.edges().map(|edge| edge.interval))?;
+        buffer.fill(&intervals)
     })
 }
 
@@ -213,7 +239,11 @@ pub unsafe extern "C" fn IgaGetExtraction(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
-    with_element(handle, surface, element, |element| buffer.fill(&element.extraction()?.values))
+
+    with_element(handle, surface, element, |element| {
+        let extraction = element.extraction()?;
+        buffer.fill(&extraction.values)
+    })
 }
 
 /// Reads the Bezier control net: a homogeneous point for each column of the extraction operator.
@@ -228,7 +258,11 @@ pub unsafe extern "C" fn IgaGetNet(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
-    with_element(handle, surface, element, |element| buffer.fill(element.net()?.as_flattened()))
+
+    with_element(handle, surface, element, |element| {
+        let net = element.net()?;
+        buffer.fill(net.as_flattened())
+    })
 }
 
 /// Gives nine values at (s, t), both from 0 to 1: the point, its derivative along s, and its
@@ -246,9 +280,11 @@ pub unsafe extern "C" fn IgaEvaluate(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     with_element(handle, surface, element, |element| {
-        let found = element.evaluate(s, t)?;
-        buffer.fill(&[&found.point[..], found.derivatives.as_flattened()].concat())
+        let evaluation = element.evaluate(s, t)?;
+        let [along_s, along_t] = evaluation.derivatives;
+        buffer.fill([evaluation.point, along_s, along_t].as_flattened())
     })
 }
 
@@ -267,8 +303,10 @@ pub unsafe extern "C" fn IgaGetBasis(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     with_element(handle, surface, element, |element| {
-        buffer.fill(element.evaluate(s, t)?.basis.as_flattened())
+        let evaluation = element.evaluate(s, t)?;
+        buffer.fill(evaluation.basis.as_flattened())
     })
 }
 
@@ -284,8 +322,12 @@ pub unsafe extern "C" fn IgaGetTsm(
 ) -> c_int {
     // SAFETY: the caller vouches for the bytes.
     let mut buffer = unsafe { Buffer::new(0, bytes, capacity) };
+
     Iga::read(handle, |document| {
-        let length = buffer.offer_bytes(&document.tsm(natural(surface, "the surface")?)?)?;
+        let surface = natural(surface, "the surface")?;
+        let spline = document.tsm(surface)?;
+        let length = buffer.offer_bytes(&spline)?;
+
         // SAFETY: the place is null or writable.
         unsafe { give(size, length) };
         Ok(())
@@ -310,9 +352,11 @@ pub unsafe extern "C" fn IgaGetBlock(
 ) -> *const c_char {
     // SAFETY: the caller vouches for the bytes.
     let mut buffer = unsafe { Buffer::new(0, bytes, capacity) };
+
     Iga::text(handle, |document| {
         let block = pick(document.blocks(), block, "blocks")?;
         let length = buffer.offer_bytes(&block.bytes)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(id, block.id);
@@ -331,14 +375,18 @@ pub unsafe extern "C" fn IgaFindBlock(
     block: *mut i64,
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
-    let tag = unsafe { pointers::bytes(tag, "the tag") }.and_then(Tag::new);
+    let tag = unsafe { pointers::bytes(tag, "the tag") };
+
     Iga::read(handle, |document| {
-        let tag = tag?;
-        let found = document.blocks().iter().position(|block| (block.tag, block.id) == (tag, id));
-        let found =
-            found.ok_or_else(|| Error::absent(format_args!("no block {tag} has the id {id}")))?;
+        let tag = Tag::new(tag?)?;
+
+        let found = document.blocks().iter().position(|block| block.tag == tag && block.id == id);
+        let Some(index) = found else {
+            return Err(Error::absent(format_args!("no block {tag} has the id {id}")));
+        };
+
         // SAFETY: the place is null or writable.
-        unsafe { give(block, found as i64) };
+        unsafe { give(block, index as i64) };
         Ok(())
     })
 }

@@ -1,18 +1,17 @@
-//! Making surfaces and blocks.
+//! The calls that make surfaces and blocks.
+//!
+//! Each copies what the caller passes, and hands it to the handle's `Builder` or `Document`. A bad
+//! pointer is reported only inside the handle's call, so that the close knows of the failure.
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::{Iga, Writer};
+use super::handle::Iga;
 use crate::capi::buffer::Buffer;
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, natural};
 use crate::error::{Error, Result};
-use crate::iga::{Block, Builder, Coefficients, Edge, Piece, Tag};
+use crate::iga::{Block, Coefficients, Edge, Piece, Tag};
 use crate::memory;
-
-fn builder(writer: &mut Writer) -> Result<&mut Builder> {
-    writer.builder.as_mut().ok_or_else(|| Error::usage("IgaAddSurface must come first"))
-}
 
 /// Starts a surface of a kind, such as "tspline-g0", with `count` homogeneous control points.
 #[unsafe(no_mangle)]
@@ -28,12 +27,15 @@ pub unsafe extern "C" fn IgaAddSurface(
     let kind = unsafe { pointers::text(kind, "the kind") };
     // SAFETY: the caller vouches for the array.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Iga::write(handle, |writer| {
-        writer.settled()?;
+        writer.end_surface()?;
 
         let kind = kind?;
-        let points = memory::copied(buffer.to_vec::<f64>(count, 4)?.as_chunks().0)?;
-        writer.builder = Some(Builder::new(&kind, points));
+        let values = buffer.to_vec::<f64>(count, 4)?;
+        let (points, _) = values.as_chunks();
+
+        writer.begin_surface(&kind, memory::copied(points)?);
         Ok(())
     })
 }
@@ -53,21 +55,24 @@ pub unsafe extern "C" fn IgaAddPiece(
 ) -> c_int {
     // SAFETY: the caller vouches for the array.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Iga::write(handle, |writer| {
-        let (in_s, in_t): (u16, u16) =
-            (natural(s_order, "an order")?, natural(t_order, "an order")?);
-        let count = if is_explicit == 0 {
-            i64::from(in_s) + i64::from(in_t)
+        let s_order: u16 = natural(s_order, "an order")?;
+        let t_order: u16 = natural(t_order, "an order")?;
+
+        let values;
+        let coefficients = if is_explicit != 0 {
+            values = buffer.to_vec(i64::from(s_order) * i64::from(t_order), 1)?;
+            Coefficients::Explicit(s_order.into(), &values)
         } else {
-            i64::from(in_s) * i64::from(in_t)
+            values = buffer.to_vec(i64::from(s_order) + i64::from(t_order), 1)?;
+            let (along_s, along_t) = values.split_at(s_order.into());
+            Coefficients::Product(along_s, along_t)
         };
-        let values = buffer.to_vec(count, 1)?;
-        let coefficients = match is_explicit {
-            0 => Coefficients::Product(&values[..in_s.into()], &values[in_s.into()..]),
-            _ => Coefficients::Explicit(in_s.into(), &values),
-        };
-        builder(writer)?
-            .add_piece(Piece { point: natural(point, "the control point")?, coefficients })
+
+        let builder = writer.builder()?;
+        let point = natural(point, "the control point")?;
+        builder.add_piece(Piece { point, coefficients })
     })
 }
 
@@ -81,29 +86,60 @@ pub unsafe extern "C" fn IgaEndElement(
     intervals: *const f64,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the three arrays.
-    let (counts, neighbours, intervals) = unsafe {
-        (
-            pointers::optional(edge_counts, 4),
-            pointers::optional(neighbours, capacity),
-            pointers::optional(intervals, capacity),
-        )
-    };
+    // SAFETY: the caller passes null or four counts.
+    let edge_counts = unsafe { pointers::optional(edge_counts, 4) };
+    // SAFETY: the caller passes null or `capacity` neighbours.
+    let neighbours = unsafe { pointers::optional(neighbours, capacity) };
+    // SAFETY: the caller passes null or `capacity` intervals.
+    let intervals = unsafe { pointers::optional(intervals, capacity) };
+
     Iga::write(handle, |writer| {
-        let (counts, neighbours, intervals) = (counts?.unwrap_or(&[1; 4]), neighbours?, intervals?);
-        let short = || Error::usage(format_args!("the element has more than {capacity} edges"));
-        let edge = |at: usize| {
-            let neighbour = neighbours.map_or(Some(&-1), |all| all.get(at)).ok_or_else(short)?;
-            let interval = *intervals.map_or(Some(&1.0), |all| all.get(at)).ok_or_else(short)?;
-            Ok(Edge { neighbour: usize::try_from(*neighbour).ok(), interval })
-        };
-        let (mut sides, mut next) = (<[Vec<Edge>; 4]>::default(), 0..);
-        for (side, &count) in sides.iter_mut().zip(counts) {
-            let count: u16 = natural(count, "a side's number of edges")?;
-            *side = memory::collect_results(next.by_ref().take(count.into()).map(edge))?;
-        }
-        builder(writer)?.end_element(sides.each_ref().map(Vec::as_slice))
+        let edge_counts = edge_counts?.unwrap_or(&[1; 4]);
+        let edges = EdgeArrays { neighbours: neighbours?, intervals: intervals?, capacity };
+
+        let sides = edges.by_side(edge_counts)?;
+        writer.builder()?.end_element(sides.each_ref().map(Vec::as_slice))
     })
+}
+
+/// An element's edges as the caller passes them, side after side. An array that is left out has
+/// the values of an open edge.
+struct EdgeArrays<'a> {
+    neighbours: Option<&'a [i64]>,
+    intervals: Option<&'a [f64]>,
+    capacity: i64,
+}
+
+impl EdgeArrays<'_> {
+    fn by_side(&self, edge_counts: &[c_int]) -> Result<[Vec<Edge>; 4]> {
+        let mut sides = <[Vec<Edge>; 4]>::default();
+
+        let mut start = 0;
+        for (side, &count) in sides.iter_mut().zip(edge_counts) {
+            let count: u16 = natural(count, "a side's number of edges")?;
+            let end = start + usize::from(count);
+
+            *side = memory::collect_results((start..end).map(|index| self.edge(index)))?;
+            start = end;
+        }
+        Ok(sides)
+    }
+
+    fn edge(&self, index: usize) -> Result<Edge> {
+        let too_short =
+            || Error::usage(format_args!("the element has more than {} edges", self.capacity));
+
+        let mut edge = Edge::OPEN;
+        if let Some(neighbours) = self.neighbours {
+            // A negative neighbour marks the border.
+            let neighbour = *neighbours.get(index).ok_or_else(too_short)?;
+            edge.neighbour = usize::try_from(neighbour).ok();
+        }
+        if let Some(intervals) = self.intervals {
+            edge.interval = *intervals.get(index).ok_or_else(too_short)?;
+        }
+        Ok(edge)
+    }
 }
 
 /// Adds the T-spline of the last surface, as `TSMZ` if it is to be compressed and else as `TSM`.
@@ -116,7 +152,11 @@ pub unsafe extern "C" fn IgaAddTsm(
 ) -> c_int {
     // SAFETY: the caller vouches for the bytes.
     let bytes = unsafe { pointers::list(bytes.cast::<u8>(), size) };
-    Iga::write(handle, |writer| writer.settled()?.try_add_tsm(bytes?, is_compressed != 0))
+
+    Iga::write(handle, |writer| {
+        writer.end_surface()?;
+        writer.document.try_add_tsm(bytes?, is_compressed != 0)
+    })
 }
 
 /// Adds a block of the caller's own, with a tag of up to seven letters.
@@ -128,11 +168,16 @@ pub unsafe extern "C" fn IgaAddBlock(
     bytes: *const c_void,
     size: i64,
 ) -> c_int {
-    // SAFETY: the caller passes a terminated string, and vouches for the bytes.
-    let (tag, bytes) =
-        unsafe { (pointers::bytes(tag, "the tag"), pointers::list(bytes.cast::<u8>(), size)) };
+    // SAFETY: the caller passes a terminated string.
+    let tag = unsafe { pointers::bytes(tag, "the tag") };
+    // SAFETY: the caller vouches for the bytes.
+    let bytes = unsafe { pointers::list(bytes.cast::<u8>(), size) };
+
     Iga::write(handle, |writer| {
-        let document = writer.settled()?;
-        document.add_block(Block { tag: Tag::new(tag?)?, id, bytes: memory::copied(bytes?)? })
+        writer.end_surface()?;
+
+        let tag = Tag::new(tag?)?;
+        let bytes = memory::copied(bytes?)?;
+        writer.document.add_block(Block { tag, id, bytes })
     })
 }
