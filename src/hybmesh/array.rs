@@ -140,6 +140,14 @@ impl Array {
         self.offset(row)..self.offset(row + 1)
     }
 
+    /// Whether each row has just one value.
+    pub(super) fn is_scalar(&self) -> bool {
+        match &self.division {
+            Division::Width(width) => *width == 1,
+            Division::Offsets(offsets) => offsets.iter().copied().eq(0..offsets.len()),
+        }
+    }
+
     /// The array with a table's width, and as integers if that holds indices. The format allows
     /// any table to be stored in any type, and with a length before each row.
     pub(super) fn fitted(mut self, table: Table, kind: Kind) -> Result<Self> {

@@ -114,7 +114,7 @@ impl Object {
             return memory::zeroed(count).map_err(|error| self.in_file(error));
         };
 
-        if array.offset(array.rows()) != count {
+        if array.rows() != count || !array.is_scalar() {
             let message = format!("{BOUNDARY_TYPES} does not have one value in each row");
             return Err(self.about(Error::damaged(message)));
         }
@@ -238,5 +238,29 @@ impl Object {
 
     fn damaged_array(&self, name: &str, message: impl Display) -> Error {
         self.about(Error::damaged(message).within(name))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The boundary types of two edges, from the values 7 and 8 in rows of their own lengths.
+    fn boundary_types(offsets: Vec<usize>) -> Result<Vec<i32>> {
+        let edges = Array::new(Values::Integers(vec![0, 1, 1, 2]), 2)?;
+        let types = Array::jagged(Values::Integers(vec![7, 8]), offsets)?;
+
+        let mut contour = Object::new(Kind::Contour, "line");
+        contour.set_table(Table::EdgeVertices, edges)?;
+        contour.set_field(Support::Edges, BOUNDARY_TYPES, types)?;
+        contour.boundary_types()
+    }
+
+    #[test]
+    fn a_side_never_gets_the_boundary_type_of_another() {
+        assert_eq!(boundary_types(vec![0, 1, 2]).unwrap(), [7, 8]);
+
+        let message = boundary_types(vec![0, 0, 2]).unwrap_err().to_string();
+        assert!(message.ends_with("does not have one value in each row"), "{message}");
     }
 }
