@@ -1,11 +1,15 @@
-//! Finding the tables of nodes, elements and data, without reading them. Before version 4, nodes
-//! and elements are not in blocks; `legacy` finds those.
+//! Finding the tables of version 4's nodes and elements, and of data in any version.
+//!
+//! `index` hands in a `Cursor` at the start of a section's numbers. Only the headers are read:
+//! each table is stepped over, and its place is kept in a type of `stored`.
 
 use std::ops::RangeInclusive;
 
 use super::cursor::Cursor;
-use super::table::{Part, Table};
-use super::{DataHeader, DataKind, ElementHeader, ElementType, Id, NodeHeader, Version};
+use super::element_type::ElementType;
+use super::model::{DataHeader, DataKind, ElementHeader, Id, NodeHeader, Version};
+use super::stored::{ANY_TAG, DataRun, StoredData, StoredElements, StoredNodes};
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::rows::{Layout, Scalar};
@@ -13,157 +17,143 @@ use crate::rows::{Layout, Scalar};
 /// The most values in one row of `$ElementNodeData`.
 const MOST_VALUES: usize = 1 << 20;
 
-/// The tags that a section's header announces, or all where it announces none.
-pub(super) const ANY_TAG: RangeInclusive<i64> = 0..=i64::MAX;
-
-#[derive(Debug)]
-pub(super) struct StoredNodes {
-    pub(super) header: NodeHeader,
-    /// Each node's values, after its tag unless the tags have a table of their own.
-    pub(super) table: Table,
-    pub(super) tags: Option<Table>,
-    pub(super) announced: RangeInclusive<i64>,
-}
-
-impl StoredNodes {
-    pub(super) fn tags(&self) -> Part<'_> {
-        self.tags.as_ref().unwrap_or(&self.table).part(0..1)
-    }
-
-    /// The first `count` of x, y, z and the parametric coordinates.
-    pub(super) fn values(&self, count: usize) -> Part<'_> {
-        let first = usize::from(self.tags.is_none());
-        self.table.part(first..first + count)
-    }
-}
-
-#[derive(Debug)]
-pub(super) struct StoredElements {
-    pub(super) header: ElementHeader,
-    pub(super) table: Table,
-    /// The column of the tag, then those of the tags under which an element is repeated.
-    pub(super) tag_columns: Vec<usize>,
-    pub(super) node_column: usize,
-    pub(super) announced: RangeInclusive<i64>,
-}
-
-impl StoredElements {
-    pub(super) fn tags(&self, repeat: usize) -> Part<'_> {
-        self.table.part(self.tag_columns[repeat]..self.tag_columns[repeat] + 1)
-    }
-
-    pub(super) fn nodes(&self) -> Part<'_> {
-        self.table.part(self.node_column..self.node_column + self.header.nodes)
-    }
-}
-
-#[derive(Debug)]
-pub(super) struct StoredData {
-    pub(super) header: DataHeader,
-    /// Runs of rows that cover equally many nodes: a tag, that count if it is stored, and values.
-    pub(super) runs: Vec<(usize, Table)>,
-}
-
-impl StoredData {
-    pub(super) fn rows(&self) -> u64 {
-        self.runs.iter().map(|(_, table)| table.rows).sum()
-    }
-
-    pub(super) fn values<'a>(&self, (nodes, table): &'a (usize, Table)) -> Part<'a> {
-        table.part(table.layout.width() - nodes * self.header.components..table.layout.width())
-    }
-}
-
-/// Reads a section's header and blocks. `block` gets what a block's header holds: an entity, an
-/// integer and a count; and the range of tags.
-fn each_block(
-    cursor: &mut Cursor<'_>,
-    what: &str,
-    mut block: impl FnMut(&mut Cursor<'_>, Id, i32, usize, RangeInclusive<i64>) -> Result<()>,
-) -> Result<()> {
-    let (blocks, total) = (cursor.count("blocks")?, cursor.count(what)?);
-    let is_old = cursor.dialect.version == Version::V40;
-    let announced = if is_old { ANY_TAG } else { cursor.size()?..=cursor.size()? };
-    let mut found = 0;
-    for number in 1..=blocks {
-        let mut read = || {
-            let entity = if is_old {
-                Id { tag: cursor.int()?, dimension: cursor.dimension()? }
-            } else {
-                cursor.id()?
-            };
-            let (integer, rows) = (cursor.int()?, cursor.count(what)?);
-            found += rows;
-            block(cursor, entity, integer, rows, announced.clone())
-        };
-        read().map_err(|error| error.within(format_args!("block {number} of {blocks}")))?;
-    }
-    match found == total {
-        true => Ok(()),
-        false => Err(Error::damaged(format_args!(
-            "the blocks hold {found} {what}, but the header says {total}"
-        ))),
-    }
+/// What precedes the rows of a block.
+struct BlockHead {
+    entity: Id,
+    /// For elements their type. For nodes, 0 unless they have parametric coordinates.
+    code: i32,
+    rows: usize,
+    /// The range of tags that the section's header gives.
+    announced: RangeInclusive<i64>,
 }
 
 pub(super) fn nodes(cursor: &mut Cursor<'_>, found: &mut Vec<StoredNodes>) -> Result<()> {
-    each_block(cursor, "nodes", |cursor, entity, parametric, rows, announced| {
-        let header = NodeHeader {
-            entity: Some(entity),
-            parameters: if parametric == 0 { 0 } else { entity.dimension },
-        };
-        let (size, are_apart) = (cursor.dialect.size, cursor.dialect.version == Version::V41);
-        let tags =
-            are_apart.then(|| cursor.table(Layout::of([(size, 1)]), rows, "nodes")).transpose()?;
-        let layout =
-            Layout::of([(size, usize::from(!are_apart)), (Scalar::F64, 3 + header.parameters)]);
-        let table = cursor.table(layout, rows, "nodes")?;
-        memory::push(found, StoredNodes { header, table, tags, announced })
-    })
+    each_block(cursor, "nodes", |cursor, head| memory::push(found, node_block(cursor, head)?))
 }
 
 pub(super) fn elements(cursor: &mut Cursor<'_>, found: &mut Vec<StoredElements>) -> Result<()> {
-    each_block(cursor, "elements", |cursor, entity, code, rows, announced| {
-        let kind = ElementType::require(code.into())?;
-        let table = cursor.table(
-            Layout::of([(cursor.dialect.size, 1 + kind.fixed_nodes()?)]),
-            rows,
-            "elements",
-        )?;
-        let header = ElementHeader { entity, ..ElementHeader::new(kind, entity.tag) };
-        let block =
-            StoredElements { header, table, tag_columns: vec![0], node_column: 1, announced };
-        memory::push(found, block)
-    })
+    each_block(cursor, "elements", |cursor, head| memory::push(found, element_block(cursor, head)?))
+}
+
+/// Reads a section's header and the head of each block. `step_over` must pass the block's rows.
+fn each_block(
+    cursor: &mut Cursor<'_>,
+    what: &str,
+    mut step_over: impl FnMut(&mut Cursor<'_>, BlockHead) -> Result<()>,
+) -> Result<()> {
+    let blocks = cursor.count("blocks")?;
+    let total = cursor.count(what)?;
+
+    // The least and the greatest tag came with version 4.1.
+    let has_range = cursor.dialect.version != Version::V40;
+    let announced = if has_range { cursor.size()?..=cursor.size()? } else { ANY_TAG };
+
+    let mut found = 0;
+    for number in 1..=blocks {
+        let in_block = |error: Error| error.within(format_args!("block {number} of {blocks}"));
+        let head = block_head(cursor, what, announced.clone()).map_err(in_block)?;
+        found += head.rows;
+        step_over(cursor, head).map_err(in_block)?;
+    }
+
+    if found != total {
+        let message = format!("the blocks hold {found} {what}, but the header says {total}");
+        return Err(Error::damaged(message));
+    }
+    Ok(())
+}
+
+fn block_head(
+    cursor: &mut Cursor<'_>,
+    what: &str,
+    announced: RangeInclusive<i64>,
+) -> Result<BlockHead> {
+    // Version 4.0 puts the tag before the dimension.
+    let entity = if cursor.dialect.version == Version::V40 {
+        let tag = cursor.int()?;
+        let dimension = cursor.dimension()?;
+        Id { dimension, tag }
+    } else {
+        cursor.id()?
+    };
+
+    let code = cursor.int()?;
+    let rows = cursor.count(what)?;
+    Ok(BlockHead { entity, code, rows, announced })
+}
+
+fn node_block(cursor: &mut Cursor<'_>, head: BlockHead) -> Result<StoredNodes> {
+    let BlockHead { entity, code, rows, announced } = head;
+    let parameters = if code == 0 { 0 } else { entity.dimension };
+    let header = NodeHeader { entity: Some(entity), parameters };
+
+    let tag = (cursor.dialect.size, 1);
+    let values = (Scalar::F64, header.width());
+
+    // Version 4.1 has all of a block's tags before its coordinates. In 4.0 a node is one row.
+    if cursor.dialect.version == Version::V41 {
+        let tags = cursor.table(Layout::of([tag]), rows, "nodes")?;
+        let table = cursor.table(Layout::of([values]), rows, "nodes")?;
+        Ok(StoredNodes { header, table, tags: Some(tags), announced })
+    } else {
+        let table = cursor.table(Layout::of([tag, values]), rows, "nodes")?;
+        Ok(StoredNodes { header, table, tags: None, announced })
+    }
+}
+
+fn element_block(cursor: &mut Cursor<'_>, head: BlockHead) -> Result<StoredElements> {
+    let BlockHead { entity, code, rows, announced } = head;
+    let kind = ElementType::require(code.into())?;
+    let header = ElementHeader { entity, ..ElementHeader::new(kind, entity.tag) };
+
+    let layout = Layout::of([(cursor.dialect.size, 1 + kind.fixed_nodes()?)]);
+    let table = cursor.table(layout, rows, "elements")?;
+    Ok(StoredElements { header, table, tag_columns: vec![0], node_column: 1, announced })
 }
 
 pub(super) fn data(cursor: &mut Cursor<'_>, header: DataHeader, rows: i64) -> Result<StoredData> {
-    let (rows, real) = (cursor.checked(rows, "rows")?, cursor.dialect.real);
-    // The tags of data have 32 bits in every binary file.
-    let tag = if cursor.dialect.is_binary { Scalar::I32 } else { Scalar::I64 };
-    if header.kind != DataKind::ElementNode {
-        let table =
-            cursor.table(Layout::of([(tag, 1), (real, header.components)]), rows, "rows")?;
-        return Ok(StoredData { header, runs: vec![(1, table)] });
+    let rows = cursor.checked(rows, "rows")?;
+
+    // The tags of data have 32 bits in every binary file, even where those of nodes have 64.
+    cursor.dialect.size = if cursor.dialect.is_binary { Scalar::I32 } else { Scalar::I64 };
+
+    if header.kind == DataKind::ElementNode {
+        let runs = element_node_runs(cursor, rows, header.components)?;
+        return Ok(StoredData { header, runs });
     }
-    cursor.dialect.size = tag;
-    let mut runs: Vec<(usize, Table)> = Vec::new();
+
+    let layout = Layout::of([(cursor.dialect.size, 1), (cursor.dialect.real, header.components)]);
+    let table = cursor.table(layout, rows, "rows")?;
+    Ok(StoredData { header, runs: vec![DataRun { nodes: 1, table }] })
+}
+
+/// Each row of `$ElementNodeData` gives its own length, so all must be visited.
+fn element_node_runs(
+    cursor: &mut Cursor<'_>,
+    rows: usize,
+    components: usize,
+) -> Result<Vec<DataRun>> {
+    let mut runs: Vec<DataRun> = Vec::new();
     for _ in 0..rows {
-        let (store, _, nodes) = (cursor.here(), cursor.size()?, cursor.count("nodes")?);
-        let values = nodes.saturating_mul(header.components);
+        let store = cursor.here();
+        let _tag = cursor.size()?;
+        let nodes = cursor.count("nodes")?;
+
+        let values = nodes.saturating_mul(components);
         if !(1..=MOST_VALUES).contains(&values) {
-            return Err(Error::limit(format_args!(
-                "a row has {values} values, not 1 to {MOST_VALUES}"
-            )));
+            let message = format!("a row has {values} values, not 1 to {MOST_VALUES}");
+            return Err(Error::limit(message));
         }
         cursor.skip_reals(values)?;
+
         match runs.last_mut() {
-            Some((last, table)) if *last == nodes => table.rows += 1,
+            Some(run) if run.nodes == nodes => run.table.rows += 1,
             _ => {
-                let layout = Layout::of([(tag, 2), (real, values)]);
-                memory::push(&mut runs, (nodes, Table { store, layout, rows: 1 }))?;
+                let layout = Layout::of([(cursor.dialect.size, 2), (cursor.dialect.real, values)]);
+                let table = Table { store, layout, rows: 1 };
+                memory::push(&mut runs, DataRun { nodes, table })?;
             }
         }
     }
-    Ok(StoredData { header, runs })
+    Ok(runs)
 }

@@ -1,13 +1,14 @@
-//! Building a mesh from a solver's arrays. Nodes and elements are tagged from 1 in the order
-//! given, and each reference becomes an entity and a physical group of that tag.
+//! Building a `Mesh` from a solver's arrays.
+//!
+//! Nodes and elements are tagged from 1 in the order given. Each reference becomes an entity and a
+//! physical group of that tag, and each run of elements with one reference becomes a block.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::{
-    Data, DataHeader, DataKind, ElementBlock, ElementHeader, ElementType, Elements, Mesh,
-    NodeBlock, Reader,
-};
+use super::element_type::ElementType;
+use super::model::{Data, DataHeader, DataKind, ElementBlock, ElementHeader, Mesh, NodeBlock};
+use super::reader::Reader;
 use crate::error::{Error, Result};
 use crate::io::parallel;
 use crate::memory;
@@ -17,12 +18,17 @@ use crate::rows::{Columns, ColumnsMut};
 /// change starts a block.
 const MOST_RUNS: usize = 10_000;
 
+/// The elements that a thread takes at a time.
 const JOB_ROWS: usize = 1 << 14;
+
+/// Below this, no number of new tags can overflow.
+const TAG_LIMIT: i64 = 1 << 62;
 
 /// What a mesh's blocks add up to. Kept from call to call while blocks are only appended, it
 /// spares each call a pass over all tags.
 #[derive(Default)]
 pub(crate) struct Tally {
+    /// How many blocks have been counted.
     node_blocks: usize,
     element_blocks: usize,
     nodes: usize,
@@ -31,18 +37,24 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    fn update(&mut self, mesh: &Mesh) -> Result<&Self> {
+    /// Counts the blocks that are new since the last call.
+    fn update(&mut self, mesh: &Mesh) -> Result<()> {
         for block in &mesh.nodes[self.node_blocks..] {
             self.nodes += block.tags.len();
             self.greatest_node = block.tags.iter().copied().fold(self.greatest_node, i64::max);
         }
-        let tags = mesh.elements[self.element_blocks..].iter().flat_map(|block| &block.tags);
-        self.greatest_element = tags.copied().fold(self.greatest_element, i64::max);
-        (self.node_blocks, self.element_blocks) = (mesh.nodes.len(), mesh.elements.len());
-        match self.greatest_node.max(self.greatest_element) < 1 << 62 {
-            true => Ok(self),
-            false => Err(Error::overflow("no tags are left after the greatest so far")),
+        self.node_blocks = mesh.nodes.len();
+
+        for block in &mesh.elements[self.element_blocks..] {
+            let tags = block.tags.iter().copied();
+            self.greatest_element = tags.fold(self.greatest_element, i64::max);
         }
+        self.element_blocks = mesh.elements.len();
+
+        if self.greatest_node.max(self.greatest_element) >= TAG_LIMIT {
+            return Err(Error::overflow("no tags are left after the greatest so far"));
+        }
+        Ok(())
     }
 }
 
@@ -58,16 +70,17 @@ impl Mesh {
         tally: &mut Tally,
         coordinates: Columns<'_>,
     ) -> Result<()> {
-        let (rows, width) = (coordinates.rows(), coordinates.layout().width());
-        coordinates.check(width.clamp(2, 3))?;
-        let first = 1 + tally.update(self)?.greatest_node;
-        let mut values = memory::zeroed(3 * rows)?;
-        ColumnsMut::new()
-            .with(&mut values, 3)
-            .copy_from(&coordinates)
-            .map_err(|fault| fault.error)?;
+        let rows = coordinates.rows();
+        let dimension = coordinates.layout().width();
+        coordinates.check(dimension.clamp(2, 3))?;
+        tally.update(self)?;
 
-        let tags = memory::collect((first..).take(rows))?;
+        // MSH always has three coordinates. With two given, z stays 0.
+        let mut values = memory::zeroed(3 * rows)?;
+        let copied = ColumnsMut::new().with(&mut values, 3).copy_from(&coordinates);
+        copied.map_err(|fault| fault.error)?;
+
+        let tags = memory::collect((tally.greatest_node + 1..).take(rows))?;
         memory::push(&mut self.nodes, NodeBlock { tags, values, ..NodeBlock::default() })
     }
 
@@ -92,40 +105,22 @@ impl Mesh {
         nodes: Columns<'_>,
         references: &[i32],
     ) -> Result<()> {
-        let (rows, width) = (nodes.rows(), kind.fixed_nodes()?);
-        nodes.check(width)?;
-        if ![0, rows].contains(&references.len()) {
-            return Err(Error::usage(format_args!(
-                "{rows} elements have {} references",
-                references.len()
-            )));
+        let rows = nodes.rows();
+        nodes.check(kind.fixed_nodes()?)?;
+        if !references.is_empty() && references.len() != rows {
+            let given = references.len();
+            return Err(Error::usage(format_args!("{rows} elements have {given} references")));
         }
-        let tally = tally.update(self)?;
-        let (known, first_tag) = (tally.nodes, 1 + tally.greatest_element);
+
+        tally.update(self)?;
         if let Some(reference) = references.iter().find(|&&reference| reference < 0) {
-            return Err(Error::usage(format_args!(
-                "reference {reference} is negative, and a group's tag cannot be"
-            )));
+            let message = format!("reference {reference} is negative, and a group's tag cannot be");
+            return Err(Error::usage(message));
         }
 
-        let runs = references.chunk_by(i32::eq).map(|run| (run[0], run.len()));
-        let mut runs = memory::collect(runs.take(MOST_RUNS + 1))?;
-        let is_scattered = runs.len() > MOST_RUNS;
-        if is_scattered || (references.is_empty() && rows > 0) {
-            runs = vec![(0, rows)];
-        }
-
-        let mut blocks = Vec::new();
-        let mut start = 0;
-        for (reference, length) in runs {
-            let nodes = node_tags(&nodes, start..start + length, base, known)?;
-            let tags = memory::collect((first_tag + start as i64..).take(length))?;
-            memory::push(&mut blocks, ElementBlock::new(header(kind, reference), tags, nodes))?;
-            start += length;
-        }
-        if is_scattered {
-            blocks = by_reference(&blocks[0], references)?;
-        }
+        let first_tag = tally.greatest_element + 1;
+        let elements = NewElements { kind, nodes, base, known_nodes: tally.nodes, first_tag };
+        let mut blocks = elements.blocks(references)?;
 
         // With the room taken first, a failure leaves the mesh as it was.
         memory::reserve(&mut self.elements, blocks.len())?;
@@ -140,11 +135,14 @@ impl Mesh {
 
     pub(crate) fn try_tags_of(&self, kind: Option<ElementType>) -> Result<Vec<i64>> {
         let mut tags = Vec::new();
-        for block in self.nodes.iter().filter(|_| kind.is_none()) {
-            memory::extend_from_slice(&mut tags, &block.tags)?;
-        }
-        for block in self.elements.iter().filter(|block| Some(block.header.kind) == kind) {
-            memory::extend_from_slice(&mut tags, &block.tags)?;
+        if let Some(kind) = kind {
+            for block in self.elements.iter().filter(|block| block.header.kind == kind) {
+                memory::extend_from_slice(&mut tags, &block.tags)?;
+            }
+        } else {
+            for block in &self.nodes {
+                memory::extend_from_slice(&mut tags, &block.tags)?;
+            }
         }
 
         tags.sort_unstable();
@@ -155,14 +153,16 @@ impl Mesh {
 impl Reader {
     /// As [`Mesh::tags_of`], for appending a field to this file.
     pub fn tags_of(&self, kind: Option<ElementType>) -> Result<Vec<i64>> {
-        let elements = kind.map(|kind| self.try_elements(kind, None)).transpose()?;
-        let count = elements.as_ref().map_or(self.node_count(), Elements::count);
-        let mut tags = self.naming_file(|| memory::zeroed(count as usize))?;
-        let target = ColumnsMut::new().with(&mut tags, 1);
-        match elements {
-            None => self.read_sorted_node_tags(0, target)?,
-            Some(elements) => elements.read_tags(0, target)?,
-        }
+        let Some(kind) = kind else {
+            let mut tags = self.naming_file(|| memory::zeroed(self.node_count() as usize))?;
+            self.read_sorted_node_tags(0, ColumnsMut::new().with(&mut tags, 1))?;
+            return Ok(tags);
+        };
+
+        let elements = self.try_elements(kind, None)?;
+        let mut tags = self.naming_file(|| memory::zeroed(elements.count() as usize))?;
+        elements.read_tags(0, ColumnsMut::new().with(&mut tags, 1))?;
+
         tags.sort_unstable();
         Ok(tags)
     }
@@ -172,66 +172,123 @@ impl Data {
     /// A section with a row for each tag. The rows of [`DataKind::ElementNode`] all cover the
     /// same number of nodes.
     pub fn new(header: DataHeader, tags: Vec<i64>, values: Vec<f64>) -> Result<Self> {
-        let per_row = values.len().checked_div(tags.len() * header.components).unwrap_or(1);
-        let nodes = if header.kind == DataKind::ElementNode { per_row.max(1) } else { 1 };
-        if header.components == 0 || values.len() != tags.len() * nodes * header.components {
-            let (given, rows, components) = (values.len(), tags.len(), header.components);
+        let rows = tags.len();
+        let given = values.len();
+        let components = header.components;
+
+        // Only the number of values tells how many nodes a row covers.
+        let counts_nodes = header.kind == DataKind::ElementNode;
+        let mut nodes = 1;
+        if counts_nodes {
+            nodes = given.checked_div(rows * components).unwrap_or(1).max(1);
+        }
+
+        if components == 0 || given != rows * nodes * components {
+            let name = header.name();
             return Err(Error::usage(format_args!(
-                "field {:?} has {given} values for {rows} rows of {components} components",
-                header.name()
+                "field {name:?} has {given} values for {rows} rows of {components} components"
             )));
         }
 
-        let counted_rows = if header.kind == DataKind::ElementNode { tags.len() } else { 0 };
-        let node_counts = memory::filled(nodes as i32, counted_rows)?;
+        let node_counts =
+            if counts_nodes { memory::filled(nodes as i32, rows)? } else { Vec::new() };
         Ok(Self { header, tags, node_counts, values })
     }
 }
 
-/// The tags of some elements' nodes. Threads share the cost of mapping their fresh pages.
-fn node_tags(nodes: &Columns<'_>, rows: Range<usize>, base: i64, known: usize) -> Result<Vec<i64>> {
-    let width = nodes.layout().width();
-    let mut all = memory::zeroed::<i64>(rows.len() * width)?;
-    parallel::for_each(
-        all.chunks_mut(JOB_ROWS * width).enumerate(),
-        |(): &mut (), (job, tags)| {
-            let first = rows.start + job * JOB_ROWS;
-            let source = nodes.range(first..first + tags.len() / width);
-            let copied = ColumnsMut::new().with(tags, width).copy_from(&source);
-            copied.map_err(|fault| {
-                fault.error.within(format_args!("element {}", first + fault.row))
-            })?;
-            if let Some(at) =
-                tags.iter().position(|node| node.wrapping_sub(base) as u64 >= known as u64)
-            {
-                return Err(Error::usage(format_args!(
-                    "element {} names node {}, of {known} counted from {base}",
-                    first + at / width,
-                    tags[at]
-                )));
-            }
-            tags.iter_mut().for_each(|node| *node = node.wrapping_sub(base) + 1);
-            Ok(())
-        },
-    )?;
-    Ok(all)
+/// A solver's elements, on their way into blocks.
+struct NewElements<'a> {
+    kind: ElementType,
+    /// Their nodes, as indices counted from `base`.
+    nodes: Columns<'a>,
+    base: i64,
+    /// How many nodes the mesh has.
+    known_nodes: usize,
+    first_tag: i64,
 }
 
-fn header(kind: ElementType, reference: i32) -> ElementHeader {
-    ElementHeader {
-        physicals: (reference != 0).then_some(reference).into_iter().collect(),
-        ..ElementHeader::new(kind, reference)
+impl NewElements<'_> {
+    fn blocks(&self, references: &[i32]) -> Result<Vec<ElementBlock>> {
+        let rows = self.nodes.rows();
+        let mut blocks = Vec::new();
+        if references.is_empty() && rows > 0 {
+            memory::push(&mut blocks, self.block(0..rows, 0)?)?;
+            return Ok(blocks);
+        }
+
+        let runs = memory::collect(references.chunk_by(i32::eq).take(MOST_RUNS + 1))?;
+        if runs.len() > MOST_RUNS {
+            let all = self.block(0..rows, 0)?;
+            return split_by_reference(&all, references);
+        }
+
+        let mut start = 0;
+        for run in runs {
+            let block = self.block(start..start + run.len(), run[0])?;
+            memory::push(&mut blocks, block)?;
+            start += run.len();
+        }
+        Ok(blocks)
+    }
+
+    fn block(&self, rows: Range<usize>, reference: i32) -> Result<ElementBlock> {
+        // Threads share the cost of mapping the fresh pages.
+        let width = self.nodes.layout().width();
+        let mut nodes = memory::zeroed::<i64>(rows.len() * width)?;
+        let jobs = nodes.chunks_mut(JOB_ROWS * width).enumerate();
+        parallel::for_each(jobs, |(): &mut (), (job, target)| {
+            self.fill_node_tags(rows.start + job * JOB_ROWS, target)
+        })?;
+
+        let first_tag = self.first_tag + rows.start as i64;
+        let tags = memory::collect((first_tag..).take(rows.len()))?;
+        Ok(ElementBlock::new(header(self.kind, reference), tags, nodes))
+    }
+
+    /// Fills `target` with the tags of the nodes of the elements from `first` on.
+    fn fill_node_tags(&self, first: usize, target: &mut [i64]) -> Result<()> {
+        let Self { base, known_nodes, .. } = *self;
+        let width = self.nodes.layout().width();
+
+        let source = self.nodes.range(first..first + target.len() / width);
+        let copied = ColumnsMut::new().with(target, width).copy_from(&source);
+        copied
+            .map_err(|fault| fault.error.within(format_args!("element {}", first + fault.row)))?;
+
+        let is_unknown = |node: &i64| node.wrapping_sub(base) as u64 >= known_nodes as u64;
+        if let Some(at) = target.iter().position(is_unknown) {
+            let element = first + at / width;
+            let node = target[at];
+            return Err(Error::usage(format_args!(
+                "element {element} names node {node}, of {known_nodes} counted from {base}"
+            )));
+        }
+
+        for node in target {
+            *node = node.wrapping_sub(base) + 1;
+        }
+        Ok(())
     }
 }
 
-fn by_reference(all: &ElementBlock, references: &[i32]) -> Result<Vec<ElementBlock>> {
+fn header(kind: ElementType, reference: i32) -> ElementHeader {
+    let mut header = ElementHeader::new(kind, reference);
+    if reference != 0 {
+        header.physicals = vec![reference];
+    }
+    header
+}
+
+/// A block for each reference. The elements keep their tags, which preserve the caller's order.
+fn split_by_reference(all: &ElementBlock, references: &[i32]) -> Result<Vec<ElementBlock>> {
+    let kind = all.header.kind;
+    let elements = all.tags.iter().zip(all.nodes.chunks(all.header.nodes));
+
     let mut blocks = BTreeMap::new();
-    for ((&tag, nodes), &reference) in
-        all.tags.iter().zip(all.nodes.chunks(all.header.nodes)).zip(references)
-    {
-        let block = memory::tree_entry(&mut blocks, reference)?.or_insert_with(|| {
-            ElementBlock::new(header(all.header.kind, reference), Vec::new(), Vec::new())
-        });
+    for ((&tag, nodes), &reference) in elements.zip(references) {
+        let empty = || ElementBlock::new(header(kind, reference), Vec::new(), Vec::new());
+        let block = memory::tree_entry(&mut blocks, reference)?.or_insert_with(empty);
+
         memory::push(&mut block.tags, tag)?;
         memory::extend_from_slice(&mut block.nodes, nodes)?;
     }

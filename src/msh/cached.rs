@@ -1,4 +1,4 @@
-//! What a reader works out on first use, and keeps.
+//! `Cached`: what a reader works out on first use and keeps, for any number of threads.
 
 use std::sync::{Mutex, OnceLock};
 
@@ -20,18 +20,25 @@ impl<T> Cached<T> {
 
     /// The value. A lack of memory is not kept, since the caller may free some and try again.
     pub(super) fn get_or_make(&self, make: impl FnOnce() -> Result<T>) -> Result<&T> {
-        if let Some(outcome) = self.outcome.get() {
-            return outcome.as_ref().map_err(Error::clone);
-        }
-
-        let _making = lock(&self.making);
         let outcome = match self.outcome.get() {
             Some(outcome) => outcome,
-            None => match make() {
-                Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
-                made => self.outcome.get_or_init(|| made),
-            },
+            None => self.make_once(make)?,
         };
         outcome.as_ref().map_err(Error::clone)
+    }
+
+    /// The outcome that is kept, or the error that is not.
+    fn make_once(&self, make: impl FnOnce() -> Result<T>) -> Result<&Result<T>> {
+        let _making = lock(&self.making);
+
+        // Another thread may have made it while this one waited.
+        if let Some(outcome) = self.outcome.get() {
+            return Ok(outcome);
+        }
+
+        match make() {
+            Err(error) if error.kind() == ErrorKind::Limit => Err(error),
+            made => Ok(self.outcome.get_or_init(|| made)),
+        }
     }
 }

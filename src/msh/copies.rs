@@ -1,8 +1,10 @@
 //! Copies of the model's parts that fail with an error where `clone` would abort the process.
+//!
+//! This file owns `TryClone`. Each impl names the fields that own memory, and copies the others.
 
 use std::collections::BTreeMap;
 
-use super::{
+use super::model::{
     DataHeader, ElementHeader, Entity, GhostElement, Matrix, Model, OtherSection, Parametrization,
     Parent, PeriodicLink, Scheme,
 };

@@ -1,30 +1,30 @@
-//! Reading a section's numbers one by one, whatever the encoding, and stepping over its tables.
+//! `Cursor`: a place among a section's numbers, whatever the encoding.
+//!
+//! `index` makes one for each section. The section's reader takes headers from it number by
+//! number, and steps over tables, for each of which it gets a `Table` to be read later.
 
+use super::dialect::Dialect;
+use super::model::Id;
 use super::table::{Storage, Store, Table};
-use super::{Id, Version};
 use crate::error::{Error, Result};
 use crate::io::Words;
 use crate::memory;
-use crate::rows::{Layout, Scalar};
+use crate::rows::{Layout, Scalar, Value};
 use crate::text::{Mark, Scanner, parse};
 
-/// What a file's header says about its numbers.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Dialect {
-    pub(super) version: Version,
-    pub(super) is_binary: bool,
-    pub(super) swapped: bool,
-    /// The type of counts and of node and element tags.
-    pub(super) size: Scalar,
-    pub(super) real: Scalar,
-}
+/// The shortest number in text: a digit and a blank.
+const LEAST_TEXT_BYTES: u64 = 2;
 
+/// The shortest binary number.
+const LEAST_BINARY_BYTES: u64 = 4;
+
+/// Where the numbers come from.
 pub(super) enum Body<'a> {
-    /// `next` is the place before the next number. Where the section's numbers have been
-    /// counted, `end` is the count after its last.
     Text {
         scanner: &'a mut Scanner,
+        /// The index's count of numbers before the next one.
         next: u64,
+        /// That count after the section's last number, if they have been counted.
         end: Option<u64>,
     },
     Binary(Words<'a>),
@@ -46,7 +46,10 @@ impl Cursor<'_> {
 
     /// Takes the next token if it is `word`.
     pub(super) fn take_word(&mut self, word: &[u8]) -> Result<bool> {
-        let Body::Text { scanner, .. } = &mut self.body else { return Ok(false) };
+        let Body::Text { scanner, .. } = &mut self.body else {
+            return Ok(false);
+        };
+
         let offset = scanner.offset();
         let is_word = scanner.token(self.storage.source)? == word;
         if !is_word {
@@ -58,38 +61,45 @@ impl Cursor<'_> {
     /// The next number, from its token or from its bytes.
     fn next<T>(
         &mut self,
-        text: fn(&[u8]) -> Result<T>,
-        binary: impl FnOnce(&mut Words<'_>) -> Result<T>,
+        from_text: fn(&[u8]) -> Result<T>,
+        from_binary: impl FnOnce(&mut Words<'_>) -> Result<T>,
     ) -> Result<T> {
         match &mut self.body {
-            Body::Binary(words) => binary(words),
-            Body::Text { scanner, next, .. } => match scanner.token(self.storage.source)? {
-                [] | [b'$', ..] => Err(Error::damaged("the section ends too early")),
-                token => {
-                    *next += 1;
-                    text(token)
+            Body::Binary(words) => from_binary(words),
+            Body::Text { scanner, next, .. } => {
+                let token = scanner.token(self.storage.source)?;
+                if matches!(token, [] | [b'$', ..]) {
+                    return Err(Error::damaged("the section ends too early"));
                 }
-            },
+
+                *next += 1;
+                from_text(token)
+            }
         }
     }
 
+    /// What the format calls an `int`, which has 32 bits in every file.
     pub(super) fn int(&mut self) -> Result<i32> {
-        narrow(self.next(parse::integer, |words| words.i32().map(i64::from))?)
+        let value = self.next(parse::integer, |words| words.i32().map(i64::from))?;
+        narrow(value)
     }
 
     /// A count, or a node or element tag.
     pub(super) fn size(&mut self) -> Result<i64> {
-        let is_wide = self.dialect.size == Scalar::I64;
-        self.next(
-            parse::integer,
-            |words| if is_wide { words.i64() } else { words.i32().map(i64::from) },
-        )
+        if self.dialect.size == Scalar::I64 {
+            self.next(parse::integer, |words| words.i64())
+        } else {
+            self.next(parse::integer, |words| words.i32().map(i64::from))
+        }
     }
 
     pub(super) fn real(&mut self) -> Result<f64> {
-        let is_wide = self.dialect.real == Scalar::F64;
-        let short = |bits: i32| f32::from_bits(bits as u32).into();
-        self.next(parse::real, |words| if is_wide { words.f64() } else { words.i32().map(short) })
+        if self.dialect.real == Scalar::F64 {
+            return self.next(parse::real, |words| words.f64());
+        }
+
+        let widen = |bits: i32| f64::from(f32::from_bits(bits as u32));
+        self.next(parse::real, |words| words.i32().map(widen))
     }
 
     pub(super) fn dimension(&mut self) -> Result<usize> {
@@ -101,15 +111,18 @@ impl Cursor<'_> {
 
     /// A dimension and then a tag.
     pub(super) fn id(&mut self) -> Result<Id> {
-        Ok(Id { dimension: self.dimension()?, tag: self.int()? })
+        let dimension = self.dimension()?;
+        let tag = self.int()?;
+        Ok(Id { dimension, tag })
     }
 
     /// At most how many numbers the section still holds.
     pub(super) fn room(&self) -> u64 {
         let bytes = self.storage.source.len().saturating_sub(self.offset());
         match self.body {
-            Body::Text { next, end, .. } => end.map_or(bytes / 2, |end| end.saturating_sub(next)),
-            Body::Binary(_) => bytes / 4,
+            Body::Text { next, end: Some(end), .. } => end.saturating_sub(next),
+            Body::Text { end: None, .. } => bytes / LEAST_TEXT_BYTES,
+            Body::Binary(_) => bytes / LEAST_BINARY_BYTES,
         }
     }
 
@@ -119,40 +132,46 @@ impl Cursor<'_> {
         self.checked(count, what)
     }
 
+    /// As [`Cursor::count`], for a count that has been read already.
     pub(super) fn checked(&self, count: i64, what: &str) -> Result<usize> {
-        let fits = u64::try_from(count).is_ok_and(|count| count <= self.room());
-        fits.then_some(count as usize)
-            .ok_or_else(|| Error::damaged(format_args!("the section cannot hold {count} {what}")))
+        if count < 0 || count as u64 > self.room() {
+            return Err(Error::damaged(format_args!("the section cannot hold {count} {what}")));
+        }
+        Ok(count as usize)
     }
 
     /// `count` things. Memory grows only as they are really read.
     pub(super) fn repeat<T>(
         &mut self,
         count: usize,
-        mut one: impl FnMut(&mut Self) -> Result<T>,
+        mut read: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
-        memory::collect_results((0..count).map(|_| one(self)))
+        memory::collect_results((0..count).map(|_| read(self)))
     }
 
     /// A count, and that many things.
     pub(super) fn list<T>(
         &mut self,
         what: &str,
-        one: impl FnMut(&mut Self) -> Result<T>,
+        read: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
         let count = self.count(what)?;
-        self.repeat(count, one)
+        self.repeat(count, read)
     }
 
     /// Steps over a few reals.
     pub(super) fn skip_reals(&mut self, count: usize) -> Result<()> {
         self.checked(count as i64, "values")?;
+
         match &mut self.body {
             Body::Binary(words) => {
-                words.seek(words.offset() + (count * self.dialect.real.size()) as u64)
+                let bytes = count * self.dialect.real.size();
+                words.seek(words.offset() + bytes as u64);
             }
             Body::Text { scanner, next, .. } => {
-                (0..count).try_for_each(|_| scanner.token(self.storage.source).map(drop))?;
+                for _ in 0..count {
+                    scanner.token(self.storage.source)?;
+                }
                 *next += count as u64;
             }
         }
@@ -161,36 +180,44 @@ impl Cursor<'_> {
 
     /// Where the next number is.
     pub(super) fn here(&self) -> Store {
+        let offset = self.offset();
         match self.body {
             Body::Text { next, .. } => {
-                Store::Text { start: Mark { offset: self.offset(), count: next }, skipped: 0 }
+                Store::Text { start: Mark { offset, count: next }, skipped: 0 }
             }
-            Body::Binary(_) => Store::Binary { offset: self.offset() },
+            Body::Binary(_) => Store::Binary { offset },
         }
     }
 
     /// Steps over a table, and returns where it is.
     pub(super) fn table(&mut self, layout: Layout, rows: usize, what: &str) -> Result<Table> {
-        let (source, offset, rows) = (self.storage.source, self.offset(), rows as u64);
-        let (table, room) = (Table { store: self.here(), layout, rows }, self.room());
+        let source = self.storage.source;
+        let offset = self.offset();
+        let room = self.room();
+
+        let table = Table { store: self.here(), layout, rows: rows as u64 };
         let too_many = || Error::damaged(format_args!("the section cannot hold {rows} {what}"));
+
         match &mut self.body {
             Body::Binary(words) => {
-                let end = rows.saturating_mul(table.layout.size() as u64).saturating_add(offset);
-                words.seek(Some(end).filter(|&end| end <= source.len()).ok_or_else(too_many)?);
+                let bytes = table.rows.saturating_mul(table.layout.size() as u64);
+                let end = offset.saturating_add(bytes);
+                if end > source.len() {
+                    return Err(too_many());
+                }
+                words.seek(end);
             }
             Body::Text { scanner, next, .. } => {
-                let values = Some(rows.saturating_mul(table.layout.width() as u64))
-                    .filter(|&values| values <= room);
-                let values = values.ok_or_else(too_many)?;
+                let values = table.rows.saturating_mul(table.layout.width() as u64);
+                if values > room {
+                    return Err(too_many());
+                }
+
                 if values > 0 {
-                    // A mark after the table's last number may lie in a later section.
-                    self.storage.index.seek(
-                        source,
-                        scanner,
-                        Mark { offset, count: *next },
-                        values - 1,
-                    )?;
+                    // A mark after the table's last number may lie in a later section, so the
+                    // seek stops one number short.
+                    let start = Mark { offset, count: *next };
+                    self.storage.index.seek(source, scanner, start, values - 1)?;
                     scanner.token(source)?;
                 }
                 *next += values;
@@ -200,7 +227,7 @@ impl Cursor<'_> {
     }
 }
 
-/// An entity, physical or partition tag.
+/// An entity, physical or partition tag, which has 32 bits.
 pub(super) fn narrow(value: i64) -> Result<i32> {
-    i32::try_from(value).map_err(|_| crate::rows::Value::Integer(value).misfit(Scalar::I32))
+    i32::try_from(value).map_err(|_| Value::Integer(value).misfit(Scalar::I32))
 }

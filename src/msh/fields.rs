@@ -1,10 +1,16 @@
-//! A field by name and step, put together from its data sections.
+//! `Field`: one time step of a named field, put together from its data sections.
+//!
+//! A section lists its rows by tag, in any order, and may cover only part of the mesh. The rows
+//! are read in chunks, and each is put where the caller has that node or element.
 
 use std::collections::BTreeMap;
 
 use super::copies::TryClone;
+use super::elements::Elements;
+use super::model::{Data, DataHeader, DataKind};
 use super::numbering::Numbering;
-use super::{Data, DataHeader, DataKind, Elements, Reader};
+use super::reader::Reader;
+use super::stored::StoredData;
 use crate::error::{Error, Result};
 use crate::memory;
 
@@ -22,10 +28,23 @@ pub struct Field {
 }
 
 impl Field {
+    fn starting_with(section: usize, data: &StoredData) -> Result<Self> {
+        let header = data.header.try_clone()?;
+        Ok(Self { header, sections: vec![section], rows: data.rows() })
+    }
+
     /// How many nodes or elements it has values for.
     pub fn rows(&self) -> u64 {
         self.rows
     }
+}
+
+/// A field's values in the caller's order.
+struct Arranged {
+    /// NaN where the field has none.
+    values: Vec<f64>,
+    /// How many of the field's rows found a place.
+    placed: u64,
 }
 
 impl Reader {
@@ -35,47 +54,51 @@ impl Reader {
     }
 
     pub(crate) fn try_fields(&self, step: Option<i32>) -> Result<Vec<Field>> {
+        let data = &self.contents.data;
         let is_wanted =
-            |&at: &usize| step.is_none_or(|step| self.contents.data[at].header.step == step);
-        self.naming_file(|| self.fields_in((0..self.contents.data.len()).filter(is_wanted)))
-    }
+            |&section: &usize| step.is_none_or(|step| data[section].header.step == step);
 
-    fn fields_in(&self, sections: impl Iterator<Item = usize>) -> Result<Vec<Field>> {
-        let mut fields = Vec::<Field>::new();
-        let mut places = BTreeMap::new();
-        for section in sections {
-            let data = &self.contents.data[section];
-            let header = &data.header;
-            let rows = data.rows();
-            let new =
-                || header.try_clone().map(|header| Field { header, sections: vec![section], rows });
-
-            let key = (header.name(), header.kind, header.components);
-            let place = *memory::tree_entry(&mut places, key)?.or_insert(fields.len());
-            match fields.get_mut(place) {
-                None => memory::push(&mut fields, new()?)?,
-                Some(field) if field.header.step < header.step => *field = new()?,
-                Some(field) if field.header.step == header.step => {
-                    memory::push(&mut field.sections, section)?;
-                    field.rows += rows;
-                }
-                Some(_) => {}
-            }
-        }
-        Ok(fields)
+        self.naming_file(|| self.fields_in((0..data.len()).filter(is_wanted)))
     }
 
     /// The field with this name at a time step, or at its last.
     pub fn field(&self, name: &str, step: Option<i32>) -> Result<Field> {
-        let steps = step.map_or(i32::MIN..=i32::MAX, |step| step..=step);
-        let found = self.lookup()?.sections.get(name).and_then(|all| all.range(steps).next_back());
-        let sections = found.into_iter().flat_map(|(_, sections)| sections.iter().copied());
+        let sections = self.lookup()?.sections_of(name, step);
+        let fields = self.naming_file(|| self.fields_in(sections.iter().copied()))?;
 
-        let fields = self.naming_file(|| self.fields_in(sections))?;
-        fields.into_iter().next().ok_or_else(|| {
+        let Some(field) = fields.into_iter().next() else {
             let when = step.map_or(String::new(), |step| format!(" at step {step}"));
-            Error::absent(format_args!("there is no field {name:?}{when}")).in_file(self.path())
-        })
+            let error = Error::absent(format_args!("there is no field {name:?}{when}"));
+            return Err(error.in_file(self.path()));
+        };
+        Ok(field)
+    }
+
+    /// The fields that these sections make up, each at the last step among them.
+    fn fields_in(&self, sections: impl Iterator<Item = usize>) -> Result<Vec<Field>> {
+        let mut fields = Vec::<Field>::new();
+        let mut places = BTreeMap::new();
+
+        for section in sections {
+            let data = &self.contents.data[section];
+            let header = &data.header;
+
+            // Sections of one name may differ in kind or width, and are then different fields.
+            let key = (header.name(), header.kind, header.components);
+            let place = *memory::tree_entry(&mut places, key)?.or_insert(fields.len());
+            let Some(field) = fields.get_mut(place) else {
+                memory::push(&mut fields, Field::starting_with(section, data)?)?;
+                continue;
+            };
+
+            if header.step > field.header.step {
+                *field = Field::starting_with(section, data)?;
+            } else if header.step == field.header.step {
+                memory::push(&mut field.sections, section)?;
+                field.rows += data.rows();
+            }
+        }
+        Ok(fields)
     }
 
     /// A node field's values, node by node in order of tag. A node that it does not cover gets
@@ -84,76 +107,115 @@ impl Reader {
         if field.header.kind != DataKind::Node {
             return Err(self.about(field, Error::usage("it is not given on nodes")));
         }
-        let own;
-        let numbering = if self.node_count() > 0 {
-            self.numbering()?
-        } else {
-            let mut tags = Vec::new();
-            self.each_chunk(field, |data| memory::extend_from_slice(&mut tags, &data.tags))?;
-            tags.sort_unstable();
-            tags.dedup();
-            own = self.naming_file(|| Numbering::new(tags, "node"))?;
-            &own
-        };
-        // Gmsh saves the data of nodes that it leaves out for being in no group.
-        self.collect(field, numbering.len(), 1, |tag| numbering.index(tag))
-            .map(|(values, _)| values)
+
+        let has_nodes = self.node_count() > 0;
+        let numbering = if has_nodes { self.numbering()? } else { &self.number_own_tags(field)? };
+
+        // An unknown tag is no fault: Gmsh saves the data of nodes that it leaves out for being
+        // in no group.
+        let arranged = self.arrange(field, numbering.len(), 1, |tag| numbering.index(tag))?;
+        Ok(arranged.values)
+    }
+
+    fn number_own_tags(&self, field: &Field) -> Result<Numbering> {
+        let mut tags = Vec::new();
+        self.each_chunk(field, |data| memory::extend_from_slice(&mut tags, &data.tags))?;
+
+        // A node between partitions may be in several of the field's sections.
+        tags.sort_unstable();
+        tags.dedup();
+        self.naming_file(|| Numbering::new(tags, "node"))
     }
 
     fn about(&self, field: &Field, error: Error) -> Error {
-        error
-            .within(format_args!("${} {:?}", field.header.kind.name(), field.header.name()))
-            .in_file(self.path())
+        self.in_section(&field.header.title(), error)
     }
 
     fn each_chunk(&self, field: &Field, mut visit: impl FnMut(&Data) -> Result<()>) -> Result<()> {
-        let step = (CHUNK_VALUES / field.header.components).max(1);
+        let chunk_rows = (CHUNK_VALUES / field.header.components).max(1);
+
         for &section in &field.sections {
-            for first in (0..self.data_section(section)?.1).step_by(step) {
-                visit(&self.read_data(section, first, step as u64)?)
-                    .map_err(|error| self.about(field, error))?;
+            let (_, rows) = self.data_section(section)?;
+            for first in (0..rows).step_by(chunk_rows) {
+                let chunk = self.read_data(section, first, chunk_rows as u64)?;
+                visit(&chunk).map_err(|error| self.about(field, error))?;
             }
         }
         Ok(())
     }
 
-    /// The values of `rows` rows that cover `nodes` nodes each. `place` gives a tag's row. Also
-    /// returns how many of the field's rows found a place.
-    fn collect(
+    /// The values of `rows` rows that cover `nodes` nodes each. `place_of` gives a tag's row.
+    fn arrange(
         &self,
         field: &Field,
         rows: usize,
         nodes: usize,
-        place: impl Fn(i64) -> Option<usize>,
-    ) -> Result<(Vec<f64>, u64)> {
+        place_of: impl Fn(i64) -> Option<usize>,
+    ) -> Result<Arranged> {
         let components = field.header.components;
         let width = nodes * components;
-        let mut all =
-            memory::zeroed(rows.saturating_mul(width)).map_err(|error| self.about(field, error))?;
-        all.fill(f64::NAN);
+
+        let length = rows.saturating_mul(width);
+        let mut values = memory::zeroed(length).map_err(|error| self.about(field, error))?;
+        values.fill(f64::NAN);
+
         let mut placed = 0;
         self.each_chunk(field, |data| {
             let mut rest = &data.values[..];
             for (row, &tag) in data.tags.iter().enumerate() {
-                let (given, values) =
-                    (data.node_counts.get(row).map_or(1, |&count| count as usize), rest);
-                rest = &rest[given * components..];
-                match place(tag) {
-                    Some(place) if given == nodes => {
-                        all[place * width..][..width].copy_from_slice(&values[..width]);
-                        placed += 1;
-                    }
-                    Some(_) => {
-                        return Err(Error::unsupported(format_args!(
-                            "element {tag} has {nodes} nodes but values at {given}"
-                        )));
-                    }
-                    None => {}
+                let given = data.node_counts.get(row).map_or(1, |&count| count as usize);
+                let (row_values, after) = rest.split_at(given * components);
+                rest = after;
+
+                let Some(place) = place_of(tag) else { continue };
+                if given != nodes {
+                    let message = format!("element {tag} has {nodes} nodes but values at {given}");
+                    return Err(Error::unsupported(message));
                 }
+
+                values[place * width..][..width].copy_from_slice(row_values);
+                placed += 1;
             }
             Ok(())
         })?;
-        Ok((all, placed))
+        Ok(Arranged { values, placed })
+    }
+}
+
+/// Finds chosen elements by tag. Data may name a repeated element by any of its tags.
+struct ElementRows {
+    numbering: Numbering,
+    /// The element of each tag, in the order in which the numbering got them.
+    rows: Vec<usize>,
+}
+
+impl ElementRows {
+    fn new(elements: &Elements<'_>) -> Result<Self> {
+        let reader = elements.reader;
+        let parts = elements.blocks.iter().flat_map(|block| block.all_tags());
+        let total = parts.map(|part| part.table.rows as usize).sum();
+
+        let mut tags = reader.naming_file(|| memory::with_capacity(total))?;
+        let mut rows = reader.naming_file(|| memory::with_capacity(total))?;
+        let mut start = 0;
+        for block in &elements.blocks {
+            let count = block.table.rows as usize;
+            for part in block.all_tags() {
+                tags.extend(reader.to_vec::<i64>("$Elements", [part], 0, count, 1)?);
+                rows.extend(start..start + count);
+            }
+            start += count;
+        }
+
+        let numbering = Numbering::new(tags, "element");
+        let numbering = numbering.map_err(|error| reader.in_section("$Elements", error))?;
+        Ok(Self { numbering, rows })
+    }
+
+    #[inline]
+    fn row_of(&self, tag: i64) -> Option<usize> {
+        let index = self.numbering.index(tag)?;
+        Some(self.rows[self.numbering.row(index)])
     }
 }
 
@@ -161,7 +223,8 @@ impl Elements<'_> {
     /// The values of a field on elements, or on their nodes, element by element. One that the
     /// field does not cover gets NaN.
     pub fn values(&self, field: &Field) -> Result<Vec<f64>> {
-        self.covered_values(field).map(|(values, _)| values)
+        let (values, _) = self.covered_values(field)?;
+        Ok(values)
     }
 
     /// The values, and how many elements the field covers.
@@ -173,33 +236,9 @@ impl Elements<'_> {
             DataKind::ElementNode => self.blocks.first().map_or(1, |block| block.header.nodes),
         };
 
-        // Data may name a repeated element by any of its tags.
-        let total = self
-            .blocks
-            .iter()
-            .map(|block| block.table.rows as usize * block.tag_columns.len())
-            .sum();
-        let mut tags = reader.naming_file(|| memory::with_capacity(total))?;
-        let mut rows = reader.naming_file(|| memory::with_capacity(total))?;
-        let mut start = 0;
-        for block in &self.blocks {
-            let count = block.table.rows as usize;
-            for repeat in 0..block.tag_columns.len() {
-                tags.extend(reader.to_vec::<i64>(
-                    "$Elements",
-                    [block.tags(repeat)],
-                    0,
-                    count,
-                    1,
-                )?);
-                rows.extend(start..start + count);
-            }
-            start += count;
-        }
-        let numbering = Numbering::new(tags, "element")
-            .map_err(|error| error.within("$Elements").in_file(reader.path()))?;
-        reader.collect(field, start, nodes, |tag| {
-            numbering.index(tag).map(|index| rows[numbering.row(index)])
-        })
+        let rows = ElementRows::new(self)?;
+        let arranged =
+            reader.arrange(field, self.count() as usize, nodes, |tag| rows.row_of(tag))?;
+        Ok((arranged.values, arranged.placed))
     }
 }

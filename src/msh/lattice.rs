@@ -1,7 +1,9 @@
 //! Where Gmsh puts an element's nodes: corners, then edges, then faces, then the inside, which is
 //! numbered as a smaller element of the same shape.
+//!
+//! A shape and an order give a list of points. Matching such lists gives the permutation to another
+//! format's order of nodes, or to the element turned over.
 
-use super::ElementType;
 use crate::Shape::{self, *};
 
 /// A node's place in steps of 1/order along the reference axes. Each layer of a pyramid starts
@@ -13,10 +15,13 @@ fn corners(shape: Shape) -> &'static [Point] {
     const CUBE: [Point; 8] =
         [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
     const PRISM: [Point; 6] = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [0, 1, 1]];
+
+    // Every other shape has the first corners of one of these two.
     let all = if matches!(shape, Triangle | Tetrahedron | Prism) { &PRISM[..] } else { &CUBE };
     &all[..shape.corners()]
 }
 
+/// The edges in Gmsh's order. An edge's nodes run from its first corner to its second.
 #[rustfmt::skip]
 pub(super) fn edges(shape: Shape) -> &'static [[usize; 2]] {
     match shape {
@@ -36,58 +41,129 @@ pub(super) fn edges(shape: Shape) -> &'static [[usize; 2]] {
 
 /// The nodes of the complete element, in Gmsh's order. None for a negative order.
 pub(crate) fn lattice(shape: Shape, order: i32) -> Vec<Point> {
-    if order <= 0 {
-        return vec![[0; 3]; usize::from(order == 0)];
+    if order < 0 {
+        return Vec::new();
     }
+    if order == 0 {
+        return vec![[0; 3]];
+    }
+
     let corners = corners(shape);
-    // The point `u` steps from corner `from` towards `first`, and `v` towards `second`.
-    let step = |from: usize, (first, u): (usize, i32), (second, v): (usize, i32)| {
-        let [from, first, second] = [from, first, second].map(|corner| corners[corner]);
-        [0, 1, 2].map(|axis| {
-            order * from[axis] + u * (first[axis] - from[axis]) + v * (second[axis] - from[axis])
-        })
-    };
-    let mut points: Vec<Point> =
-        corners.iter().map(|corner| corner.map(|unit| unit * order)).collect();
+    let scaled = |corner: usize| corners[corner].map(|unit| unit * order);
+    let direction =
+        |from: usize, to: usize| [0, 1, 2].map(|axis| corners[to][axis] - corners[from][axis]);
+    let mut points: Vec<Point> = (0..corners.len()).map(scaled).collect();
+
     for &[from, to] in edges(shape) {
-        points.extend((1..order).map(|along| step(from, (to, along), (from, 0))));
+        for steps in 1..order {
+            points.push(moved(scaled(from), direction(from, to), steps));
+        }
     }
+
+    // A face's own axes run from its first corner to the two beside that.
     for face in shape.faces() {
-        let inside = inside(if face.len() == 3 { Triangle } else { Quadrilateral }, order);
-        points.extend(
-            inside.iter().map(|&[u, v, _]| step(face[0], (face[1], u), (face[face.len() - 1], v))),
-        );
+        let face_shape = if face.len() == 3 { Triangle } else { Quadrilateral };
+        let u_axis = direction(face[0], face[1]);
+        let v_axis = direction(face[0], face[face.len() - 1]);
+
+        for [u, v, _] in inside(face_shape, order) {
+            let on_first_edge = moved(scaled(face[0]), u_axis, u);
+            points.push(moved(on_first_edge, v_axis, v));
+        }
     }
+
     points.extend(inside(shape, order));
     points
 }
 
+fn moved(point: Point, direction: Point, steps: i32) -> Point {
+    [0, 1, 2].map(|axis| point[axis] + steps * direction[axis])
+}
+
+/// The nodes that lie on no edge of a surface, or on no face of a volume.
 fn inside(shape: Shape, order: i32) -> Vec<Point> {
     let inner = match shape {
         Quadrilateral | Hexahedron => lattice(shape, order - 2),
         Triangle | Pyramid => lattice(shape, order - 3),
         Tetrahedron => lattice(shape, order - 4),
-        Prism => {
-            let column = |[u, v, _]: Point| {
-                lattice(Line, order - 2).into_iter().map(move |[w, ..]| [u, v, w])
-            };
-            lattice(Triangle, order - 3).into_iter().flat_map(column).collect()
-        }
+        Prism => inner_prism(order),
         _ => Vec::new(),
     };
-    let height = i32::from(shape.dimension() == 3);
-    inner.into_iter().map(|[u, v, w]| [u + 1, v + 1, w + height]).collect()
+
+    // The smaller element starts one step in along each of its axes.
+    let inwards = if shape.dimension() == 3 { [1, 1, 1] } else { [1, 1, 0] };
+    inner.into_iter().map(|point| moved(point, inwards, 1)).collect()
+}
+
+/// A prism's inside is no smaller prism: it has a line of nodes over each node of a triangle.
+fn inner_prism(order: i32) -> Vec<Point> {
+    let line = lattice(Line, order - 2);
+
+    let mut points = Vec::new();
+    for [u, v, _] in lattice(Triangle, order - 3) {
+        points.extend(line.iter().map(|&[w, ..]| [u, v, w]));
+    }
+    points
 }
 
 /// For each node of an element turned over, which node of the element it is.
-pub(super) fn reversal(kind: ElementType, nodes: usize) -> Vec<usize> {
-    let order = kind.order() as i32;
-    let points = lattice(kind.shape(), order);
+pub(super) fn reversal(shape: Shape, order: usize, nodes: usize) -> Vec<usize> {
+    let order = order as i32;
+    let points = lattice(shape, order);
+
+    // A polygon or a polyhedron has no lattice.
     if points.len() < nodes {
         return (0..nodes).rev().collect();
     }
-    let mirrored =
-        |&[u, v, w]: &Point| if kind.shape() == Line { [order - u, v, w] } else { [v, u, w] };
-    let place = |point| points.iter().position(|other| *other == mirrored(point)).unwrap_or(0);
-    points[..nodes].iter().map(place).collect()
+
+    let mirrored = |[u, v, w]: Point| if shape == Line { [order - u, v, w] } else { [v, u, w] };
+    let place_of = |point: Point| points.iter().position(|&other| other == point).unwrap_or(0);
+
+    // An incomplete type has the first nodes of the complete one.
+    points[..nodes].iter().map(|&point| place_of(mirrored(point))).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{lattice, reversal};
+    use crate::Shape::*;
+
+    #[test]
+    fn a_cubic_triangle_has_corners_then_edges_then_its_middle() {
+        let nodes =
+            [[0, 0], [3, 0], [0, 3], [1, 0], [2, 0], [2, 1], [1, 2], [0, 2], [0, 1], [1, 1]];
+        assert_eq!(lattice(Triangle, 3), nodes.map(|[u, v]| [u, v, 0]));
+    }
+
+    #[test]
+    fn a_quadratic_tetrahedron_ends_with_the_edge_from_corner_3_to_1() {
+        let on_edges = [[1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, 1]];
+        assert_eq!(lattice(Tetrahedron, 2)[4..], on_edges);
+    }
+
+    #[test]
+    fn a_quadratic_hexahedron_ends_with_its_faces_and_its_middle() {
+        let middles = [[1, 1, 0], [1, 0, 1], [0, 1, 1], [2, 1, 1], [1, 2, 1], [1, 1, 2], [1, 1, 1]];
+        assert_eq!(lattice(Hexahedron, 2)[20..], middles);
+    }
+
+    #[test]
+    fn quartic_volumes_have_each_node_once() {
+        for (shape, nodes) in [(Tetrahedron, 35), (Pyramid, 55), (Prism, 75), (Hexahedron, 125)] {
+            let mut points = lattice(shape, 4);
+            assert_eq!(points.len(), nodes);
+
+            points.sort_unstable();
+            points.dedup();
+            assert_eq!(points.len(), nodes);
+        }
+    }
+
+    #[test]
+    fn turning_over_mirrors_corners_and_edges() {
+        assert_eq!(reversal(Line, 3, 4), [1, 0, 3, 2]);
+        assert_eq!(reversal(Triangle, 2, 6), [0, 2, 1, 5, 4, 3]);
+        assert_eq!(reversal(Quadrilateral, 2, 8), [0, 3, 2, 1, 7, 6, 5, 4]);
+        assert_eq!(reversal(Polygon, 1, 5), [4, 3, 2, 1, 0]);
+    }
 }

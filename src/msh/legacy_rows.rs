@@ -1,23 +1,36 @@
-//! The elements of a file before version 4, one by one.
+//! The elements of a file before version 4, one by one. This file owns the grammar of their rows.
 //!
-//! Each row says what it is, so the section is read as a stream of integers. Version 2 writes an
-//! element once for each of its groups; such rows are joined here when they follow each other.
+//! Integers come from `legacy_stream`, and each `Element` goes to `legacy` or `legacy_loaded`.
+//!
+//! | Version  | A row                                                                      |
+//! |----------|----------------------------------------------------------------------------|
+//! | 1        | tag, type, group, entity, count of nodes, nodes                            |
+//! | 2 text   | tag, type, count of labels, labels, nodes                                  |
+//! | 2 binary | tag, labels, nodes; a header of type, rows and count of labels comes first |
+//! | 3        | tag, type, entity, count of the rest, nodes, further labels                |
+//!
+//! The labels are the group, the entity, and then partitions. The format calls them tags too.
+//! Version 2 writes an element once for each of its groups; such rows are joined here when they
+//! follow each other.
 
 use std::ops::Range;
 
 use super::cursor::{Cursor, narrow};
-use super::table::{Storage, Store, Table};
-use super::{ElementHeader, ElementType, Version};
+use super::element_type::ElementType;
+use super::legacy_stream::Stream;
+use super::model::{ElementHeader, Version};
+use super::table::Table;
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::rows::{ColumnsMut, Layout, Scalar};
 
-/// Integers read at a time: few at first, since a binary section's end is not known.
-const FIRST_READ: usize = 1 << 12;
-const LARGEST_READ: usize = 1 << 19;
-
-/// The most tags, and the most nodes, that one element may have.
+/// The most labels, and the most nodes, that one element may have.
 const MOST_VALUES: i64 = 1 << 16;
+
+/// The integers in a header of binary version 2.
+const HEADER_LENGTH: usize = 3;
+
+/// The most nodes that are compared in any order, which takes quadratic time.
+const MOST_REORDERED_NODES: usize = 1000;
 
 /// An element, with the rows that repeat it.
 pub(super) struct Element {
@@ -26,296 +39,405 @@ pub(super) struct Element {
     pub(super) values: Vec<i64>,
     /// How many integers of the section come before them.
     pub(super) position: u64,
+    /// Where among the values the tag of each row is.
     pub(super) tag_columns: Vec<usize>,
+    /// Where the nodes of the first row start.
     pub(super) node_column: usize,
 }
 
 impl Element {
+    pub(super) fn tags(&self) -> impl Iterator<Item = i64> {
+        self.tag_columns.iter().map(|&column| self.values[column])
+    }
+
     pub(super) fn nodes(&self) -> &[i64] {
         &self.values[self.node_column..][..self.header.nodes]
     }
 }
 
-/// Where the parts of a row are.
+/// What the first integers of a row tell.
+struct RowStart {
+    code: i64,
+    tag_column: usize,
+    labels: Range<usize>,
+    sharing: u64,
+}
+
+/// A row's meaning, and the columns of its parts.
 struct Row {
     length: usize,
-    tag: usize,
+    /// 0, unless a binary header comes first.
+    tag_column: usize,
     kind: ElementType,
+    /// Its group; 0 for none.
     physical: i64,
     entity: i64,
-    /// The tags after those two.
+    /// The labels after those two.
     further: Range<usize>,
     nodes: Range<usize>,
     /// In binary version 2, how many more rows share this one's header.
     sharing: u64,
 }
 
+/// The last header of binary version 2.
+#[derive(Default)]
+struct SharedHeader {
+    code: i64,
+    labels: usize,
+    /// At 0, a new header comes next.
+    rows_left: u64,
+}
+
 pub(super) struct Rows<'a> {
-    storage: Storage<'a>,
+    stream: Stream<'a>,
     version: Version,
+    /// Whether this is binary version 2.
     has_headers: bool,
-    /// All that may belong to the section, as one column.
-    stream: Table,
-    buffer: Vec<i64>,
-    /// The stream's position at the start of the buffer, and the next value's place in that.
-    base: u64,
-    at: usize,
+    shared: SharedHeader,
+    /// How many rows the section has, and how many have been taken.
     count: u64,
     done: u64,
-    /// The last header of binary version 2: the type, the rows left under it, and the tags.
-    shared: [i64; 3],
+    /// Spares most rows the search for their type.
     last_kind: Option<ElementType>,
 }
 
 impl<'a> Rows<'a> {
     pub(super) fn new(cursor: &Cursor<'a>, count: u64) -> Self {
-        let (version, layout) = (cursor.dialect.version, Layout::of([(cursor.dialect.size, 1)]));
+        let version = cursor.dialect.version;
         Self {
-            storage: cursor.storage,
+            stream: Stream::new(cursor),
             version,
             has_headers: cursor.dialect.is_binary && version <= Version::V22,
-            stream: Table { store: cursor.here(), layout, rows: cursor.room() },
-            buffer: Vec::new(),
-            base: 0,
-            at: 0,
+            shared: SharedHeader::default(),
             count,
             done: 0,
-            shared: [0; 3],
             last_kind: None,
         }
     }
 
     /// How many integers have been taken.
     pub(super) fn position(&self) -> u64 {
-        self.base + self.at as u64
+        self.stream.position()
     }
 
     /// A table of `rows` elements like this one, from it on.
     pub(super) fn table(&self, element: &Element, rows: u64) -> Table {
-        let scalar: Scalar = self.stream.layout.runs()[0].0;
-        let store = match self.stream.store {
-            Store::Text { start, .. } => Store::Text { start, skipped: element.position },
-            Store::Binary { offset } => {
-                Store::Binary { offset: offset + element.position * scalar.size() as u64 }
-            }
-            Store::Loaded(_) => unreachable!("a cursor is in a file"),
-        };
-        Table { store, layout: Layout::of([(scalar, element.values.len())]), rows }
-    }
-
-    /// The next `count` integers, which stay unread.
-    #[inline]
-    fn peek(&mut self, count: usize) -> Result<&[i64]> {
-        if self.at + count > self.buffer.len() {
-            let (position, kept) = (self.position(), self.buffer.len() - self.at);
-            let wanted = (4 * self.buffer.len()).clamp(FIRST_READ, LARGEST_READ).max(count);
-            let length = (self.stream.rows - position).min(wanted as u64) as usize;
-            if length < count {
-                return Err(Error::damaged("the section ends too early"));
-            }
-            self.buffer.copy_within(self.at.., 0);
-            memory::resize(&mut self.buffer, length, 0)?;
-            (self.base, self.at) = (position, 0);
-            let target = ColumnsMut::new().with(&mut self.buffer[kept..], 1);
-            self.storage.read([self.stream.part(0..1)], position + kept as u64, target, None)?;
-        }
-        Ok(&self.buffer[self.at..][..count])
-    }
-
-    fn value(&mut self, column: usize) -> Result<i64> {
-        self.peek(column + 1).map(|values| values[column])
-    }
-
-    fn length(&mut self, column: usize, what: &str) -> Result<usize> {
-        match self.value(column)? {
-            length @ 0..=MOST_VALUES => Ok(length as usize),
-            other => Err(Error::damaged(format_args!("it cannot have {other} {what}"))),
-        }
-    }
-
-    fn kind(&mut self, code: i64) -> Result<ElementType> {
-        let known = self.last_kind.filter(|kind| i64::from(kind.code()) == code);
-        Ok(*self.last_kind.insert(known.map_or_else(|| ElementType::require(code), Ok)?))
-    }
-
-    /// Looks at the next row, without taking it.
-    fn row(&mut self) -> Result<Row> {
-        let (mut tag, mut sharing) = (0, 0);
-        let (code, tags, first_tag) = match self.version {
-            Version::V1 => (self.value(1)?, 2, 2),
-            Version::V3 => (self.value(1)?, 0, 4),
-            _ if !self.has_headers => (self.value(1)?, self.length(2, "tags")?, 3),
-            _ => {
-                if self.shared[1] == 0 {
-                    (tag, self.shared) = (3, [self.value(0)?, 0, self.length(2, "tags")? as i64]);
-                }
-                let rows = if tag == 0 { self.shared[1] } else { self.value(1)? };
-                if rows < 1 || rows as u64 > self.count - self.done {
-                    return Err(Error::damaged(format_args!(
-                        "its header announces {rows} elements"
-                    )));
-                }
-                sharing = rows as u64 - 1;
-                (self.shared[0], self.shared[2] as usize, tag + 1)
-            }
-        };
-        let kind = self.kind(code)?;
-        let mut tag_at = |at: usize| if at < tags { self.value(first_tag + at) } else { Ok(0) };
-        let (physical, mut entity) = (tag_at(0)?, tag_at(1)?);
-        let (mut further, mut start) =
-            (first_tag + tags.min(2)..first_tag + tags, first_tag + tags);
-        let nodes = match (self.version, kind.nodes()) {
-            (Version::V3, nodes) => {
-                let all = self.length(3, "values")?;
-                let nodes = nodes.unwrap_or(all).min(all);
-                (entity, further) = (self.value(2)?, start + nodes..start + all);
-                nodes
-            }
-            (Version::V1, _) | (_, None) => {
-                start += 1;
-                self.length(start - 1, "nodes")?
-            }
-            (_, Some(nodes)) => nodes,
-        };
-        if nodes == 0 || kind.nodes().is_some_and(|expected| expected != nodes) {
-            return Err(Error::damaged(format_args!("a {kind} cannot have {nodes} nodes")));
-        }
-        let length = further.end.max(start + nodes);
-        self.peek(length)?;
-        Ok(Row {
-            length,
-            tag,
-            kind,
-            physical,
-            entity,
-            further,
-            nodes: start..start + nodes,
-            sharing,
-        })
-    }
-
-    fn take(&mut self, row: &Row, element: &mut Element) -> Result<()> {
-        memory::push(&mut element.tag_columns, element.values.len() + row.tag)?;
-        memory::extend_from_slice(&mut element.values, &self.buffer[self.at..][..row.length])?;
-
-        self.at += row.length;
-        self.done += 1;
-        self.shared[1] = row.sharing as i64;
-        Ok(())
+        self.stream.table(element.position, element.values.len(), rows)
     }
 
     /// The next element, in the memory of the previous one; `None` after the last.
     pub(super) fn next(&mut self, previous: Option<Element>) -> Result<Option<Element>> {
-        (self.done < self.count).then(|| self.element(previous)).transpose().map_err(|error| {
-            let error = error.within(format_args!("element {} of {}", self.done + 1, self.count));
-            self.storage.locate(
-                &self.stream,
-                self.position().min(self.stream.rows.saturating_sub(1)),
-                None,
-                error,
-            )
-        })
-    }
-
-    fn element(&mut self, previous: Option<Element>) -> Result<Element> {
-        let mut first = self.row()?;
-        if first.tag > 0 && first.sharing > 0 {
-            // Leaving a shared header out makes its first row like the others.
-            (self.at, self.shared[1]) = (self.at + first.tag, first.sharing as i64 + 1);
-            first = self.row()?;
+        if self.done >= self.count {
+            return Ok(None);
         }
-        let header = ElementHeader {
-            nodes: first.nodes.len(),
-            ..ElementHeader::new(first.kind, narrow(first.entity)?)
-        };
-        let (mut values, mut tag_columns) =
-            previous.map(|old| (old.values, old.tag_columns)).unwrap_or_default();
-        values.clear();
-        tag_columns.clear();
-        let mut element = Element {
-            header,
-            values,
-            position: self.position(),
-            tag_columns,
-            node_column: first.nodes.start,
-        };
-        let further = self.buffer[self.at..][first.further.clone()].iter().copied().map(narrow);
-        split_further_tags(self.version, memory::collect_results(further)?, &mut element.header);
-        if first.physical != 0 {
-            element.header.physicals.push(narrow(first.physical)?);
-        }
-        self.take(&first, &mut element)?;
-        while first.physical != 0 && self.done < self.count {
-            let row = self.row()?;
-            let (values, physical) = (&self.buffer[self.at..], narrow(row.physical)?);
-            let is_alike = (row.kind, row.entity) == (first.kind, first.entity)
-                && physical != 0
-                && !element.header.is_in(physical);
-            let is_alike =
-                is_alike && values[row.further.clone()] == element.values[first.further.clone()];
-            let Some(sign) =
-                orientation(element.nodes(), &values[row.nodes.clone()]).filter(|_| is_alike)
-            else {
-                break;
-            };
-            memory::push(&mut element.header.physicals, physical.saturating_mul(sign))?;
-            self.take(&row, &mut element)?;
-        }
-        Ok(element)
+        self.element(previous).map(Some).map_err(|error| self.locate(error))
     }
 
     /// Takes the buffered rows that differ from an unrepeated element only in tag and nodes, and
     /// counts them. This loop is where a large file spends its time.
     pub(super) fn skip_alike(&mut self, like: &Element) -> u64 {
-        let (length, tag, shares_header) =
-            (like.values.len(), like.tag_columns[0], self.has_headers && like.tag_columns[0] == 0);
-        if like.tag_columns.len() > 1
-            || like.node_column + like.header.nodes < length
-            || (self.shared[1] > 0) != shares_header
-        {
+        let length = like.values.len();
+        let tag = like.tag_columns[0];
+
+        let is_repeated = like.tag_columns.len() > 1;
+        let has_labels_after_nodes = like.node_column + like.header.nodes < length;
+        if is_repeated || has_labels_after_nodes {
             return 0;
         }
+
+        // A row with a header of its own is never like one without.
+        let shares_header = self.has_headers && tag == 0;
+        let next_shares_header = self.shared.rows_left > 0;
+        if shares_header != next_shares_header {
+            return 0;
+        }
+
+        // Of all that precedes the nodes, only the tag may differ. Counting needs no branch.
         let key = &like.values[..like.node_column];
-        let differences =
-            |row: &[i64]| key.iter().zip(row).filter(|(known, value)| known != value).count();
-        let is_alike = |row: &&[i64]| differences(row) == usize::from(row[tag] != key[tag]);
-        let left = if shares_header { self.shared[1] as u64 } else { self.count - self.done };
-        let alike = self.buffer[self.at..]
-            .chunks_exact(length)
-            .take(left as usize)
-            .take_while(is_alike)
-            .count();
+        let is_alike = |row: &&[i64]| {
+            let differences = key.iter().zip(*row).filter(|(known, value)| known != value).count();
+            differences == usize::from(row[tag] != key[tag])
+        };
+
+        let left = if shares_header { self.shared.rows_left } else { self.count - self.done };
+        let candidates = self.stream.buffered().chunks_exact(length).take(left as usize);
+        let alike = candidates.take_while(is_alike).count();
+
         // The last may turn out to be repeated by the row after it.
         let taken = alike.saturating_sub(1);
-        (self.at, self.done) = (self.at + taken * length, self.done + taken as u64);
-        self.shared[1] -= if shares_header { taken as i64 } else { 0 };
+        self.stream.advance(taken * length);
+        self.done += taken as u64;
+        if shares_header {
+            self.shared.rows_left -= taken as u64;
+        }
         taken as u64
+    }
+
+    fn locate(&self, error: Error) -> Error {
+        let error = error.within(format_args!("element {} of {}", self.done + 1, self.count));
+        self.stream.locate(error)
+    }
+
+    fn element(&mut self, previous: Option<Element>) -> Result<Element> {
+        let mut first = self.row()?;
+        if first.tag_column > 0 && first.sharing > 0 {
+            // Leaving a shared header out makes its first row like the others.
+            self.stream.advance(HEADER_LENGTH);
+            self.shared.rows_left = first.sharing + 1;
+            first = self.row()?;
+        }
+
+        let (mut values, mut tag_columns) = match previous {
+            Some(previous) => (previous.values, previous.tag_columns),
+            None => (Vec::new(), Vec::new()),
+        };
+        values.clear();
+        tag_columns.clear();
+
+        let mut element = Element {
+            header: self.header(&first)?,
+            values,
+            position: self.position(),
+            tag_columns,
+            node_column: first.nodes.start,
+        };
+        self.take(&first, &mut element)?;
+
+        if first.physical != 0 {
+            self.take_repeats(&first, &mut element)?;
+        }
+        Ok(element)
+    }
+
+    /// The header of the element that the next row starts.
+    fn header(&self, row: &Row) -> Result<ElementHeader> {
+        let mut header = ElementHeader::new(row.kind, narrow(row.entity)?);
+        header.nodes = row.nodes.len();
+
+        let further = &self.stream.buffered()[row.further.clone()];
+        let further = memory::collect_results(further.iter().copied().map(narrow))?;
+        split_further_labels(self.version, further, &mut header);
+
+        if row.physical != 0 {
+            header.physicals.push(narrow(row.physical)?);
+        }
+        Ok(header)
+    }
+
+    /// Takes the rows that follow `first` and only put its element in another group.
+    fn take_repeats(&mut self, first: &Row, element: &mut Element) -> Result<()> {
+        while self.done < self.count {
+            let row = self.row()?;
+            let physical = narrow(row.physical)?;
+            let values = self.stream.buffered();
+
+            let is_new_group = physical != 0 && !element.header.is_in(physical);
+            let may_be_repeat = is_new_group
+                && row.kind == first.kind
+                && row.entity == first.entity
+                && values[row.further.clone()] == element.values[first.further.clone()];
+            if !may_be_repeat {
+                break;
+            }
+            let Some(sign) = orientation(element.nodes(), &values[row.nodes.clone()]) else {
+                break;
+            };
+
+            memory::push(&mut element.header.physicals, physical.saturating_mul(sign))?;
+            self.take(&row, element)?;
+        }
+        Ok(())
+    }
+
+    /// Moves the next row from the stream to the element.
+    fn take(&mut self, row: &Row, element: &mut Element) -> Result<()> {
+        memory::push(&mut element.tag_columns, element.values.len() + row.tag_column)?;
+        memory::extend_from_slice(&mut element.values, &self.stream.buffered()[..row.length])?;
+
+        self.stream.advance(row.length);
+        self.done += 1;
+        self.shared.rows_left = row.sharing;
+        Ok(())
+    }
+
+    /// Looks at the next row, without taking it. All of it is buffered afterwards.
+    fn row(&mut self) -> Result<Row> {
+        let RowStart { code, tag_column, labels, sharing } = self.row_start()?;
+        let kind = self.kind(code)?;
+
+        let physical = self.label(&labels, 0)?;
+        let mut entity = self.label(&labels, 1)?;
+        let mut further = labels.start + labels.len().min(2)..labels.end;
+
+        let nodes = if self.version == Version::V3 {
+            let rest = self.count_at(3, "values")?;
+            let nodes_end = labels.end + kind.nodes().unwrap_or(rest).min(rest);
+            entity = self.value(2)?;
+            further = nodes_end..labels.end + rest;
+            labels.end..nodes_end
+        } else {
+            self.nodes_from(labels.end, kind)?
+        };
+
+        let count = nodes.len();
+        if count == 0 || kind.nodes().is_some_and(|expected| expected != count) {
+            return Err(Error::damaged(format_args!("a {kind} cannot have {count} nodes")));
+        }
+
+        let length = further.end.max(nodes.end);
+        self.stream.peek(length)?;
+        Ok(Row { length, tag_column, kind, physical, entity, further, nodes, sharing })
+    }
+
+    fn row_start(&mut self) -> Result<RowStart> {
+        let labels = match self.version {
+            Version::V1 => 2..4,
+            // Its groups are its entity's, and its other labels follow the nodes.
+            Version::V3 => 4..4,
+            _ if self.has_headers => return self.binary_row_start(),
+            _ => 3..3 + self.count_at(2, "tags")?,
+        };
+        Ok(RowStart { code: self.value(1)?, tag_column: 0, labels, sharing: 0 })
+    }
+
+    /// Gmsh writes a header before every element, but one may stand for any number of them.
+    fn binary_row_start(&mut self) -> Result<RowStart> {
+        let mut tag_column = 0;
+        let mut rows = self.shared.rows_left as i64;
+        if rows == 0 {
+            self.shared.code = self.value(0)?;
+            self.shared.labels = self.count_at(2, "tags")?;
+            rows = self.value(1)?;
+            tag_column = HEADER_LENGTH;
+        }
+
+        if rows < 1 || rows as u64 > self.count - self.done {
+            return Err(Error::damaged(format_args!("its header announces {rows} elements")));
+        }
+
+        let first_label = tag_column + 1;
+        let labels = first_label..first_label + self.shared.labels;
+        Ok(RowStart { code: self.shared.code, tag_column, labels, sharing: rows as u64 - 1 })
+    }
+
+    /// The columns of the nodes in versions 1 and 2, given the first after the labels.
+    fn nodes_from(&mut self, column: usize, kind: ElementType) -> Result<Range<usize>> {
+        if let Some(count) = kind.nodes()
+            && self.version != Version::V1
+        {
+            return Ok(column..column + count);
+        }
+
+        // Version 1 counts the nodes of every element, and version 2 where the type does not tell.
+        let count = self.count_at(column, "nodes")?;
+        Ok(column + 1..column + 1 + count)
+    }
+
+    /// A row may have any number of labels, and one that it lacks is 0.
+    fn label(&mut self, labels: &Range<usize>, index: usize) -> Result<i64> {
+        if index < labels.len() { self.value(labels.start + index) } else { Ok(0) }
+    }
+
+    fn value(&mut self, column: usize) -> Result<i64> {
+        let values = self.stream.peek(column + 1)?;
+        Ok(values[column])
+    }
+
+    fn count_at(&mut self, column: usize, what: &str) -> Result<usize> {
+        match self.value(column)? {
+            count @ 0..=MOST_VALUES => Ok(count as usize),
+            other => Err(Error::damaged(format_args!("it cannot have {other} {what}"))),
+        }
+    }
+
+    fn kind(&mut self, code: i64) -> Result<ElementType> {
+        if let Some(kind) = self.last_kind
+            && i64::from(kind.code()) == code
+        {
+            return Ok(kind);
+        }
+
+        let kind = ElementType::require(code)?;
+        self.last_kind = Some(kind);
+        Ok(kind)
     }
 }
 
 /// 1 if two elements have the same nodes in the same order, and -1 if in another: Gmsh turns an
 /// element over for a group that holds it reversed.
 pub(super) fn orientation(first: &[i64], second: &[i64]) -> Option<i32> {
+    if first == second {
+        return Some(1);
+    }
+    if first.len() > MOST_REORDERED_NODES {
+        return None;
+    }
+
     let is_within = |some: &[i64], all: &[i64]| some.iter().all(|node| all.contains(node));
-    let is_reordered =
-        || first.len() <= 1000 && is_within(first, second) && is_within(second, first);
-    if first == second { Some(1) } else { is_reordered().then_some(-1) }
+    if is_within(first, second) && is_within(second, first) { Some(-1) } else { None }
 }
 
-/// Sorts the tags after the physical and the elementary one into partitions and others.
-fn split_further_tags(version: Version, mut tags: Vec<i32>, header: &mut ElementHeader) {
-    match (version, &tags[..]) {
-        (Version::V20 | Version::V21, &[partition, ..]) => {
-            header.partitions.extend((partition != 0).then_some(partition));
-            tags.remove(0);
+/// Sorts the labels after the group and the entity into partitions and others.
+fn split_further_labels(version: Version, mut labels: Vec<i32>, header: &mut ElementHeader) {
+    let Some(&first) = labels.first() else {
+        return;
+    };
+
+    if matches!(version, Version::V20 | Version::V21) {
+        // Before 2.2 an element has one partition, or 0 for none.
+        labels.remove(0);
+        if first != 0 {
+            header.partitions.push(first);
         }
-        (_, &[count, ref rest @ ..]) if (1..=rest.len()).contains(&(count as usize)) => {
-            header.partitions = tags.drain(..=count as usize).skip(1).collect();
-            // Version 3 does not negate the partitions in which the element is a ghost.
-            let ghosts = header.partitions.iter_mut().skip(1).filter(|_| version == Version::V3);
-            ghosts.for_each(|ghost| *ghost = ghost.saturating_neg());
+    } else if (1..labels.len()).contains(&(first as usize)) {
+        // Later, a count comes first. A number that cannot be one is the writer's own label.
+        header.partitions = labels.drain(..=first as usize).skip(1).collect();
+
+        // Version 3 does not negate the partitions in which the element is a ghost.
+        if version == Version::V3 {
+            for ghost in &mut header.partitions[1..] {
+                *ghost = ghost.saturating_neg();
+            }
         }
-        _ => {}
     }
-    header.other_tags = tags;
+    header.other_tags = labels;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The partitions, and the labels that are left.
+    fn split(version: Version, labels: &[i32]) -> [Vec<i32>; 2] {
+        let mut header = ElementHeader::new(ElementType::from_code(2).unwrap(), 1);
+        split_further_labels(version, labels.to_vec(), &mut header);
+        [header.partitions, header.other_tags]
+    }
+
+    #[test]
+    fn before_version_2_2_the_third_label_is_the_partition() {
+        assert_eq!(split(Version::V21, &[2, 9]), [vec![2], vec![9]]);
+        assert_eq!(split(Version::V20, &[0]), [vec![], vec![]]);
+    }
+
+    #[test]
+    fn later_partitions_are_counted_and_ghosts_are_negative() {
+        assert_eq!(split(Version::V22, &[2, 4, -1, 9]), [vec![4, -1], vec![9]]);
+        assert_eq!(split(Version::V3, &[3, 4, 1, 2]), [vec![4, -1, -2], vec![]]);
+    }
+
+    #[test]
+    fn labels_that_start_with_no_count_are_kept() {
+        for labels in [vec![], vec![0], vec![2, 5], vec![-1, 5]] {
+            assert_eq!(split(Version::V22, &labels), [vec![], labels]);
+        }
+    }
+
+    #[test]
+    fn the_same_nodes_in_another_order_are_reversed() {
+        assert_eq!(orientation(&[1, 2, 3], &[1, 2, 3]), Some(1));
+        assert_eq!(orientation(&[1, 2, 3], &[1, 3, 2]), Some(-1));
+        assert_eq!(orientation(&[1, 2, 3], &[1, 2, 4]), None);
+        assert_eq!(orientation(&[1, 2, 2], &[1, 2, 3]), None);
+    }
 }

@@ -1,67 +1,132 @@
-//! Finding groups, blocks and fields without a search, since a file may have 100,000 of each and a
-//! program may ask for them one by one.
+//! `Lookup`: maps that find groups, blocks and fields without a search.
+//!
+//! A file may have 100,000 of each, and a program may ask for them one by one. The `Reader` makes
+//! the maps from its `Contents` at the first such question.
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{ElementHeader, ElementType, Id, Reader};
+use super::element_type::ElementType;
+use super::index::Contents;
+use super::model::{ElementHeader, Id, Model};
+use super::stored::{StoredData, StoredElements};
 use crate::error::Result;
 use crate::memory;
 
-#[derive(Debug, Default)]
+/// The elements of a type in a group, or for `None` all of that type.
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Choice {
+    kind: ElementType,
+    group: Option<u32>,
+}
+
+/// The data sections of one name, by time step.
+type Steps = BTreeMap<i32, Vec<usize>>;
+
+#[derive(Debug)]
 pub(super) struct Lookup {
     /// Every group that is named or used, in order.
     pub(super) groups: Vec<Id>,
-    /// The groups of each name, in order.
-    pub(super) named: HashMap<String, Vec<Id>>,
-    /// The blocks of a type that are no ghosts: those in a group, and for `None` all.
-    pub(super) blocks: HashMap<(ElementType, Option<u32>), Vec<usize>>,
-    /// The data sections of each name, by time step.
-    pub(super) sections: HashMap<String, BTreeMap<i32, Vec<usize>>>,
     /// The entity that each partitioned one was cut from.
     parents: HashMap<Id, Id>,
+    named: HashMap<String, Vec<Id>>,
+    blocks: HashMap<Choice, Vec<usize>>,
+    sections: HashMap<String, Steps>,
 }
 
 impl Lookup {
-    fn new(reader: &Reader) -> Result<Self> {
-        let model = reader.model();
-        let groups = memory::collect(reader.try_groups()?.into_keys())?;
-        let mut lookup = Self { groups, parents: model.parents()?, ..Self::default() };
+    pub(super) fn new(contents: &Contents) -> Result<Self> {
+        Ok(Self {
+            groups: memory::collect(groups(contents)?.into_keys())?,
+            parents: contents.model.parents()?,
+            named: groups_by_name(&contents.model)?,
+            blocks: blocks_by_choice(&contents.elements)?,
+            sections: sections_by_name(&contents.data)?,
+        })
+    }
 
-        for (&id, name) in &model.names {
-            let groups = memory::entry(&mut lookup.named, memory::string(name)?)?.or_default();
-            memory::push(groups, id)?;
-        }
+    /// The groups with this name, in order.
+    pub(super) fn groups_named(&self, name: &str) -> &[Id] {
+        self.named.get(name).map_or(&[], Vec::as_slice)
+    }
 
-        for (block, (header, _)) in reader.element_blocks().enumerate() {
-            let groups = header.physicals.iter().map(|tag| Some(tag.unsigned_abs()));
-            for group in groups.chain([None]).filter(|_| !header.is_ghost()) {
-                let blocks = memory::entry(&mut lookup.blocks, (header.kind, group))?.or_default();
-                if blocks.last() != Some(&block) {
-                    memory::push(blocks, block)?;
-                }
-            }
-        }
+    /// The blocks of a type that are no ghosts: those in a group, or all.
+    pub(super) fn blocks_of(&self, kind: ElementType, group: Option<i32>) -> &[usize] {
+        let choice = Choice { kind, group: group.map(i32::unsigned_abs) };
+        self.blocks.get(&choice).map_or(&[], Vec::as_slice)
+    }
 
-        for (section, (header, _)) in reader.data_sections().enumerate() {
-            let name = memory::string(header.name())?;
-            let steps = memory::entry(&mut lookup.sections, name)?.or_default();
-            let sections = memory::tree_entry(steps, header.step)?.or_default();
-            memory::push(sections, section)?;
-        }
-        Ok(lookup)
+    /// The data sections of a name at a time step, or at its last.
+    pub(super) fn sections_of(&self, name: &str, step: Option<i32>) -> &[usize] {
+        let Some(steps) = self.sections.get(name) else {
+            return &[];
+        };
+
+        let sections = match step {
+            Some(step) => steps.get(&step),
+            None => steps.values().next_back(),
+        };
+        sections.map_or(&[], Vec::as_slice)
     }
 
     /// A block's first group, or 0 if it has none. In a file without any group, its entity.
     pub(super) fn reference(&self, header: &ElementHeader) -> i32 {
-        match self.groups.is_empty() {
-            true => self.parents.get(&header.entity).unwrap_or(&header.entity).tag,
-            false => header.groups().next().map_or(0, |group| group.tag),
+        if self.groups.is_empty() {
+            let whole = self.parents.get(&header.entity).unwrap_or(&header.entity);
+            return whole.tag;
         }
+        header.groups().next().map_or(0, |group| group.tag)
     }
 }
 
-impl Reader {
-    pub(super) fn lookup(&self) -> Result<&Lookup> {
-        self.naming_file(|| self.lookup.get_or_make(|| Lookup::new(self)))
+/// Every group that is named or used, with its name or "".
+pub(super) fn groups(contents: &Contents) -> Result<BTreeMap<Id, &str>> {
+    let of_entities = contents.model.entities.iter().flat_map(|entity| entity.groups());
+    let of_blocks = contents.elements.iter().flat_map(|block| block.header.groups());
+    let used = of_entities.chain(of_blocks).map(|group| (group, ""));
+
+    // The names come last, so that they replace the empty ones.
+    let named = contents.model.names.iter().map(|(&group, name)| (group, name.as_str()));
+    memory::collect_tree(used.chain(named))
+}
+
+fn groups_by_name(model: &Model) -> Result<HashMap<String, Vec<Id>>> {
+    let mut named = HashMap::new();
+    for (&group, name) in &model.names {
+        let groups = memory::entry(&mut named, memory::string(name)?)?.or_default();
+        memory::push(groups, group)?;
     }
+    Ok(named)
+}
+
+fn blocks_by_choice(elements: &[StoredElements]) -> Result<HashMap<Choice, Vec<usize>>> {
+    let mut chosen: HashMap<Choice, Vec<usize>> = HashMap::new();
+
+    for (block, StoredElements { header, .. }) in elements.iter().enumerate() {
+        if header.is_ghost() {
+            continue;
+        }
+
+        let groups = header.physicals.iter().map(|tag| Some(tag.unsigned_abs()));
+        for group in groups.chain([None]) {
+            let choice = Choice { kind: header.kind, group };
+            let blocks = memory::entry(&mut chosen, choice)?.or_default();
+
+            // An entity may be in one group both ways round.
+            if blocks.last() != Some(&block) {
+                memory::push(blocks, block)?;
+            }
+        }
+    }
+    Ok(chosen)
+}
+
+fn sections_by_name(data: &[StoredData]) -> Result<HashMap<String, Steps>> {
+    let mut named = HashMap::new();
+    for (section, StoredData { header, .. }) in data.iter().enumerate() {
+        let name = memory::string(header.name())?;
+        let steps = memory::entry(&mut named, name)?.or_default();
+        let sections = memory::tree_entry(steps, header.step)?.or_default();
+        memory::push(sections, section)?;
+    }
+    Ok(named)
 }

@@ -27,29 +27,43 @@
 mod blocks;
 mod build;
 mod cached;
+mod check;
+mod connect;
 mod copies;
 mod cursor;
+mod dialect;
 mod element_type;
+mod elements;
+mod entities;
 mod fields;
 mod index;
 mod lattice;
 mod legacy;
+mod legacy_loaded;
+mod legacy_nodes;
 mod legacy_rows;
+mod legacy_stream;
+mod lines;
+mod load;
 mod lookup;
 mod model;
+mod nodes;
 mod numbering;
 mod partition;
 mod reader;
 mod sections;
 mod sink;
-mod solver;
+mod stored;
 mod table;
+mod text_sections;
 mod validate;
 mod write;
 mod write_22;
 mod write_41;
+mod write_data;
 
 pub use element_type::ElementType;
+pub use elements::Elements;
 pub use fields::Field;
 pub use model::{
     Data, DataHeader, DataKind, ElementBlock, ElementHeader, Entity, Format, GhostElement, Id,
@@ -57,7 +71,6 @@ pub use model::{
     PeriodicLink, Scheme, Version,
 };
 pub use reader::Reader;
-pub use solver::Elements;
 
 pub(crate) use build::Tally;
 pub(crate) use index::looks_like_msh;

@@ -1,12 +1,17 @@
 //! What an MSH file holds. Build these from `Default`, since later releases may add fields.
+//!
+//! These are plain data, the same for every version: `Reader` fills them, and `write` takes them.
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Display};
 
-use super::ElementType;
+use super::element_type::ElementType;
 use crate::Encoding;
 use crate::error::Result;
 use crate::memory;
+
+/// The values of a periodic link's transform, a 4 by 4 matrix.
+pub(super) const AFFINE_VALUES: usize = 16;
 
 /// A version of the format.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,7 +43,8 @@ impl Version {
 
 impl Display for Version {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}.{}", *self as i32 / 10, *self as i32 % 10)
+        let tenths = *self as i32;
+        write!(formatter, "{}.{}", tenths / 10, tenths % 10)
     }
 }
 
@@ -64,6 +70,18 @@ pub struct Id {
     pub tag: i32,
 }
 
+impl Id {
+    /// The dimension and the tag, as a file has them.
+    pub(super) fn as_ints(self) -> [i32; 2] {
+        [self.dimension as i32, self.tag]
+    }
+}
+
+/// The groups that physical tags name. A tag's sign tells only the orientation.
+fn groups_of(dimension: usize, physicals: &[i32]) -> impl Iterator<Item = Id> {
+    physicals.iter().map(move |tag| Id { dimension, tag: tag.saturating_abs() })
+}
+
 /// A point, curve, surface or volume of the geometry.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -78,6 +96,12 @@ pub struct Entity {
     pub boundary: Vec<i32>,
     /// Set for an entity of `$PartitionedEntities`.
     pub parent: Option<Parent>,
+}
+
+impl Entity {
+    pub(super) fn groups(&self) -> impl Iterator<Item = Id> {
+        groups_of(self.id.dimension, &self.physicals)
+    }
 }
 
 /// What a partitioned entity is a part of.
@@ -188,9 +212,16 @@ pub struct Model {
 impl Model {
     /// For each partitioned entity, the one of its own dimension that it was cut from.
     pub(super) fn parents(&self) -> Result<HashMap<Id, Id>> {
-        let pairs =
-            self.entities.iter().filter_map(|part| Some((part.id, part.parent.as_ref()?.id)));
-        memory::collect_map(pairs.filter(|(part, whole)| part.dimension == whole.dimension))
+        let mut parents = HashMap::new();
+        for part in &self.entities {
+            // The border between two partitions has a parent too, but of a higher dimension.
+            if let Some(parent) = &part.parent
+                && parent.id.dimension == part.id.dimension
+            {
+                memory::entry(&mut parents, part.id)?.insert_entry(parent.id);
+            }
+        }
+        Ok(parents)
     }
 }
 
@@ -202,6 +233,19 @@ pub struct NodeHeader {
     pub entity: Option<Id>,
     /// How many parametric coordinates each has.
     pub parameters: usize,
+}
+
+impl NodeHeader {
+    /// The header of an entity's nodes in `$ParametricNodes`, where a volume has no parameters.
+    pub(super) fn of_version_2(entity: Id) -> Self {
+        let parameters = if entity.dimension == 3 { 0 } else { entity.dimension };
+        Self { entity: Some(entity), parameters }
+    }
+
+    /// How many values a node has: x, y, z and its parametric coordinates.
+    pub(super) fn width(&self) -> usize {
+        3 + self.parameters
+    }
 }
 
 /// Nodes of one entity.
@@ -256,9 +300,7 @@ impl ElementHeader {
 
     /// The groups that the elements are in.
     pub fn groups(&self) -> impl Iterator<Item = Id> {
-        self.physicals
-            .iter()
-            .map(|tag| Id { dimension: self.entity.dimension, tag: tag.saturating_abs() })
+        groups_of(self.entity.dimension, &self.physicals)
     }
 
     /// Whether the elements are in a group, either way round.
@@ -287,6 +329,11 @@ impl ElementBlock {
     pub fn new(header: ElementHeader, tags: Vec<i64>, nodes: Vec<i64>) -> Self {
         Self { header, tags, nodes, repeated_tags: Vec::new() }
     }
+
+    /// Every tag that the block uses, those of repeats too.
+    pub(super) fn all_tags(&self) -> impl Iterator<Item = i64> {
+        self.tags.iter().chain(&self.repeated_tags).copied()
+    }
 }
 
 /// What the rows of a data section belong to.
@@ -306,7 +353,11 @@ impl DataKind {
 
     /// The section's name, without the `$`.
     pub fn name(self) -> &'static str {
-        ["NodeData", "ElementData", "ElementNodeData"][self as usize - 1]
+        match self {
+            Self::Node => "NodeData",
+            Self::Element => "ElementData",
+            Self::ElementNode => "ElementNodeData",
+        }
     }
 }
 
@@ -344,6 +395,11 @@ impl DataHeader {
     /// The field's name.
     pub fn name(&self) -> &str {
         self.strings.first().map_or("", String::as_str)
+    }
+
+    /// The section as a message names it, such as `$NodeData "speed"`.
+    pub(super) fn title(&self) -> String {
+        format!("${} {:?}", self.kind.name(), self.name())
     }
 
     /// The time; 0 if the section gives none.

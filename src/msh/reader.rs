@@ -1,19 +1,19 @@
-//! An open file as it is: its blocks and sections, whose rows are read on demand.
+//! `Reader`: an open file as it is, with its blocks and sections.
+//!
+//! Opening has `index` find where each table lies. Rows are read on demand, from there straight
+//! into the caller's arrays. `nodes`, `elements`, `fields`, `partition`, `load` and `check` add
+//! their methods on top of `Reader::read`.
 
 use std::path::Path;
 
-use super::blocks::{StoredElements, StoredNodes};
 use super::cached::Cached;
-use super::copies::TryClone;
-use super::cursor::Dialect;
-use super::index::{self, Contents};
+use super::dialect::Dialect;
+use super::index::{self, Contents, Index};
 use super::lookup::Lookup;
+use super::model::{DataHeader, ElementHeader, Format, Model, NodeHeader};
 use super::numbering::Numbering;
-use super::table::{Mapping, Part, Storage};
-use super::{
-    Data, DataHeader, DataKind, ElementBlock, ElementHeader, Format, Mesh, Model, NodeBlock,
-    NodeHeader,
-};
+use super::stored::{StoredData, StoredElements, StoredNodes};
+use super::table::{Part, Storage};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
@@ -28,8 +28,8 @@ pub struct Reader {
     pub(super) source: Source,
     pub(super) dialect: Dialect,
     pub(super) contents: Contents,
-    index: TokenIndex,
-    pub(super) lookup: Cached<Lookup>,
+    tokens: TokenIndex,
+    lookup: Cached<Lookup>,
     pub(super) numbering: Cached<Numbering>,
     /// The coordinates in file order, once they are needed in another.
     pub(super) coordinates: Cached<Vec<f64>>,
@@ -43,12 +43,13 @@ impl Reader {
 
     pub(crate) fn from_source(source: Source) -> Result<Self> {
         let source = source.into_text()?;
-        let (dialect, contents, index) = index::index(&source)?;
+        let Index { dialect, contents, tokens } = index::index(&source)?;
+
         Ok(Self {
             source,
             dialect,
             contents,
-            index,
+            tokens,
             lookup: Cached::new(),
             numbering: Cached::new(),
             coordinates: Cached::new(),
@@ -89,37 +90,32 @@ impl Reader {
 
     /// The header and the number of nodes of one block.
     pub fn node_block(&self, block: usize) -> Result<(&NodeHeader, u64)> {
-        self.pick(&self.contents.nodes, block, "node blocks")
-            .map(|block| (&block.header, block.table.rows))
+        let block = self.stored_nodes(block)?;
+        Ok((&block.header, block.table.rows))
     }
 
     /// The header and the number of elements of one block.
     pub fn element_block(&self, block: usize) -> Result<(&ElementHeader, u64)> {
-        self.pick(&self.contents.elements, block, "element blocks")
-            .map(|block| (&block.header, block.table.rows))
+        let block = self.stored_elements(block)?;
+        Ok((&block.header, block.table.rows))
     }
 
     /// The header and the number of rows of one data section.
     pub fn data_section(&self, section: usize) -> Result<(&DataHeader, u64)> {
-        self.pick(&self.contents.data, section, "data sections")
-            .map(|data| (&data.header, data.rows()))
+        let data = self.stored_data(section)?;
+        Ok((&data.header, data.rows()))
     }
 
     /// Reads a node block's tags from row `first` on.
     pub fn read_node_tags(&self, block: usize, first: u64, target: ColumnsMut<'_>) -> Result<()> {
-        self.read(
-            "$Nodes",
-            [self.pick(&self.contents.nodes, block, "node blocks")?.tags()],
-            first,
-            target,
-            None,
-        )
+        let block = self.stored_nodes(block)?;
+        self.read("$Nodes", [block.tags()], first, target)
     }
 
     /// Reads a node block's x, y, z and parametric coordinates from row `first` on.
     pub fn read_node_values(&self, block: usize, first: u64, target: ColumnsMut<'_>) -> Result<()> {
-        let block = self.pick(&self.contents.nodes, block, "node blocks")?;
-        self.read("$Nodes", [block.values(3 + block.header.parameters)], first, target, None)
+        let block = self.stored_nodes(block)?;
+        self.read("$Nodes", [block.values()], first, target)
     }
 
     /// Reads an element block's tags from row `first` on.
@@ -129,13 +125,8 @@ impl Reader {
         first: u64,
         target: ColumnsMut<'_>,
     ) -> Result<()> {
-        self.read(
-            "$Elements",
-            [self.pick(&self.contents.elements, block, "element blocks")?.tags(0)],
-            first,
-            target,
-            None,
-        )
+        let block = self.stored_elements(block)?;
+        self.read("$Elements", [block.tags()], first, target)
     }
 
     /// Reads the node tags of an element block from row `first` on.
@@ -145,86 +136,32 @@ impl Reader {
         first: u64,
         target: ColumnsMut<'_>,
     ) -> Result<()> {
-        self.read(
-            "$Elements",
-            [self.pick(&self.contents.elements, block, "element blocks")?.nodes()],
-            first,
-            target,
-            None,
-        )
+        let block = self.stored_elements(block)?;
+        self.read("$Elements", [block.nodes()], first, target)
     }
 
-    /// Reads up to `rows` rows of a data section from row `first` on.
-    pub fn read_data(&self, section: usize, first: u64, rows: u64) -> Result<Data> {
-        self.naming_file(|| self.load_data(section, first, rows))
+    fn stored_nodes(&self, block: usize) -> Result<&StoredNodes> {
+        self.pick(&self.contents.nodes, block, "node blocks")
     }
 
-    fn load_data(&self, section: usize, mut first: u64, mut rows: u64) -> Result<Data> {
-        let stored = self.pick(&self.contents.data, section, "data sections")?;
-        let mut data = Data { header: stored.header.try_clone()?, ..Data::default() };
-        let name = format!("${} {:?}", data.header.kind.name(), data.header.name());
-
-        for run @ (nodes, table) in &stored.runs {
-            let count = table.rows.saturating_sub(first).min(rows) as usize;
-            if count > 0 {
-                let tags = self.to_vec(&name, [table.part(0..1)], first, count, 1)?;
-                append(&mut data.tags, tags)?;
-
-                let width = nodes * data.header.components;
-                let values = self.to_vec(&name, [stored.values(run)], first, count, width)?;
-                append(&mut data.values, values)?;
-
-                if data.header.kind == DataKind::ElementNode {
-                    memory::resize(&mut data.node_counts, data.tags.len(), *nodes as i32)?;
-                }
-            }
-            first = first.saturating_sub(table.rows);
-            rows -= count as u64;
-        }
-        Ok(data)
+    fn stored_elements(&self, block: usize) -> Result<&StoredElements> {
+        self.pick(&self.contents.elements, block, "element blocks")
     }
 
-    /// Reads the whole file into memory.
-    pub fn load(&self) -> Result<Mesh> {
-        let nodes = self.contents.nodes.iter().map(|block| self.load_nodes(block));
-        let elements = self.contents.elements.iter().map(|block| self.load_elements(block));
-        let data =
-            (0..self.contents.data.len()).map(|section| self.load_data(section, 0, u64::MAX));
-
-        self.naming_file(|| {
-            Ok(Mesh {
-                origin: Some(self.dialect.version),
-                model: self.model().try_clone()?,
-                nodes: memory::collect_results(nodes)?,
-                elements: memory::collect_results(elements)?,
-                data: memory::collect_results(data)?,
-            })
-        })
+    pub(super) fn stored_data(&self, section: usize) -> Result<&StoredData> {
+        self.pick(&self.contents.data, section, "data sections")
     }
 
-    fn load_nodes(&self, block: &StoredNodes) -> Result<NodeBlock> {
-        let rows = block.table.rows as usize;
-        let width = 3 + block.header.parameters;
-
-        let tags = self.to_vec("$Nodes", [block.tags()], 0, rows, 1)?;
-        let values = self.to_vec("$Nodes", [block.values(width)], 0, rows, width)?;
-        Ok(NodeBlock { header: block.header, tags, values })
+    pub(crate) fn pick<'a, T>(&self, all: &'a [T], index: usize, what: &str) -> Result<&'a T> {
+        let Some(item) = all.get(index) else {
+            let message = format!("there are {} {what}, so none has the index {index}", all.len());
+            return Err(Error::usage(message).in_file(self.path()));
+        };
+        Ok(item)
     }
 
-    fn load_elements(&self, block: &StoredElements) -> Result<ElementBlock> {
-        let rows = block.table.rows as usize;
-        let tags = self.to_vec("$Elements", [block.tags(0)], 0, rows, 1)?;
-        let nodes = self.to_vec("$Elements", [block.nodes()], 0, rows, block.header.nodes)?;
-
-        let repeats = block.tag_columns.len() - 1;
-        let mut repeated_tags = memory::zeroed(rows * repeats)?;
-        for repeat in 0..repeats {
-            let mut all = ColumnsMut::new().with(&mut repeated_tags, repeats);
-            let target = all.select(repeat..repeat + 1);
-            self.read("$Elements", [block.tags(repeat + 1)], 0, target, None)?;
-        }
-
-        Ok(ElementBlock { header: block.header.try_clone()?, tags, nodes, repeated_tags })
+    pub(super) fn lookup(&self) -> Result<&Lookup> {
+        self.naming_file(|| self.lookup.get_or_make(|| Lookup::new(&self.contents)))
     }
 
     /// Names the file in an error that does not know it, such as a lack of memory.
@@ -232,33 +169,28 @@ impl Reader {
         work().map_err(|error| error.in_file(self.path()))
     }
 
-    pub(crate) fn pick<'a, T>(&self, all: &'a [T], index: usize, what: &str) -> Result<&'a T> {
-        let missing = || {
-            Error::usage(format_args!(
-                "there are {} {what}, so none has the index {index}",
-                all.len()
-            ))
-        };
-        all.get(index).ok_or_else(|| missing().in_file(self.path()))
+    /// Names the file and a section in an error.
+    pub(super) fn in_section(&self, section: &str, error: Error) -> Error {
+        error.within(section).in_file(self.path())
     }
 
     pub(super) fn storage(&self) -> Storage<'_> {
-        Storage { source: &self.source, index: &self.index, swapped: self.dialect.swapped }
+        Storage { source: &self.source, index: &self.tokens, swapped: self.dialect.swapped }
     }
 
+    /// Fills `target` with the rows from `first` on of the parts, taken end to end.
     pub(super) fn read<'a>(
         &self,
         section: &str,
         parts: impl IntoIterator<Item = Part<'a>>,
         first: u64,
         target: ColumnsMut<'_>,
-        mapping: Option<Mapping<'_>>,
     ) -> Result<()> {
-        self.storage()
-            .read(parts, first, target, mapping)
-            .map_err(|error| error.within(section).in_file(self.path()))
+        let outcome = self.storage().read(parts, first, target, None);
+        outcome.map_err(|error| self.in_section(section, error))
     }
 
+    /// As [`Reader::read`], into a new vector.
     pub(super) fn to_vec<'a, T: Number>(
         &self,
         section: &str,
@@ -267,18 +199,8 @@ impl Reader {
         rows: usize,
         width: usize,
     ) -> Result<Vec<T>> {
-        let mut values =
-            memory::zeroed(rows * width).map_err(|error| error.in_file(self.path()))?;
-        self.read(section, parts, first, ColumnsMut::new().with(&mut values, width), None)?;
+        let mut values = self.naming_file(|| memory::zeroed(rows * width))?;
+        self.read(section, parts, first, ColumnsMut::new().with(&mut values, width))?;
         Ok(values)
     }
-}
-
-/// Spares the copy when there is only one run.
-fn append<T: Copy>(all: &mut Vec<T>, more: Vec<T>) -> Result<()> {
-    if all.is_empty() {
-        *all = more;
-        return Ok(());
-    }
-    memory::extend_from_slice(all, &more)
 }

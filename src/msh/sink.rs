@@ -1,4 +1,7 @@
-//! Writing a section's numbers, whatever the encoding.
+//! `Sink`: writing a section's numbers, whatever the encoding.
+//!
+//! The writers give it single numbers, which gather in a line, and whole tables, which go to the
+//! `Output` at once. It prints or packs them, so that one piece of code serves text and binary.
 
 use crate::error::Result;
 use crate::io::Output;
@@ -6,12 +9,21 @@ use crate::memory;
 use crate::rows::{Columns, Layout, Scalar, Value, binary};
 use crate::text::{self, print, rows::Style};
 
+/// The digits that let any double be read back. Gmsh prints one fewer, and loses the last bit.
+const REAL_DIGITS: u32 = 17;
+
+/// How the file stores its numbers.
+pub(super) struct SinkFormat {
+    pub(super) is_binary_file: bool,
+    /// Whether binary counts and tags take 64 bits.
+    pub(super) wide_sizes: bool,
+}
+
 pub(super) struct Sink<'a> {
     pub(super) output: &'a mut Output,
-    /// Whether the file is binary.
     pub(super) is_binary_file: bool,
     /// The type of counts and of node and element tags.
-    pub(super) size: Scalar,
+    size: Scalar,
     /// Whether the numbers being written are binary: some sections are text in every file.
     is_binary: bool,
     /// The line being written, or in binary what precedes the next table.
@@ -19,7 +31,9 @@ pub(super) struct Sink<'a> {
 }
 
 impl<'a> Sink<'a> {
-    pub(super) fn new(output: &'a mut Output, is_binary_file: bool, wide_sizes: bool) -> Self {
+    pub(super) fn new(output: &'a mut Output, format: SinkFormat) -> Self {
+        let SinkFormat { is_binary_file, wide_sizes } = format;
+
         let size = if wide_sizes || !is_binary_file { Scalar::I64 } else { Scalar::I32 };
         Self { output, is_binary_file, size, is_binary: false, pending: Vec::new() }
     }
@@ -31,11 +45,16 @@ impl<'a> Sink<'a> {
         body: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         self.output.write(format!("${name}\n").as_bytes())?;
-        body(self)
-            .and_then(|()| self.end_line())
-            .map_err(|error| error.within(format_args!("${name}")))?;
-        let line_end = if std::mem::take(&mut self.is_binary) { "\n" } else { "" };
-        self.output.write(format!("{line_end}$End{name}\n").as_bytes())
+
+        let written = body(self).and_then(|()| self.end_line());
+        written.map_err(|error| error.within(format_args!("${name}")))?;
+
+        // A payload has no line end of its own, and the closing word must start a line.
+        if self.is_binary {
+            self.is_binary = false;
+            self.output.write(b"\n")?;
+        }
+        self.output.write(format!("$End{name}\n").as_bytes())
     }
 
     /// Makes the rest of the section binary, if the file is.
@@ -53,10 +72,12 @@ impl<'a> Sink<'a> {
 
     /// A string in quotes. It ends its line, so only a line end could change the structure.
     pub(super) fn string(&mut self, text: &str) -> Result<()> {
-        self.word(format!("\"{}\"", text.replace(['\r', '\n', '\0'], " ")).as_bytes()).end_line()
+        let one_line = text.replace(['\r', '\n', '\0'], " ");
+        self.word(format!("\"{one_line}\"").as_bytes());
+        self.end_line()
     }
 
-    fn put(&mut self, scalar: Scalar, value: Value) -> Result<&mut Self> {
+    fn put(&mut self, scalar: Scalar, value: Value) -> Result<()> {
         // A list of any length stands on one line. Its numbers each come with a blank.
         memory::reserve(&mut self.pending, print::ROOM + 1)?;
 
@@ -64,23 +85,31 @@ impl<'a> Sink<'a> {
         if self.is_binary {
             scalar.put(value, &mut bytes)?;
             self.pending.extend_from_slice(&bytes[..scalar.size()]);
-            return Ok(self);
+            return Ok(());
         }
+
         let length = match value {
             Value::Integer(integer) => print::integer(&mut bytes, integer),
-            Value::Real(real) => print::real::<17>(&mut bytes, real),
+            Value::Real(real) => print::real::<REAL_DIGITS>(&mut bytes, real),
         };
-        Ok(self.word(&bytes[..length]))
+        self.word(&bytes[..length]);
+        Ok(())
     }
 
+    /// What the format calls `int`s, which have 32 bits in every file.
     pub(super) fn ints(&mut self, values: &[i32]) -> Result<&mut Self> {
-        values
-            .iter()
-            .try_fold(self, |sink, &value| sink.put(Scalar::I32, Value::Integer(value.into())))
+        for &value in values {
+            self.put(Scalar::I32, Value::Integer(value.into()))?;
+        }
+        Ok(self)
     }
 
+    /// Counts, or node or element tags.
     pub(super) fn sizes(&mut self, values: &[i64]) -> Result<&mut Self> {
-        values.iter().try_fold(self, |sink, &value| sink.put(sink.size, Value::Integer(value)))
+        for &value in values {
+            self.put(self.size, Value::Integer(value))?;
+        }
+        Ok(self)
     }
 
     pub(super) fn count(&mut self, count: usize) -> Result<&mut Self> {
@@ -88,7 +117,10 @@ impl<'a> Sink<'a> {
     }
 
     pub(super) fn reals(&mut self, values: &[f64]) -> Result<&mut Self> {
-        values.iter().try_fold(self, |sink, &value| sink.put(Scalar::F64, Value::Real(value)))
+        for &value in values {
+            self.put(Scalar::F64, Value::Real(value))?;
+        }
+        Ok(self)
     }
 
     /// A count, and that many integers.
@@ -96,30 +128,41 @@ impl<'a> Sink<'a> {
         self.count(values.len())?.ints(values)
     }
 
+    /// Writes what is pending. In text, the blank after the last word becomes the line end.
     pub(super) fn end_line(&mut self) -> Result<()> {
-        if let Some(blank) = self.pending.last_mut().filter(|_| !self.is_binary) {
+        if !self.is_binary
+            && let Some(blank) = self.pending.last_mut()
+        {
             *blank = b'\n';
         }
+
         let written = self.output.write(&self.pending);
         self.pending.clear();
         written
     }
 
-    /// Writes a table, a row to a line.
+    /// Ends the line and writes a table. `runs` gives the types of its columns in binary.
     pub(super) fn rows(&mut self, runs: &[(Scalar, usize)], rows: &Columns<'_>) -> Result<()> {
+        if !self.is_binary {
+            return self.text_rows(rows);
+        }
         self.end_line()?;
+
         let layout = Layout::of(runs.iter().copied());
-        let written = match self.is_binary {
-            true => binary::write(self.output, &layout, rows),
-            false => {
-                // Integers of one type are printed faster.
-                let widened = |scalar: Scalar| if scalar.is_real() { scalar } else { Scalar::I64 };
-                let layout = Layout::of(
-                    rows.layout().runs().iter().map(|&(scalar, count)| (widened(scalar), count)),
-                );
-                text::rows::write(self.output, &layout, Style::default(), rows)
-            }
+        binary::write(self.output, &layout, rows).map_err(|fault| fault.error)
+    }
+
+    /// Ends the line and writes a table of text, a row to a line.
+    pub(super) fn text_rows(&mut self, rows: &Columns<'_>) -> Result<()> {
+        self.end_line()?;
+
+        // Integers of one type are printed faster.
+        let widened = |&(scalar, count): &(Scalar, usize)| {
+            if scalar.is_real() { (scalar, count) } else { (Scalar::I64, count) }
         };
+        let layout = Layout::of(rows.layout().runs().iter().map(widened));
+
+        let written = text::rows::write(self.output, &layout, Style::default(), rows);
         written.map_err(|fault| fault.error)
     }
 }

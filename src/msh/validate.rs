@@ -1,292 +1,258 @@
-//! Checking a file's values, and that a mesh in memory is fit to be written.
+//! The rules that a mesh in memory must keep to be written.
+//!
+//! A `Mesh` has public fields, so its arrays may disagree. `write` has them checked here before
+//! the first byte, and then relies on them. `check` applies the model's rules to a file too.
 
 use std::collections::HashSet;
-use std::ops::RangeInclusive;
 
+use super::model::{
+    AFFINE_VALUES, Data, DataKind, ElementBlock, Id, Matrix, Mesh, Model, NodeBlock, OtherSection,
+    Parametrization, PeriodicLink,
+};
 use super::numbering::Numbering;
-use super::table::Part;
-use super::{Data, DataKind, Id, Mesh, Model, OtherSection, Reader};
 use crate::error::{Error, Result};
-use crate::memory;
-use crate::rows::{ColumnsMut, Number};
+use crate::{memory, text};
 
-const CHUNK_VALUES: usize = 1 << 19;
-
-impl Reader {
-    /// Reads the whole file, and returns the first fault of each kind: a tag that is repeated or
-    /// outside its section's range, a node or an element that does not exist, a value that
-    /// is not finite. `progress` gets the fraction that is done.
-    pub fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error> {
-        let checks: [&dyn Fn() -> Result<()>; 5] = [
-            &|| self.check_nodes(),
-            &|| self.numbering().map(drop),
-            &|| self.check_entities(),
-            &|| self.check_elements(),
-            &|| self.check_data(),
-        ];
-        let mut seen = HashSet::new();
-        let run = |(done, check): (usize, &&dyn Fn() -> Result<()>)| {
-            progress(done as f64 / checks.len() as f64);
-            check().err().map(|error| error.in_file(self.path()))
-        };
-        checks
-            .iter()
-            .enumerate()
-            .filter_map(run)
-            .filter(|error| seen.insert(error.to_string()))
-            .collect()
-    }
-
-    /// Fails at the first row with a value that `fault` objects to.
-    fn each_value<T: Number>(
-        &self,
-        section: &str,
-        part: &Part<'_>,
-        mut fault: impl FnMut(T) -> Option<String>,
-    ) -> Result<()> {
-        let (rows, width) = (part.table.rows, part.width());
-        let (step, mut values) = ((CHUNK_VALUES / width).max(1), Vec::new());
-        for first in (0..rows).step_by(step) {
-            let length = (rows - first).min(step as u64) as usize * width;
-            memory::resize(&mut values, length, T::default())?;
-            self.read(
-                section,
-                [part.clone()],
-                first,
-                ColumnsMut::new().with(&mut values, width),
-                None,
-            )?;
-            if let Some((at, message)) =
-                values.iter().enumerate().find_map(|(at, &value)| Some((at, fault(value)?)))
-            {
-                return Err(self.storage().locate(
-                    part.table,
-                    first + (at / width) as u64,
-                    None,
-                    Error::damaged(message).within(section),
-                ));
-            }
-        }
-        Ok(())
-    }
-
-    fn check_nodes(&self) -> Result<()> {
-        self.contents.nodes.iter().try_for_each(|block| {
-            self.each_value("$Nodes", &block.tags(), |tag| outside(tag, &block.announced))?;
-            self.each_value("$Nodes", &block.values(3 + block.header.parameters), not_finite)
-        })
-    }
-
-    fn check_entities(&self) -> Result<()> {
-        check_model(self.model(), Error::damaged)?;
-        for (header, _) in self.element_blocks() {
-            let dimension = header.entity.dimension;
-            if dimension != header.kind.shape().dimension() {
-                return Err(Error::damaged(format_args!(
-                    "$Elements: a block of dimension {dimension} holds the {}",
-                    header.kind
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    fn check_elements(&self) -> Result<()> {
-        let nodes = self.numbering()?;
-        for block in &self.contents.elements {
-            self.each_value("$Elements", &block.tags(0), |tag| outside(tag, &block.announced))?;
-            self.each_value("$Elements", &block.nodes(), |tag| missing(nodes, tag, "node"))?;
-        }
-        Ok(())
-    }
-
-    fn check_data(&self) -> Result<()> {
-        let parts = || {
-            self.contents
-                .elements
-                .iter()
-                .flat_map(|block| (0..block.tag_columns.len()).map(|repeat| block.tags(repeat)))
-        };
-        let tags = self.to_vec(
-            "$Elements",
-            parts(),
-            0,
-            parts().map(|part| part.table.rows as usize).sum(),
-            1,
-        )?;
-        let elements =
-            Numbering::new(tags, "element").map_err(|error| error.within("$Elements"))?;
-        for data in &self.contents.data {
-            let section = format!("${} {:?}", data.header.kind.name(), data.header.name());
-            if data.header.strings.is_empty() {
-                return Err(Error::damaged("the field has no name").within(section));
-            }
-            let (known, what) = if data.header.kind == DataKind::Node {
-                (self.numbering()?, "node")
-            } else {
-                (&elements, "element")
-            };
-            for run in &data.runs {
-                // Data may stand in a file of its own.
-                self.each_value(&section, &run.1.part(0..1), |tag| {
-                    missing(known, tag, what).filter(|_| known.len() > 0)
-                })?;
-                self.each_value(&section, &data.values(run), not_finite)?;
-            }
-        }
-        Ok(())
-    }
-}
-
-fn outside(tag: i64, announced: &RangeInclusive<i64>) -> Option<String> {
-    let (least, greatest) = (*announced.start().max(&0), announced.end());
-    (tag < least || tag > *greatest)
-        .then(|| format!("tag {tag} is outside the section's range, {least} to {greatest}"))
-}
-
-fn missing(known: &Numbering, tag: i64, what: &str) -> Option<String> {
-    known.index(tag).is_none().then(|| format!("{what} {tag} does not exist"))
-}
-
-fn not_finite(value: f64) -> Option<String> {
-    (!value.is_finite()).then(|| format!("{value} is not finite"))
-}
-
-fn require(holds: bool, what: impl FnOnce() -> String) -> Result<(), String> {
-    if holds { Ok(()) } else { Err(what()) }
-}
-
-/// `fault` makes the error for a flaw, whose kind depends on where the model came from.
-fn check_model(model: &Model, fault: fn(String) -> Error) -> Result<()> {
-    let mut declared = HashSet::new();
-    memory::reserve_set(&mut declared, model.entities.len())?;
-    find_flaw(model, &mut declared).map_err(fault)
-}
-
-/// `declared` is empty, and has room for every entity.
-fn find_flaw(model: &Model, declared: &mut HashSet<Id>) -> Result<(), String> {
-    for entity in &model.entities {
-        let (dimension, tag) = (entity.id.dimension, entity.id.tag);
-        require(dimension <= 3, || format!("entity {tag} has the dimension {dimension}"))?;
-        require(declared.insert(entity.id), || {
-            format!("entity {tag} of dimension {dimension} is declared twice")
-        })?;
-    }
-    for one in &model.parametrizations {
-        let (nodes, triangles) = ((one.values.len() / one.width()) as i64, &one.triangles);
-        let is_whole =
-            one.values.len().is_multiple_of(one.width()) && triangles.len().is_multiple_of(3);
-        let is_sound = is_whole && triangles.iter().all(|&node| (0..nodes).contains(&node.into()));
-        let suits =
-            one.entity.dimension == 2 || (one.entity.dimension == 1 && triangles.is_empty());
-        require(is_sound && suits, || {
-            format!("the parametrization of entity {} is inconsistent", one.entity.tag)
-        })?;
-    }
-    Ok(())
-}
+/// The sections that `index` interprets.
+const KNOWN_SECTIONS: [&str; 17] = [
+    "MeshFormat",
+    "PhysicalNames",
+    "Entities",
+    "PartitionedEntities",
+    "Periodic",
+    "GhostElements",
+    "Parametrizations",
+    "InterpolationScheme",
+    "Nodes",
+    "NOD",
+    "NOE",
+    "ParametricNodes",
+    "Elements",
+    "ELM",
+    "NodeData",
+    "ElementData",
+    "ElementNodeData",
+];
 
 impl Mesh {
     /// Fails if a tag is negative or repeated, or an element names a node that does not exist.
     pub fn check_tags(&self) -> Result<()> {
-        let tags = self.nodes.iter().flat_map(|block| &block.tags);
-        let nodes = Numbering::new(memory::collect(tags.copied())?, "node")?;
-        let tags =
-            self.elements.iter().flat_map(|block| block.tags.iter().chain(&block.repeated_tags));
-        let elements = Numbering::new(memory::collect(tags.copied())?, "element")?;
-        if [&nodes, &elements].iter().any(|tags| tags.len() > 0 && tags.tag(0) < 0) {
+        let node_tags = self.nodes.iter().flat_map(|block| &block.tags);
+        let nodes = Numbering::new(memory::collect(node_tags.copied())?, "node")?;
+
+        let element_tags = self.elements.iter().flat_map(ElementBlock::all_tags);
+        let elements = Numbering::new(memory::collect(element_tags)?, "element")?;
+
+        if has_negative_tag(&nodes) || has_negative_tag(&elements) {
             return Err(Error::usage("a tag is negative"));
         }
-        let fault = self
-            .elements
-            .iter()
-            .flat_map(|block| &block.nodes)
-            .find_map(|&tag| missing(&nodes, tag, "node"));
-        fault.map_or(Ok(()), |message| Err(Error::usage(message).within("an element")))
+
+        for block in &self.elements {
+            if let Some(message) = block.nodes.iter().find_map(|&tag| missing(&nodes, tag, "node"))
+            {
+                return Err(Error::usage(message).within("an element"));
+            }
+        }
+        Ok(())
     }
 
     /// Fails unless the lengths of the arrays agree, so that the file will be well formed.
     pub(super) fn check_structure(&self) -> Result<()> {
-        check_model(&self.model, Error::usage)?;
-        self.check_sizes().map_err(Error::usage)
+        let model = &self.model;
+        check_model(model, Error::usage)?;
+
+        if !self.nodes.iter().all(NodeBlock::is_well_formed) {
+            return Err(Error::usage("a node block's sizes disagree"));
+        }
+        if let Some(block) = self.elements.iter().find(|block| !block.is_well_formed()) {
+            let kind = block.header.kind;
+            return Err(Error::usage(format_args!("the sizes of a block of {kind} disagree")));
+        }
+        for data in &self.data {
+            data.check_structure()?;
+        }
+
+        if !model.periodic.iter().all(PeriodicLink::is_well_formed) {
+            return Err(Error::usage("a periodic link's sizes are wrong"));
+        }
+
+        let topologies = model.schemes.iter().flat_map(|scheme| &scheme.topologies);
+        let mut matrices = topologies.flat_map(|(_, matrices)| matrices);
+        if !matrices.all(Matrix::is_well_formed) {
+            return Err(Error::usage("a matrix's sizes disagree"));
+        }
+
+        if let Some(section) = model.others.iter().find(|section| !section.is_well_formed()) {
+            let message = format!("section {:?} would change the file's structure", section.name);
+            return Err(Error::usage(message));
+        }
+        Ok(())
+    }
+}
+
+fn has_negative_tag(numbering: &Numbering) -> bool {
+    // The first index has the least tag.
+    numbering.len() > 0 && numbering.tag(0) < 0
+}
+
+/// The message for a tag that is not among the known ones.
+pub(super) fn missing(known: &Numbering, tag: i64, what: &str) -> Option<String> {
+    match known.index(tag) {
+        Some(_) => None,
+        None => Some(format!("{what} {tag} does not exist")),
+    }
+}
+
+/// `fault` makes the error for a flaw, whose kind depends on where the model came from.
+pub(super) fn check_model(model: &Model, fault: fn(String) -> Error) -> Result<()> {
+    let mut declared = HashSet::new();
+    memory::reserve_set(&mut declared, model.entities.len())?;
+
+    for entity in &model.entities {
+        let Id { dimension, tag } = entity.id;
+        if dimension > 3 {
+            return Err(fault(format!("entity {tag} has the dimension {dimension}")));
+        }
+        if !declared.insert(entity.id) {
+            return Err(fault(format!("entity {tag} of dimension {dimension} is declared twice")));
+        }
     }
 
-    fn check_sizes(&self) -> Result<(), String> {
-        for block in &self.nodes {
-            let (dimension, parameters) =
-                (block.header.entity.map_or(0, |entity| entity.dimension), block.header.parameters);
-            let suits = dimension <= 3 && [0, dimension].contains(&parameters);
-            require(suits && block.values.len() == block.tags.len() * (3 + parameters), || {
-                "a node block's sizes disagree".into()
-            })?;
+    for parametrization in &model.parametrizations {
+        if !parametrization.is_well_formed() {
+            let tag = parametrization.entity.tag;
+            return Err(fault(format!("the parametrization of entity {tag} is inconsistent")));
         }
-        for block in &self.elements {
-            let (header, rows) = (&block.header, block.tags.len());
-            let repeats = [0, rows * header.physicals.len().saturating_sub(1)]
-                .contains(&block.repeated_tags.len());
-            let suits = header.nodes > 0
-                && header.kind.nodes().is_none_or(|nodes| nodes == header.nodes)
-                && header.entity.dimension <= 3;
-            require(suits && repeats && block.nodes.len() == rows * header.nodes, || {
-                format!("the sizes of a block of {} disagree", header.kind)
-            })?;
-        }
-        self.data.iter().try_for_each(Data::check_structure)?;
-        for link in &self.model.periodic {
-            require([0, 16].contains(&link.affine.len()) && link.entity.dimension <= 3, || {
-                "a periodic link's sizes are wrong".into()
-            })?;
-        }
-        for matrix in self
-            .model
-            .schemes
-            .iter()
-            .flat_map(|scheme| &scheme.topologies)
-            .flat_map(|topology| &topology.1)
-        {
-            require(matrix.rows.checked_mul(matrix.columns) == Some(matrix.values.len()), || {
-                "a matrix's sizes disagree".into()
-            })?;
-        }
-        self.model.others.iter().try_for_each(|section| {
-            require(section.is_well_formed(), || {
-                format!("section {:?} would change the file's structure", section.name)
-            })
-        })
+    }
+    Ok(())
+}
+
+impl NodeBlock {
+    fn is_well_formed(&self) -> bool {
+        let dimension = self.header.entity.map_or(0, |entity| entity.dimension);
+
+        // A file only flags a block as parametric. The count is then its entity's dimension.
+        dimension <= 3
+            && [0, dimension].contains(&self.header.parameters)
+            && self.values.len() == self.tags.len() * self.header.width()
+    }
+}
+
+impl ElementBlock {
+    fn is_well_formed(&self) -> bool {
+        let header = &self.header;
+        let rows = self.tags.len();
+        let repeats = header.physicals.len().saturating_sub(1);
+        let suits_type = header.kind.nodes().is_none_or(|nodes| nodes == header.nodes);
+
+        header.nodes > 0
+            && suits_type
+            && header.entity.dimension <= 3
+            && [0, rows * repeats].contains(&self.repeated_tags.len())
+            && self.nodes.len() == rows * header.nodes
     }
 }
 
 impl Data {
-    pub(super) fn check_structure(&self) -> Result<(), String> {
-        let (counts, has_counts) = (&self.node_counts, self.header.kind == DataKind::ElementNode);
-        let counts_suit = counts.len() == self.tags.len() * usize::from(has_counts)
-            && counts.iter().all(|&count| count > 0);
-        let rows = if has_counts {
-            counts.iter().map(|&count| count.max(0) as usize).sum()
-        } else {
-            self.tags.len()
+    pub(super) fn check_structure(&self) -> Result<()> {
+        if !self.is_well_formed() {
+            let name = self.header.name();
+            return Err(Error::usage(format_args!("the sizes of field {name:?} disagree")));
+        }
+        Ok(())
+    }
+
+    fn is_well_formed(&self) -> bool {
+        let counts = &self.node_counts;
+        let components = self.header.components;
+        let has_values_for = |places: usize| {
+            components > 0 && places.checked_mul(components) == Some(self.values.len())
         };
-        let is_sound = counts_suit
-            && self.header.components > 0
-            && Some(self.values.len()) == rows.checked_mul(self.header.components);
-        require(is_sound, || format!("the sizes of field {:?} disagree", self.header.name()))
+
+        if self.header.kind != DataKind::ElementNode {
+            return counts.is_empty() && has_values_for(self.tags.len());
+        }
+
+        counts.len() == self.tags.len()
+            && counts.iter().all(|&count| count > 0)
+            && has_values_for(counts.iter().map(|&count| count as usize).sum())
+    }
+}
+
+impl PeriodicLink {
+    fn is_well_formed(&self) -> bool {
+        [0, AFFINE_VALUES].contains(&self.affine.len()) && self.entity.dimension <= 3
+    }
+}
+
+impl Matrix {
+    fn is_well_formed(&self) -> bool {
+        self.rows.checked_mul(self.columns) == Some(self.values.len())
+    }
+}
+
+impl Parametrization {
+    fn is_well_formed(&self) -> bool {
+        let is_curve = self.entity.dimension == 1 && self.triangles.is_empty();
+        let is_surface = self.entity.dimension == 2;
+
+        let nodes = (self.values.len() / self.width()) as i64;
+        let is_node = |&index: &i32| (0..nodes).contains(&index.into());
+
+        (is_curve || is_surface)
+            && self.values.len().is_multiple_of(self.width())
+            && self.triangles.len().is_multiple_of(3)
+            && self.triangles.iter().all(is_node)
     }
 }
 
 impl OtherSection {
+    /// Whether a reader would find this same section again.
     fn is_well_formed(&self) -> bool {
-        const KNOWN: &str = "MeshFormat PhysicalNames Entities PartitionedEntities Periodic \
-            GhostElements Parametrizations InterpolationScheme Nodes NOD NOE ParametricNodes \
-            Elements ELM NodeData ElementData ElementNodeData";
-        let (name, end) = (&self.name, format!("$End{}", self.name));
-        let ends = |at: usize| {
-            let rest = self.bytes[at + end.len()..].iter().find(|byte| !b" \t".contains(byte));
-            rest.is_none_or(|byte| b"\r\n$".contains(byte))
-        };
-        !name.is_empty()
-            && !name.bytes().any(crate::text::is_blank)
-            && !name.to_ascii_lowercase().starts_with("end")
-            && KNOWN.split(' ').all(|known| known != name)
-            && !memchr::memmem::find_iter(&self.bytes, &end).any(ends)
+        self.has_free_name() && !self.holds_its_own_end()
+    }
+
+    fn has_free_name(&self) -> bool {
+        let name = self.name.as_str();
+        let is_one_word = !name.is_empty() && !name.bytes().any(text::is_blank);
+        let looks_like_end = name.to_ascii_lowercase().starts_with("end");
+
+        is_one_word && !looks_like_end && !KNOWN_SECTIONS.contains(&name)
+    }
+
+    /// The closing word does no harm inside a line of prose, where more words follow it.
+    fn holds_its_own_end(&self) -> bool {
+        let end = format!("$End{}", self.name);
+
+        memchr::memmem::find_iter(&self.bytes, &end).any(|at| {
+            let rest = &self.bytes[at + end.len()..];
+            let next = rest.iter().find(|byte| !b" \t".contains(byte));
+            matches!(next, None | Some(b'\r' | b'\n' | b'$'))
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::OtherSection;
+
+    fn is_accepted(name: &str, content: &str) -> bool {
+        OtherSection { name: name.to_owned(), bytes: content.into() }.is_well_formed()
+    }
+
+    #[test]
+    fn another_section_needs_a_name_of_its_own() {
+        assert!(is_accepted("Comments", ""));
+        for name in ["", "Two words", "EndComments", "ENDING", "Nodes", "ELM"] {
+            assert!(!is_accepted(name, ""), "{name}");
+        }
+    }
+
+    #[test]
+    fn its_closing_word_may_stand_only_in_prose() {
+        assert!(is_accepted("Comments", "$Nodes\nwrite $EndComments to end it\n"));
+        for content in ["$EndComments", "a\n$EndComments \r\nb", "$EndComments $Nodes"] {
+            assert!(!is_accepted("Comments", content), "{content}");
+        }
     }
 }

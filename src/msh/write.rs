@@ -1,13 +1,20 @@
-//! Writing a file: the sections that versions 2.2 and 4.1 share.
+//! Writing a file: the order of its sections, and those that versions 2.2 and 4.1 share.
+//!
+//! A `Mesh` is checked by `validate`, and then goes section by section into a `Sink`. `write_22`
+//! or `write_41` writes its nodes and elements, and `write_data` its fields. Each adds to one list
+//! of what the version cannot carry.
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use super::copies::TryClone;
-use super::sink::Sink;
-use super::{
-    Data, DataKind, Format, Mesh, PeriodicLink, Reader, Scheme, Version, write_22, write_41,
+use super::model::{
+    Data, DataKind, Format, Mesh, Model, OtherSection, PeriodicLink, Scheme, Version,
 };
+use super::reader::Reader;
+use super::sink::{Sink, SinkFormat};
+use super::write_data::write_data;
+use super::{write_22, write_41};
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::memory;
@@ -18,47 +25,47 @@ impl Mesh {
     /// Writes version 2.2 or 4.1, and returns the attributes that it cannot carry. Losing cells is
     /// an error. The previous file stays until this one is whole.
     pub fn write(&self, path: impl AsRef<Path>, format: Format) -> Result<Vec<Loss>> {
-        let mut output = Output::create(path.as_ref())?;
+        let path = path.as_ref();
+        let mut output = Output::create(path)?;
         let losses = self.write_to(&mut output, format)?;
-        Loss::refuse(&losses, path.as_ref(), |loss| loss.is_cells)?;
-        output.commit().map(|()| losses)
+
+        Loss::refuse(&losses, path, |loss| loss.is_cells)?;
+        output.commit()?;
+        Ok(losses)
     }
 
     pub(crate) fn write_to(&self, output: &mut Output, format: Format) -> Result<Vec<Loss>> {
-        let path = output.path().to_owned();
-        self.write_sections(output, format).map_err(|error| error.in_file(&path))
+        let written = self.write_sections(output, format);
+        written.map_err(|error| error.in_file(output.path()))
     }
 
-    fn write_sections(
-        &self,
-        output: &mut Output,
-        Format { version, encoding }: Format,
-    ) -> Result<Vec<Loss>> {
+    /// Writes the sections in Gmsh's order.
+    fn write_sections(&self, output: &mut Output, format: Format) -> Result<Vec<Loss>> {
+        let Format { version, encoding } = format;
         if version != version.writable() {
-            return Err(Error::unsupported(format_args!(
-                "version {version} cannot be written; use 2.2 or 4.1"
-            )));
+            let message = format!("version {version} cannot be written; use 2.2 or 4.1");
+            return Err(Error::unsupported(message));
         }
         self.check_structure()?;
-        let (is_binary, model, mut losses) =
-            (encoding == Encoding::Binary, &self.model, Vec::new());
-        let sink = &mut Sink::new(output, is_binary, version == Version::V41);
-        sink.section("MeshFormat", |sink| {
-            sink.word(format!("{version} {} 8", u8::from(is_binary)).as_bytes()).payload()?;
-            sink.ints(&[1][..usize::from(is_binary)]).map(drop)
-        })?;
+
+        let format = SinkFormat {
+            is_binary_file: encoding == Encoding::Binary,
+            wide_sizes: version == Version::V41,
+        };
+        let sink = &mut Sink::new(output, format);
+        let model = &self.model;
+        let mut losses = Vec::new();
+
+        sink.section("MeshFormat", |sink| mesh_format(sink, version))?;
         if !model.names.is_empty() {
-            sink.section("PhysicalNames", |sink| {
-                sink.count(model.names.len())?.end_line()?;
-                model.names.iter().try_for_each(|(id, name)| {
-                    sink.ints(&[id.dimension as i32, id.tag])?.string(name)
-                })
-            })?;
+            sink.section("PhysicalNames", |sink| physical_names(sink, model))?;
         }
+
         let links = self.links_for(version, &mut losses)?;
-        match version {
-            Version::V22 => write_22::write(self, sink, &mut losses)?,
-            _ => write_41::write(self, sink, &mut losses)?,
+        if version == Version::V22 {
+            write_22::write(self, sink, &mut losses)?;
+        } else {
+            write_41::write(self, sink, &mut losses)?;
         }
         if !links.is_empty() {
             sink.section("Periodic", |sink| periodic(sink, &links, version))?;
@@ -66,28 +73,14 @@ impl Mesh {
         if version == Version::V41 {
             write_41::after_links(model, sink)?;
         }
-        model
-            .schemes
-            .iter()
-            .try_for_each(|one| sink.section("InterpolationScheme", |sink| scheme(sink, one)))?;
-        let renamed = self.first_tags(version, &mut losses)?;
-        for data in &self.data {
-            if data.header.kind == DataKind::Node || renamed.is_empty() {
-                write_data(sink, data, &data.tags)?;
-            } else {
-                let tags = data.tags.iter().map(|tag| *renamed.get(tag).unwrap_or(tag));
-                write_data(sink, data, &memory::collect(tags)?)?;
-            }
+
+        for scheme in &model.schemes {
+            sink.section("InterpolationScheme", |sink| interpolation_scheme(sink, scheme))?;
         }
-        for other in &model.others {
-            sink.section(&other.name, |sink| {
-                sink.output.write(&other.bytes)?;
-                sink.output.write(if other.bytes.last().is_none_or(|last| b"\r\n".contains(last)) {
-                    b""
-                } else {
-                    b"\n"
-                })
-            })?;
+        self.write_fields(sink, version, &mut losses)?;
+
+        for section in &model.others {
+            sink.section(&section.name, |sink| other(sink, section))?;
         }
         Ok(losses)
     }
@@ -99,41 +92,71 @@ impl Mesh {
             return Ok(links);
         }
 
-        let mut missing = HashSet::new();
-        for link in &links {
-            memory::reserve_set(&mut missing, 2 * link.nodes.len())?;
-            missing.extend(link.nodes.as_flattened().iter().copied());
-        }
-        self.nodes.iter().flat_map(|block| &block.tags).for_each(|tag| _ = missing.remove(tag));
-        if !missing.is_empty() {
-            links.iter_mut().for_each(|link| {
-                link.nodes.retain(|pair| !pair.iter().any(|tag| missing.contains(tag)))
-            });
+        let unsaved = self.unsaved_periodic_nodes()?;
+        if !unsaved.is_empty() {
+            for link in &mut links {
+                link.nodes.retain(|pair| !pair.iter().any(|tag| unsaved.contains(tag)));
+            }
             losses.push(Loss::attributes("the periodic pairs of nodes that are not in the file"));
         }
         Ok(links)
     }
 
-    /// Version 4.1 has each element once, so data on a repeat moves to the element's first tag.
-    fn first_tags(&self, version: Version, losses: &mut Vec<Loss>) -> Result<HashMap<i64, i64>> {
-        let repeated = self
-            .elements
-            .iter()
-            .filter(|block| version == Version::V41 && !block.repeated_tags.is_empty());
-        if repeated.clone().next().is_some() {
-            losses.push(Loss::attributes(
-                "the tags under which elements of several groups were repeated",
-            ));
+    /// The tags that links name, but no block holds.
+    fn unsaved_periodic_nodes(&self) -> Result<HashSet<i64>> {
+        let mut unsaved = HashSet::new();
+        for link in &self.model.periodic {
+            let tags = link.nodes.as_flattened();
+            memory::reserve_set(&mut unsaved, tags.len())?;
+            unsaved.extend(tags.iter().copied());
         }
-        let pairs = repeated.filter(|_| !self.data.is_empty()).flat_map(|block| {
+
+        for tag in self.nodes.iter().flat_map(|block| &block.tags) {
+            unsaved.remove(tag);
+        }
+        Ok(unsaved)
+    }
+
+    fn write_fields(
+        &self,
+        sink: &mut Sink<'_>,
+        version: Version,
+        losses: &mut Vec<Loss>,
+    ) -> Result<()> {
+        // Version 4.1 has each element once, so data on a repeat moves to the element's first tag.
+        let mut first_tags = HashMap::new();
+        let has_repeats = self.elements.iter().any(|block| !block.repeated_tags.is_empty());
+        if version == Version::V41 && has_repeats {
+            let lost = "the tags under which elements of several groups were repeated";
+            losses.push(Loss::attributes(lost));
+
+            if !self.data.is_empty() {
+                first_tags = self.first_tags_of_repeats()?;
+            }
+        }
+
+        for data in &self.data {
+            if data.header.kind == DataKind::Node || first_tags.is_empty() {
+                write_data(sink, data, &data.tags)?;
+            } else {
+                let tags = data.tags.iter().map(|tag| *first_tags.get(tag).unwrap_or(tag));
+                write_data(sink, data, &memory::collect(tags)?)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// For each tag under which an element is repeated, the element's first tag.
+    fn first_tags_of_repeats(&self) -> Result<HashMap<i64, i64>> {
+        let mut first_tags = HashMap::new();
+
+        for block in self.elements.iter().filter(|block| !block.repeated_tags.is_empty()) {
             let repeats = block.header.physicals.len() - 1;
-            block
-                .repeated_tags
-                .iter()
-                .enumerate()
-                .map(move |(at, &tag)| (tag, block.tags[at / repeats]))
-        });
-        memory::collect_map(pairs)
+            for (at, &tag) in block.repeated_tags.iter().enumerate() {
+                memory::entry(&mut first_tags, tag)?.insert_entry(block.tags[at / repeats]);
+            }
+        }
+        Ok(first_tags)
     }
 }
 
@@ -145,87 +168,109 @@ impl Reader {
     }
 
     pub(crate) fn append_to(&self, mut output: Output, data: &[Data]) -> Result<()> {
-        if self.dialect.swapped
-            || self.dialect.real != Scalar::F64
-            || self.dialect.version == Version::V1
-        {
-            return Err(Error::unsupported(
-                "data cannot be added to a file of this version or byte order",
-            )
-            .in_file(self.path()));
+        // A sink writes doubles in this machine's byte order, and version 1 has no data sections.
+        let suits_sink = !self.dialect.swapped && self.dialect.real == Scalar::F64;
+        if !suits_sink || self.dialect.version == Version::V1 {
+            let message = "data cannot be added to a file of this version or byte order";
+            return Err(Error::unsupported(message).in_file(self.path()));
         }
-        let mut last = [0];
-        self.source.read_at(self.source.len() - 1, &mut last)?;
-        output.copy(&self.source, 0..self.source.len())?;
-        output.write(if last == *b"\n" { b"" } else { b"\n" })?;
-        let sink = &mut Sink::new(&mut output, self.dialect.is_binary, false);
-        let written = data.iter().try_for_each(|data| {
-            data.check_structure().map_err(Error::usage)?;
-            write_data(sink, data, &data.tags)
-        });
-        written.map_err(|error| error.in_file(self.path()))?;
+        self.copy_to(&mut output)?;
+
+        // The tags of data have 32 bits in every binary file.
+        let format = SinkFormat { is_binary_file: self.dialect.is_binary, wide_sizes: false };
+        let sink = &mut Sink::new(&mut output, format);
+        for section in data {
+            self.naming_file(|| section.check_structure())?;
+            self.naming_file(|| write_data(sink, section, &section.tags))?;
+        }
+
         output.commit()
+    }
+
+    /// Copies the file, with a last line end if it lacks one.
+    fn copy_to(&self, output: &mut Output) -> Result<()> {
+        let length = self.source.len();
+        let mut last = [0];
+        self.source.read_at(length - 1, &mut last)?;
+
+        output.copy(&self.source, 0..length)?;
+        if last != *b"\n" {
+            output.write(b"\n")?;
+        }
+        Ok(())
     }
 }
 
+fn mesh_format(sink: &mut Sink<'_>, version: Version) -> Result<()> {
+    // The data size is 8 in both versions: that of reals in 2.2, and that of tags in 4.1.
+    let is_binary = sink.is_binary_file;
+    sink.word(format!("{version} {} 8", u8::from(is_binary)).as_bytes());
+    sink.payload()?;
+
+    if is_binary {
+        // MSH has no flag for the byte order: a reader learns it from how this 1 is stored.
+        sink.ints(&[1])?;
+    }
+    Ok(())
+}
+
+fn physical_names(sink: &mut Sink<'_>, model: &Model) -> Result<()> {
+    sink.count(model.names.len())?.end_line()?;
+    for (&group, name) in &model.names {
+        sink.ints(&group.as_ints())?.string(name)?;
+    }
+    Ok(())
+}
+
 fn periodic(sink: &mut Sink<'_>, links: &[PeriodicLink], version: Version) -> Result<()> {
+    // In version 2.2 this section is text even in a binary file.
     if version == Version::V41 {
         sink.payload()?;
     }
     sink.count(links.len())?.end_line()?;
+
     for link in links {
-        sink.ints(&[link.entity.dimension as i32, link.entity.tag, link.master])?.end_line()?;
+        sink.ints(&link.entity.as_ints())?.ints(&[link.master])?.end_line()?;
+
+        // The transform is optional. Version 4.1 counts its values; in 2.2 a word announces them.
         if version == Version::V41 {
             sink.count(link.affine.len())?;
         } else if !link.affine.is_empty() {
             sink.word(b"Affine");
         }
         sink.reals(&link.affine)?.end_line()?;
-        sink.count(link.nodes.len())?
-            .rows(&[(Scalar::I64, 2)], &Columns::new().with(link.nodes.as_flattened(), 2))?;
+
+        let pairs = Columns::new().with(link.nodes.as_flattened(), 2);
+        sink.count(link.nodes.len())?;
+        sink.rows(&[(Scalar::I64, 2)], &pairs)?;
     }
     Ok(())
 }
 
-fn scheme(sink: &mut Sink<'_>, scheme: &Scheme) -> Result<()> {
+/// A scheme is text in every file.
+fn interpolation_scheme(sink: &mut Sink<'_>, scheme: &Scheme) -> Result<()> {
     sink.string(&scheme.name)?;
     sink.count(scheme.topologies.len())?.end_line()?;
+
     for (topology, matrices) in &scheme.topologies {
         sink.ints(&[*topology])?.end_line()?;
         sink.count(matrices.len())?.end_line()?;
+
         for matrix in matrices {
-            sink.count(matrix.rows)?
-                .count(matrix.columns)?
-                .rows(&[], &Columns::new().with(&matrix.values, matrix.columns))?;
+            sink.count(matrix.rows)?.count(matrix.columns)?;
+            sink.text_rows(&Columns::new().with(&matrix.values, matrix.columns))?;
         }
     }
     Ok(())
 }
 
-fn write_data(sink: &mut Sink<'_>, data: &Data, tags: &[i64]) -> Result<()> {
-    let header = &data.header;
-    sink.section(header.kind.name(), |sink| {
-        sink.count(header.strings.len())?.end_line()?;
-        header.strings.iter().try_for_each(|string| sink.string(string))?;
-        sink.count(header.reals.len())?.rows(&[], &Columns::new().with(&header.reals, 1))?;
-        let mut integers = vec![header.step.into(), header.components as i64, tags.len() as i64];
-        memory::extend(&mut integers, header.other_integers.iter().copied().map(i64::from))?;
-        sink.count(integers.len())?.rows(&[], &Columns::new().with(&integers, 1))?;
-        sink.payload()?;
-        if header.kind != DataKind::ElementNode {
-            let rows = Columns::new().with(tags, 1).with(&data.values, header.components);
-            return sink.rows(&[(Scalar::I32, 1), (Scalar::F64, header.components)], &rows);
-        }
-        let (mut tags, mut values) = (tags, &data.values[..]);
-        data.node_counts.chunk_by(i32::eq).try_for_each(|counts| {
-            let width = counts[0] as usize * header.components;
-            let (some_tags, some_values) =
-                (tags.split_off(..counts.len()), values.split_off(..counts.len() * width));
-            let rows = Columns::new()
-                .with(some_tags.unwrap_or_default(), 1)
-                .with(counts, 1)
-                .with(some_values.unwrap_or_default(), width);
-            sink.rows(&[(Scalar::I32, 2), (Scalar::F64, width)], &rows)
-        })
-    })
+fn other(sink: &mut Sink<'_>, section: &OtherSection) -> Result<()> {
+    sink.output.write(&section.bytes)?;
+
+    // The closing word must start a line.
+    let ends_line = matches!(section.bytes.last(), None | Some(b'\r' | b'\n'));
+    if !ends_line {
+        sink.output.write(b"\n")?;
+    }
+    Ok(())
 }

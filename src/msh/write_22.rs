@@ -1,141 +1,249 @@
 //! Writing the nodes and elements of version 2.2.
+//!
+//! That version has no blocks and no entities of its own. Each row spells out what its block's
+//! header says, and an element is written once for each of its groups.
+
+use std::collections::HashMap;
 
 use super::lattice::reversal;
+use super::model::{ElementBlock, ElementHeader, Id, Mesh, NodeBlock, NodeHeader, Version};
 use super::sink::Sink;
-use super::{ElementBlock, Id, Mesh, NodeBlock, Version};
 use crate::Loss;
 use crate::error::Result;
 use crate::memory;
 use crate::rows::{Columns, Scalar};
 
 /// Elements that are repeated for their groups are laid out this many at a time.
-const CHUNK: usize = 1 << 16;
+const CHUNK_ELEMENTS: usize = 1 << 16;
+
+/// The entity that each partitioned one was cut from, and is written as.
+struct Wholes(HashMap<Id, Id>);
+
+impl Wholes {
+    fn of(&self, entity: Id) -> Id {
+        *self.0.get(&entity).unwrap_or(&entity)
+    }
+}
 
 pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) -> Result<()> {
-    let model = &mesh.model;
-    let has_geometry = mesh.origin >= Some(Version::V3) && !model.entities.is_empty();
-    let lost = [
-        (has_geometry, "the entities' boxes and boundaries"),
-        (
-            !model.ghost_elements.is_empty()
-                || mesh.elements.iter().any(|block| block.header.is_ghost()),
-            "the ghost elements",
-        ),
-        (!model.parametrizations.is_empty(), "the parametrizations"),
-    ];
-    losses.extend(lost.iter().filter(|lost| lost.0).map(|lost| Loss::attributes(lost.1)));
+    note_losses(mesh, losses);
+
+    // Data may stand in a file of its own.
     if mesh.nodes.is_empty() && mesh.elements.is_empty() {
         return Ok(());
     }
-    // A partitioned entity is written as the one that it was cut from.
-    let parents = model.parents()?;
-    let whole = |id: Id| *parents.get(&id).unwrap_or(&id);
-    nodes(mesh, sink, &whole, losses)?;
+    let wholes = Wholes(mesh.model.parents()?);
 
-    let blocks = || mesh.elements.iter().filter(|block| !block.header.is_ghost() || !has_geometry);
-    let needs_tags = blocks().any(|block| block.header.physicals.len() > 1);
-    let tags = mesh
-        .elements
-        .iter()
-        .filter(|_| needs_tags)
-        .flat_map(|block| block.tags.iter().chain(&block.repeated_tags));
-    let mut last_tag = tags.copied().max().unwrap_or(0);
-    sink.section("Elements", |sink| {
-        sink.count(
-            blocks().map(|block| block.tags.len() * block.header.physicals.len().max(1)).sum(),
-        )?
-        .payload()?;
-        blocks().try_for_each(|block| {
-            elements(block, whole(block.header.entity).tag, &mut last_tag, sink)
-        })
-    })
-}
-
-fn nodes(
-    mesh: &Mesh,
-    sink: &mut Sink<'_>,
-    whole: &dyn Fn(Id) -> Id,
-    losses: &mut Vec<Loss>,
-) -> Result<()> {
-    let blocks = || mesh.nodes.iter().filter(|block| !block.tags.is_empty());
-    let has_parameters = blocks().any(|block| block.header.parameters > 0);
-    let suits = |block: &NodeBlock| {
-        block.header.entity.is_some_and(|entity| block.header.parameters == entity.dimension % 3)
-    };
-    let is_parametric = (has_parameters
-        || mesh.origin.is_some_and(|origin| origin <= Version::V22))
-        && blocks().all(suits)
-        && blocks().next().is_some();
-    if has_parameters && !is_parametric {
+    let is_parametric = suits_parametric_nodes(mesh);
+    if has_parameters(mesh) && !is_parametric {
         losses.push(Loss::attributes("the parametric coordinates, which only some nodes have"));
     }
-    sink.section(if is_parametric { "ParametricNodes" } else { "Nodes" }, |sink| {
-        sink.count(blocks().map(|block| block.tags.len()).sum())?.payload()?;
-        blocks().try_for_each(|NodeBlock { header, tags, values }| {
-            let (values, tags) =
-                (Columns::new().with(values, 3 + header.parameters), Columns::new().with(tags, 1));
-            let points = tags.beside(values.select(0..3));
-            let Some(entity) = header.entity.filter(|_| is_parametric).map(whole) else {
-                return sink.rows(&[(Scalar::I32, 1), (Scalar::F64, 3)], &points);
-            };
-            let entity = [entity.dimension as i32, entity.tag];
-            let rows = points.repeating(&entity).beside(values.select(3..3 + header.parameters));
-            sink.rows(
-                &[
-                    (Scalar::I32, 1),
-                    (Scalar::F64, 3),
-                    (Scalar::I32, 2),
-                    (Scalar::F64, header.parameters),
-                ],
-                &rows,
-            )
-        })
-    })
+    if is_parametric {
+        sink.section("ParametricNodes", |sink| parametric_nodes(sink, mesh, &wholes))?;
+    } else {
+        sink.section("Nodes", |sink| nodes(sink, mesh))?;
+    }
+
+    sink.section("Elements", |sink| elements(sink, mesh, &wholes))
 }
 
-fn elements(
-    block: &ElementBlock,
-    entity: i32,
-    last_tag: &mut i64,
-    sink: &mut Sink<'_>,
-) -> Result<()> {
-    let ElementBlock { header, tags, nodes, repeated_tags } = block;
-    let physicals = if header.physicals.is_empty() { &[0][..] } else { &header.physicals };
-    // What follows the physical tag.
-    let mut rest = vec![entity];
-    rest.extend((!header.partitions.is_empty()).then_some(header.partitions.len() as i32));
-    rest.extend(header.partitions.iter().chain(&header.other_tags));
-    let lead = [header.kind.code(), 1 + rest.len() as i32];
-    rest.extend(header.kind.nodes().is_none().then_some(header.nodes as i32));
-    let mut write = |tags: &[i64], groups: Columns<'_>, nodes: &[i64]| {
-        let is_binary = sink.is_binary_file;
-        if is_binary && !tags.is_empty() {
-            sink.ints(&lead[..1])?.count(tags.len())?.ints(&lead[1..])?;
-        }
-        let rows = Columns::new().with(tags, 1).repeating(if is_binary { &[] } else { &lead[..] });
-        let rows = rows.beside(groups).repeating(&rest).with(nodes, header.nodes);
-        sink.rows(&[(Scalar::I32, 2 + rest.len() + header.nodes)], &rows)
-    };
-    if physicals.len() == 1 && physicals[0] >= 0 {
-        return write(tags, Columns::new().repeating(physicals), nodes);
+fn note_losses(mesh: &Mesh, losses: &mut Vec<Loss>) {
+    if has_geometry(mesh) {
+        losses.push(Loss::attributes("the entities' boxes and boundaries"));
     }
-    let (orders, mut repeated) =
-        ([(0..header.nodes).collect(), reversal(header.kind, header.nodes)], repeated_tags.iter());
-    for (tags, nodes) in tags.chunks(CHUNK).zip(nodes.chunks(CHUNK * header.nodes)) {
-        let rows = tags.len() * physicals.len();
-        let mut all_tags = memory::with_capacity(rows)?;
-        let mut groups = memory::with_capacity(rows)?;
-        let mut all_nodes = memory::with_capacity(rows * header.nodes)?;
+
+    let has_ghost_blocks = mesh.elements.iter().any(|block| block.header.is_ghost());
+    if has_ghost_blocks || !mesh.model.ghost_elements.is_empty() {
+        losses.push(Loss::attributes("the ghost elements"));
+    }
+
+    if !mesh.model.parametrizations.is_empty() {
+        losses.push(Loss::attributes("the parametrizations"));
+    }
+}
+
+/// Whether the mesh comes from a file that described its entities.
+fn has_geometry(mesh: &Mesh) -> bool {
+    mesh.origin >= Some(Version::V3) && !mesh.model.entities.is_empty()
+}
+
+fn node_blocks(mesh: &Mesh) -> impl Iterator<Item = &NodeBlock> {
+    mesh.nodes.iter().filter(|block| !block.tags.is_empty())
+}
+
+fn has_parameters(mesh: &Mesh) -> bool {
+    node_blocks(mesh).any(|block| block.header.parameters > 0)
+}
+
+/// `$ParametricNodes` replaces `$Nodes`, so it needs an entity and its parameters for every node.
+fn suits_parametric_nodes(mesh: &Mesh) -> bool {
+    // A version 2 file whose nodes name entities had that section, even if no node has parameters.
+    let is_from_version_2 = mesh.origin.is_some_and(|origin| origin <= Version::V22);
+    let is_wanted = has_parameters(mesh) || is_from_version_2;
+
+    let suits = |block: &NodeBlock| {
+        block.header.entity.is_some_and(|entity| block.header == NodeHeader::of_version_2(entity))
+    };
+    is_wanted && node_blocks(mesh).next().is_some() && node_blocks(mesh).all(suits)
+}
+
+/// The count is a line of text, even in a binary file.
+fn start_nodes(sink: &mut Sink<'_>, mesh: &Mesh) -> Result<()> {
+    let count = node_blocks(mesh).map(|block| block.tags.len()).sum();
+    sink.count(count)?.payload()
+}
+
+fn nodes(sink: &mut Sink<'_>, mesh: &Mesh) -> Result<()> {
+    start_nodes(sink, mesh)?;
+
+    for NodeBlock { header, tags, values } in node_blocks(mesh) {
+        let values = Columns::new().with(values, header.width());
+        let rows = Columns::new().with(tags, 1).beside(values.select(0..3));
+        sink.rows(&[(Scalar::I32, 1), (Scalar::F64, 3)], &rows)?;
+    }
+    Ok(())
+}
+
+fn parametric_nodes(sink: &mut Sink<'_>, mesh: &Mesh, wholes: &Wholes) -> Result<()> {
+    start_nodes(sink, mesh)?;
+
+    for NodeBlock { header, tags, values } in node_blocks(mesh) {
+        let entity = header.entity.expect("the mesh suits this section");
+        let entity = wholes.of(entity).as_ints();
+
+        // The entity stands between the position and the parameters.
+        let values = Columns::new().with(values, header.width());
+        let points = Columns::new().with(tags, 1).beside(values.select(0..3));
+        let rows = points.repeating(&entity).beside(values.select(3..header.width()));
+
+        let parameters = (Scalar::F64, header.parameters);
+        sink.rows(&[(Scalar::I32, 1), (Scalar::F64, 3), (Scalar::I32, 2), parameters], &rows)?;
+    }
+    Ok(())
+}
+
+fn elements(sink: &mut Sink<'_>, mesh: &Mesh, wholes: &Wholes) -> Result<()> {
+    // A split file's ghosts would become ordinary elements. Those of version 2 keep their labels.
+    let keeps_ghosts = !has_geometry(mesh);
+    let blocks = || mesh.elements.iter().filter(|block| keeps_ghosts || !block.header.is_ghost());
+
+    // A repeat that has no tag yet gets one after all others.
+    let mut last_tag = 0;
+    if blocks().any(|block| block.header.physicals.len() > 1) {
+        last_tag = mesh.elements.iter().flat_map(ElementBlock::all_tags).max().unwrap_or(0);
+    }
+
+    let rows = blocks().map(|block| block.tags.len() * block.header.physicals.len().max(1));
+    sink.count(rows.sum())?.payload()?;
+
+    for block in blocks() {
+        let form = RowForm::new(&block.header, wholes.of(block.header.entity).tag);
+        match block.header.physicals[..] {
+            // The group 0 stands for none.
+            [] => in_one_group(sink, block, &form, 0)?,
+            [group] if group >= 0 => in_one_group(sink, block, &form, group)?,
+            _ => for_each_group(sink, block, &form, &mut last_tag)?,
+        }
+    }
+    Ok(())
+}
+
+/// What all rows of a block have in common. A row's labels are its group, its entity, and so on.
+struct RowForm {
+    code: i32,
+    label_count: i32,
+    /// What stands between the group and the nodes.
+    after_group: Vec<i32>,
+    nodes: usize,
+}
+
+impl RowForm {
+    fn new(header: &ElementHeader, entity: i32) -> Self {
+        let mut after_group = vec![entity];
+        if !header.partitions.is_empty() {
+            after_group.push(header.partitions.len() as i32);
+            after_group.extend(&header.partitions);
+        }
+        after_group.extend(&header.other_tags);
+        let label_count = 1 + after_group.len() as i32;
+
+        // A polygon or a polyhedron counts its nodes. That count is no label.
+        if header.kind.nodes().is_none() {
+            after_group.push(header.nodes as i32);
+        }
+        Self { code: header.kind.code(), label_count, after_group, nodes: header.nodes }
+    }
+
+    fn write(
+        &self,
+        sink: &mut Sink<'_>,
+        tags: &[i64],
+        groups: Columns<'_>,
+        nodes: &[i64],
+    ) -> Result<()> {
+        // Text has these two in every row, and binary in a header before all rows.
+        let type_and_label_count = [self.code, self.label_count];
+        let mut rows = Columns::new().with(tags, 1);
+        if !sink.is_binary_file {
+            rows = rows.repeating(&type_and_label_count);
+        } else if !tags.is_empty() {
+            sink.ints(&[self.code])?.count(tags.len())?.ints(&[self.label_count])?;
+        }
+
+        let rows = rows.beside(groups).repeating(&self.after_group).with(nodes, self.nodes);
+        sink.rows(&[(Scalar::I32, 2 + self.after_group.len() + self.nodes)], &rows)
+    }
+}
+
+/// Writes a block straight from its arrays.
+fn in_one_group(
+    sink: &mut Sink<'_>,
+    block: &ElementBlock,
+    form: &RowForm,
+    group: i32,
+) -> Result<()> {
+    form.write(sink, &block.tags, Columns::new().repeating(&[group]), &block.nodes)
+}
+
+/// Writes each element once for each group. This version has no negative groups, so an element
+/// is turned over for a group that holds it reversed.
+fn for_each_group(
+    sink: &mut Sink<'_>,
+    block: &ElementBlock,
+    form: &RowForm,
+    last_tag: &mut i64,
+) -> Result<()> {
+    let header = &block.header;
+    let forward: Vec<usize> = (0..header.nodes).collect();
+    let reversed = reversal(header.kind.shape(), header.kind.order(), header.nodes);
+    let mut repeated_tags = block.repeated_tags.iter();
+
+    let tag_chunks = block.tags.chunks(CHUNK_ELEMENTS);
+    let node_chunks = block.nodes.chunks(CHUNK_ELEMENTS * header.nodes);
+    for (tags, nodes) in tag_chunks.zip(node_chunks) {
+        let rows = tags.len() * header.physicals.len();
+        let mut row_tags = memory::with_capacity(rows)?;
+        let mut row_groups = memory::with_capacity(rows)?;
+        let mut row_nodes = memory::with_capacity(rows * header.nodes)?;
+
         for (&tag, nodes) in tags.iter().zip(nodes.chunks(header.nodes)) {
-            for (repeat, &physical) in physicals.iter().enumerate() {
-                let known = if repeat == 0 { Some(tag) } else { repeated.next().copied() };
-                *last_tag = last_tag.saturating_add(known.is_none().into());
-                all_tags.push(known.unwrap_or(*last_tag));
-                groups.push(physical.saturating_abs());
-                all_nodes.extend(orders[usize::from(physical < 0)].iter().map(|&node| nodes[node]));
+            for (repeat, &physical) in header.physicals.iter().enumerate() {
+                if repeat == 0 {
+                    row_tags.push(tag);
+                } else if let Some(&known) = repeated_tags.next() {
+                    row_tags.push(known);
+                } else {
+                    *last_tag = last_tag.saturating_add(1);
+                    row_tags.push(*last_tag);
+                }
+
+                let order = if physical < 0 { &reversed } else { &forward };
+                row_groups.push(physical.saturating_abs());
+                row_nodes.extend(order.iter().map(|&node| nodes[node]));
             }
         }
-        write(&all_tags, Columns::new().with(&groups, 1), &all_nodes)?;
+
+        form.write(sink, &row_tags, Columns::new().with(&row_groups, 1), &row_nodes)?;
     }
     Ok(())
 }
