@@ -1,8 +1,12 @@
-//! The file as it is: its blocks of nodes and elements, and its data sections.
+//! The calls on a file as it is: its blocks of nodes and elements, and its data sections.
+//!
+//! Unlike those of `solver` and `build`, they deal in the file's own tags and order, so that a
+//! program can copy a file without loss.
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::{Msh, data_kind, id, kind};
+use super::arguments::{NO_DIMENSION, data_kind, element_kind, first_row, optional_id, place};
+use super::file::Msh;
 use crate::capi::buffer::{Buffer, range};
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give, natural};
@@ -10,9 +14,8 @@ use crate::error::Result;
 use crate::memory;
 use crate::msh::{Data, DataHeader, ElementBlock, ElementHeader, NodeBlock, NodeHeader, Reader};
 
-fn index(index: i64) -> Result<usize> {
-    natural(index, "the index")
-}
+/// The values of a data section that are read at a time.
+const CHUNK_VALUES: usize = 1 << 17;
 
 /// Describes a block of nodes. Before version 4 it may name no entity; the dimension is then -1.
 #[unsafe(no_mangle)]
@@ -25,10 +28,11 @@ pub unsafe extern "C" fn MshStatNodeBlock(
     count: *mut i64,
 ) -> c_int {
     Msh::read(handle, |reader| {
-        let (header, rows) = reader.node_block(index(block)?)?;
+        let (header, rows) = reader.node_block(place(block)?)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
-            give(dimension, header.entity.map_or(-1, |id| id.dimension as c_int));
+            give(dimension, header.entity.map_or(NO_DIMENSION, |id| id.dimension as c_int));
             give(entity, header.entity.map_or(0, |id| id.tag));
             give(parameter_count, header.parameters as c_int);
             give(count, rows as i64);
@@ -48,14 +52,14 @@ pub unsafe extern "C" fn MshGetNodeBlockTags(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        reader.read_node_tags(
-            index(block)?,
-            natural(first, "the first row")?,
-            buffer.target(count, 1)?,
-        )
+        let block = place(block)?;
+        let first = first_row(first)?;
+        let target = buffer.target(count, 1)?;
+        reader.read_node_tags(block, first, target)
     })
 }
 
@@ -70,11 +74,15 @@ pub unsafe extern "C" fn MshGetNodeBlockValues(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        let target = buffer.target(count, 3 + reader.node_block(index(block)?)?.0.parameters)?;
-        reader.read_node_values(index(block)?, natural(first, "the first row")?, target)
+        let block = place(block)?;
+        let (header, _) = reader.node_block(block)?;
+
+        let target = buffer.target(count, 3 + header.parameters)?;
+        reader.read_node_values(block, first_row(first)?, target)
     })
 }
 
@@ -91,19 +99,21 @@ pub unsafe extern "C" fn MshAddNodeBlock(
     values: *const c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null or `capacity` values, which are only read.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::write(handle, |writer| {
-        let entity = (dimension != -1).then(|| id(dimension, entity)).transpose()?;
-        let header = NodeHeader {
-            entity,
-            parameters: natural(parameter_count, "the number of parameters")?,
-        };
-        let values = buffer.to_vec(count, 3 + header.parameters)?;
+        let entity = optional_id(dimension, entity)?;
+        let parameters = natural(parameter_count, "the number of parameters")?;
+        let header = NodeHeader { entity, parameters };
+
+        let values = buffer.to_vec(count, 3 + parameters)?;
         // SAFETY: the caller passes one tag for each node.
-        let tags = memory::copied(unsafe { pointers::list(tags, count) }?)?;
+        let tags = unsafe { pointers::list(tags, count) }?;
+        let tags = memory::copied(tags)?;
+
         writer.has_own_tags = true;
-        memory::push(&mut writer.mesh()?.nodes, NodeBlock { header, tags, values })
+        memory::push(&mut writer.new_mesh()?.nodes, NodeBlock { header, tags, values })
     })
 }
 
@@ -119,7 +129,8 @@ pub unsafe extern "C" fn MshStatElementBlock(
     count: *mut i64,
 ) -> c_int {
     Msh::read(handle, |reader| {
-        let (header, rows) = reader.element_block(index(block)?)?;
+        let (header, rows) = reader.element_block(place(block)?)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(dimension, header.entity.dimension as c_int);
@@ -143,14 +154,14 @@ pub unsafe extern "C" fn MshGetElementBlockTags(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        reader.read_element_tags(
-            index(block)?,
-            natural(first, "the first row")?,
-            buffer.target(count, 1)?,
-        )
+        let block = place(block)?;
+        let first = first_row(first)?;
+        let target = buffer.target(count, 1)?;
+        reader.read_element_tags(block, first, target)
     })
 }
 
@@ -165,11 +176,15 @@ pub unsafe extern "C" fn MshGetElementBlockNodes(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        let target = buffer.target(count, reader.element_block(index(block)?)?.0.nodes)?;
-        reader.read_element_nodes(index(block)?, natural(first, "the first row")?, target)
+        let block = place(block)?;
+        let (header, _) = reader.element_block(block)?;
+
+        let target = buffer.target(count, header.nodes)?;
+        reader.read_element_nodes(block, first_row(first)?, target)
     })
 }
 
@@ -186,16 +201,19 @@ pub unsafe extern "C" fn MshAddElementBlock(
     values: *const c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null or `capacity` values, which are only read.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::write(handle, |writer| {
-        let kind = kind(element_type)?;
+        let kind = element_kind(element_type)?;
         let nodes = buffer.to_vec(count, kind.fixed_nodes()?)?;
         // SAFETY: the caller passes one tag for each element.
-        let tags = memory::copied(unsafe { pointers::list(tags, count) }?)?;
+        let tags = unsafe { pointers::list(tags, count) }?;
+        let tags = memory::copied(tags)?;
+
         writer.has_own_tags = true;
         let block = ElementBlock::new(ElementHeader::new(kind, entity), tags, nodes);
-        memory::push(&mut writer.mesh()?.elements, block)
+        memory::push(&mut writer.new_mesh()?.elements, block)
     })
 }
 
@@ -211,7 +229,8 @@ pub unsafe extern "C" fn MshStatData(
     count: *mut i64,
 ) -> *const c_char {
     Msh::text(handle, |reader| {
-        let (header, rows) = reader.data_section(index(section)?)?;
+        let (header, rows) = reader.data_section(place(section)?)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(field_kind, header.kind as c_int);
@@ -224,20 +243,25 @@ pub unsafe extern "C" fn MshStatData(
     })
 }
 
-/// Visits a range of a data section in parts of bounded size.
-fn each_part(
+/// Visits a range of a data section in chunks of bounded size.
+fn each_chunk(
     reader: &Reader,
     section: i64,
     first: i64,
     count: i64,
     mut visit: impl FnMut(Data) -> Result<()>,
 ) -> Result<()> {
-    let (header, rows) = reader.data_section(index(section)?)?;
-    let (rows, step) =
-        (range(first, count, rows as usize)?, ((1 << 17) / header.components.max(1)).max(1));
-    rows.clone().step_by(step).try_for_each(|start| {
-        visit(reader.read_data(index(section)?, start as u64, step.min(rows.end - start) as u64)?)
-    })
+    let section = place(section)?;
+    let (header, rows) = reader.data_section(section)?;
+    let wanted = range(first, count, rows as usize)?;
+    let chunk_rows = (CHUNK_VALUES / header.components.max(1)).max(1);
+
+    for start in wanted.clone().step_by(chunk_rows) {
+        let length = chunk_rows.min(wanted.end - start);
+        let chunk = reader.read_data(section, start as u64, length as u64)?;
+        visit(chunk)?;
+    }
+    Ok(())
 }
 
 /// Reads the node or element tags of `count` of its rows.
@@ -251,11 +275,12 @@ pub unsafe extern "C" fn MshGetDataTags(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
         let mut target = buffer.target(count, 1)?;
-        each_part(reader, section, first, count, |data| {
+        each_chunk(reader, section, first, count, |data| {
             target.split_front(data.tags.len()).fill(&data.tags)
         })
     })
@@ -272,11 +297,13 @@ pub unsafe extern "C" fn MshGetDataNodeCounts(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
         let mut target = buffer.target(count, 1)?;
-        each_part(reader, section, first, count, |mut data| {
+        each_chunk(reader, section, first, count, |mut data| {
+            // The other kinds store no counts.
             memory::resize(&mut data.node_counts, data.tags.len(), 1)?;
             target.split_front(data.tags.len()).fill(&data.node_counts)
         })
@@ -294,14 +321,18 @@ pub unsafe extern "C" fn MshGetDataValues(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
+        // Rows may differ in length, so the room is checked only as their values come.
         let mut done = 0;
-        each_part(reader, section, first, count, |data| {
-            let mut target = buffer.target((done + data.values.len()) as i64, 1)?;
+        each_chunk(reader, section, first, count, |data| {
+            let end = done + data.values.len();
+            let mut target = buffer.target(end as i64, 1)?;
             target.split_front(done);
-            done += data.values.len();
+
+            done = end;
             target.fill(&data.values)
         })
     })
@@ -326,14 +357,18 @@ pub unsafe extern "C" fn MshAddData(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null or `capacity` values, which are only read.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::write(handle, |writer| {
         let components: usize = natural(component_count, "the number of components")?;
-        let values = buffer
-            .to_vec(count, components * natural::<usize>(node_count, "the number of nodes")?)?;
+        let nodes: usize = natural(node_count, "the number of nodes")?;
+
+        let values = buffer.to_vec(count, components * nodes)?;
         // SAFETY: the caller passes one tag for each row.
-        let tags = memory::copied(unsafe { pointers::list(tags, count) }?)?;
+        let tags = unsafe { pointers::list(tags, count) }?;
+        let tags = memory::copied(tags)?;
+
         let header = DataHeader::new(data_kind(field_kind)?, &name?, components, step, time);
         memory::push(&mut writer.mesh.data, Data::new(header, tags, values)?)
     })

@@ -1,13 +1,30 @@
-//! Writing what a solver has.
+//! The calls that write what a solver has: nodes, elements with references, names and fields.
+//!
+//! Each copies the caller's array into the `Writer`'s mesh, which chooses the tags.
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::{Msh, data_kind, id, kind};
+use super::arguments::{data_kind, element_kind, id};
+use super::file::{Msh, Writer};
 use crate::capi::buffer::Buffer;
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, natural};
+use crate::error::{Error, Result};
 use crate::memory;
-use crate::msh::{Data, DataHeader, DataKind};
+use crate::msh::{Data, DataHeader, DataKind, ElementType};
+
+/// The tags that a field has a row for: all nodes, or the elements of a type.
+fn field_tags(writer: &Writer, elements: Option<ElementType>) -> Result<Vec<i64>> {
+    let tags = match &writer.base {
+        Some(base) => base.tags_of(elements)?,
+        None => writer.mesh.try_tags_of(elements)?,
+    };
+
+    if tags.is_empty() {
+        return Err(Error::usage("the field's nodes or elements must come before it"));
+    }
+    Ok(tags)
+}
 
 /// Adds `count` nodes of `dimension` coordinates, 2 or 3. Nodes are tagged from 1 in order.
 #[unsafe(no_mangle)]
@@ -19,11 +36,14 @@ pub unsafe extern "C" fn MshAddNodes(
     values: *const c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null or `capacity` values, which are only read.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::write(handle, |writer| {
-        writer.mesh()?;
-        let coordinates = buffer.source(count, natural(dimension, "the dimension")?)?;
+        writer.require_new_file()?;
+
+        let dimension = natural(dimension, "the dimension")?;
+        let coordinates = buffer.source(count, dimension)?;
         writer.mesh.add_nodes_after(&mut writer.tally, coordinates)
     })
 }
@@ -41,14 +61,17 @@ pub unsafe extern "C" fn MshAddElements(
     capacity: i64,
     references: *const c_int,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null or `capacity` values, which are only read.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::write(handle, |writer| {
-        let kind = kind(element_type)?;
+        let kind = element_kind(element_type)?;
         let nodes = buffer.source(count, kind.fixed_nodes()?)?;
         // SAFETY: the caller passes null or one reference for each element.
-        let references = unsafe { pointers::optional(references, count) }?.unwrap_or_default();
-        writer.mesh()?;
+        let references = unsafe { pointers::optional(references, count) }?;
+        let references = references.unwrap_or_default();
+
+        writer.require_new_file()?;
         writer.mesh.add_elements_after(&mut writer.tally, kind, base.into(), nodes, references)
     })
 }
@@ -63,8 +86,11 @@ pub unsafe extern "C" fn MshAddGroupName(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Msh::write(handle, |writer| {
-        memory::tree_insert(&mut writer.mesh()?.model.names, id(dimension, tag)?, name?)
+        let model = &mut writer.new_mesh()?.model;
+        let group = id(dimension, tag)?;
+        memory::tree_insert(&mut model.names, group, name?)
     })
 }
 
@@ -85,26 +111,25 @@ pub unsafe extern "C" fn MshAddField(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null or `capacity` values, which are only read.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
-    Msh::write(handle, |writer| {
-        let (field_kind, components) = (
-            data_kind(field_kind)?,
-            natural::<usize>(component_count, "the number of components")?,
-        );
-        let elements = (field_kind != DataKind::Node).then(|| kind(element_type)).transpose()?;
-        let nodes = elements
-            .filter(|_| field_kind == DataKind::ElementNode)
-            .map_or(Ok(1), |kind| kind.fixed_nodes())?;
 
-        let tags = match &writer.base {
-            Some(base) => base.tags_of(elements)?,
-            None => writer.mesh.try_tags_of(elements)?,
+    Msh::write(handle, |writer| {
+        let field_kind = data_kind(field_kind)?;
+        let components: usize = natural(component_count, "the number of components")?;
+
+        let elements = match field_kind {
+            DataKind::Node => None,
+            DataKind::Element | DataKind::ElementNode => Some(element_kind(element_type)?),
         };
-        if tags.is_empty() {
-            return Err(crate::Error::usage("the field's nodes or elements must come before it"));
-        }
-        let values = buffer.to_vec(tags.len() as i64, nodes * components)?;
+        let nodes_in_row = match elements {
+            Some(kind) if field_kind == DataKind::ElementNode => kind.fixed_nodes()?,
+            _ => 1,
+        };
+
+        let tags = field_tags(writer, elements)?;
+        let values = buffer.to_vec(tags.len() as i64, nodes_in_row * components)?;
+
         let header = DataHeader::new(field_kind, &name?, components, step, time);
         memory::push(&mut writer.mesh.data, Data::new(header, tags, values)?)
     })

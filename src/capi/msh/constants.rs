@@ -1,4 +1,4 @@
-//! The codes that the calls take.
+//! The codes of element types and of kinds of field. They become the header's first constants.
 #![allow(dead_code, reason = "some are only for the header")]
 
 use std::ffi::c_int;

@@ -1,14 +1,21 @@
-//! The lists of open length that entities, blocks and sections have.
+//! The two calls for the lists of open length that entities, blocks and sections have.
+//!
+//! A code says which list. `MshGetList` takes it from the reader's item of an index, and
+//! `MshSetList` gives it to the writer's item that was added last.
 
 use std::ffi::{c_int, c_void};
 
-use super::Msh;
+use super::arguments::{last, place};
+use super::file::Msh;
+use super::schemes::{flattened, topologies};
 use crate::capi::buffer::{Buffer, pick};
 use crate::capi::family::Format;
-use crate::capi::pointers::{give, natural};
+use crate::capi::pointers::give;
 use crate::error::{Error, Result};
 use crate::memory;
-use crate::msh::{Matrix, Mesh, Reader, Scheme};
+use crate::msh::{
+    Data, ElementBlock, Entity, GhostElement, Mesh, Parametrization, PeriodicLink, Reader, Scheme,
+};
 
 /// A list: an entity's groups. A negative tag means reversed.
 pub const MshEntityGroups: c_int = 1;
@@ -43,110 +50,106 @@ fn unknown(list: c_int) -> Error {
     Error::usage(format_args!("{list} is not the code of a list that this call takes"))
 }
 
+/// Offers a list to the caller's array, and returns its length.
 fn get(reader: &Reader, list: c_int, index: i64, buffer: &mut Buffer) -> Result<i64> {
     let model = reader.model();
     let entity = || pick(&model.entities, index, "entities");
-    let block = || reader.element_block(natural(index, "the index")?).map(|(header, _)| header);
+    let ghost = || pick(&model.ghost_elements, index, "ghost elements");
     let link = || pick(&model.periodic, index, "periodic links");
     let parametrization = || pick(&model.parametrizations, index, "parametrizations");
-    let data = || reader.data_section(natural(index, "the index")?).map(|(header, _)| header);
+    let scheme = || pick(&model.schemes, index, "schemes");
+    let block = || reader.element_block(place(index)?).map(|(header, _)| header);
+    let data = || reader.data_section(place(index)?).map(|(header, _)| header);
+
     match list {
         MshEntityGroups => buffer.offer(&entity()?.physicals),
         MshEntityBoundary => buffer.offer(&entity()?.boundary),
-        MshEntityPartitions => {
-            buffer.offer(entity()?.parent.as_ref().map_or(&[], |parent| &parent.partitions[..]))
-        }
+        MshEntityPartitions => buffer.offer(partitions(entity()?)),
         MshBlockGroups => buffer.offer(&block()?.physicals),
         MshBlockPartitions => buffer.offer(&block()?.partitions),
-        MshGhostPartitions => {
-            buffer.offer(&pick(&model.ghost_elements, index, "ghost elements")?.partitions)
-        }
+        MshGhostPartitions => buffer.offer(&ghost()?.partitions),
         MshLinkAffine => buffer.offer(&link()?.affine),
         MshLinkNodes => buffer.offer(link()?.nodes.as_flattened()),
         MshParametrizationNodes => buffer.offer(&parametrization()?.values),
         MshParametrizationTriangles => buffer.offer(&parametrization()?.triangles),
-        MshSchemeMatrices => buffer.offer(&flattened(pick(&model.schemes, index, "schemes")?)?),
+        MshSchemeMatrices => buffer.offer(&flattened(scheme()?)?),
         MshDataReals => buffer.offer(&data()?.reals),
         MshDataIntegers => buffer.offer(&data()?.other_integers),
         MshElementTypes => {
-            buffer.offer(&Vec::from_iter(reader.element_types().iter().map(|kind| kind.code())))
+            let codes: Vec<i32> = reader.element_types().iter().map(|kind| kind.code()).collect();
+            buffer.offer(&codes)
         }
         _ => Err(unknown(list)),
     }
 }
 
-pub(super) fn last<'a, T>(all: &'a mut [T], what: &str) -> Result<&'a mut T> {
-    all.last_mut().ok_or_else(|| Error::usage(format_args!("no {what} has been added")))
+fn partitions(entity: &Entity) -> &[i32] {
+    match &entity.parent {
+        Some(parent) => &parent.partitions,
+        None => &[],
+    }
 }
 
 fn set(mesh: &mut Mesh, list: c_int, count: i64, buffer: &Buffer) -> Result<()> {
-    let (model, integers, reals) =
-        (&mut mesh.model, || buffer.to_vec::<i32>(count, 1), || buffer.to_vec::<f64>(count, 1));
+    let integers = || buffer.to_vec::<i32>(count, 1);
+    let reals = || buffer.to_vec::<f64>(count, 1);
+
     match list {
-        MshEntityGroups => last(&mut model.entities, "entity")?.physicals = integers()?,
-        MshEntityBoundary => last(&mut model.entities, "entity")?.boundary = integers()?,
-        MshEntityPartitions => match &mut last(&mut model.entities, "entity")?.parent {
+        MshEntityGroups => last_entity(mesh)?.physicals = integers()?,
+        MshEntityBoundary => last_entity(mesh)?.boundary = integers()?,
+        MshEntityPartitions => match &mut last_entity(mesh)?.parent {
             Some(parent) => parent.partitions = integers()?,
+            // A program that copies a file sets every list, the empty ones too.
             None if count == 0 => {}
             None => return Err(Error::usage("only an entity with a parent has partitions")),
         },
-        MshBlockGroups => last(&mut mesh.elements, "element block")?.header.physicals = integers()?,
-        MshBlockPartitions => {
-            last(&mut mesh.elements, "element block")?.header.partitions = integers()?
-        }
-        MshGhostPartitions => {
-            last(&mut model.ghost_elements, "ghost element")?.partitions = integers()?
-        }
-        MshLinkAffine => last(&mut model.periodic, "periodic link")?.affine = reals()?,
+        MshBlockGroups => last_block(mesh)?.header.physicals = integers()?,
+        MshBlockPartitions => last_block(mesh)?.header.partitions = integers()?,
+        MshGhostPartitions => last_ghost(mesh)?.partitions = integers()?,
+        MshLinkAffine => last_link(mesh)?.affine = reals()?,
         MshLinkNodes if count % 2 != 0 => return Err(Error::usage("a link's nodes come in pairs")),
         MshLinkNodes => {
-            let link = last(&mut model.periodic, "periodic link")?;
-            link.nodes = memory::copied(buffer.to_vec::<i64>(count, 1)?.as_chunks().0)?;
+            let link = last_link(mesh)?;
+            let tags = buffer.to_vec::<i64>(count, 1)?;
+            let (pairs, _) = tags.as_chunks();
+            link.nodes = memory::copied(pairs)?;
         }
-        MshParametrizationNodes => {
-            last(&mut model.parametrizations, "parametrization")?.values = reals()?
-        }
-        MshParametrizationTriangles => {
-            last(&mut model.parametrizations, "parametrization")?.triangles = integers()?
-        }
-        MshSchemeMatrices => {
-            last(&mut model.schemes, "scheme")?.topologies = topologies(&reals()?)?
-        }
-        MshDataReals => last(&mut mesh.data, "data section")?.header.reals = reals()?,
-        MshDataIntegers => {
-            last(&mut mesh.data, "data section")?.header.other_integers = integers()?
-        }
+        MshParametrizationNodes => last_parametrization(mesh)?.values = reals()?,
+        MshParametrizationTriangles => last_parametrization(mesh)?.triangles = integers()?,
+        MshSchemeMatrices => last_scheme(mesh)?.topologies = topologies(&reals()?)?,
+        MshDataReals => last_section(mesh)?.header.reals = reals()?,
+        MshDataIntegers => last_section(mesh)?.header.other_integers = integers()?,
         _ => return Err(unknown(list)),
     }
     Ok(())
 }
 
-fn flattened(scheme: &Scheme) -> Result<Vec<f64>> {
-    let mut all = Vec::new();
-    for (topology, matrices) in &scheme.topologies {
-        for Matrix { rows, columns, values } in matrices {
-            memory::extend(&mut all, [f64::from(*topology), *rows as f64, *columns as f64])?;
-            memory::extend_from_slice(&mut all, values)?;
-        }
-    }
-    Ok(all)
+fn last_entity(mesh: &mut Mesh) -> Result<&mut Entity> {
+    last(&mut mesh.model.entities, "entity")
 }
 
-fn topologies(mut all: &[f64]) -> Result<Vec<(i32, Vec<Matrix>)>> {
-    let (mut topologies, short) =
-        (Vec::<(i32, Vec<Matrix>)>::new(), || Error::usage("the last matrix is cut short"));
-    while !all.is_empty() {
-        let head = all.split_off(..3).ok_or_else(short)?;
-        let (topology, rows, columns) = (head[0] as i32, head[1] as usize, head[2] as usize);
-        let values = all.split_off(..rows.saturating_mul(columns)).ok_or_else(short)?;
-        let matrix = Matrix { rows, columns, values: memory::copied(values)? };
+fn last_ghost(mesh: &mut Mesh) -> Result<&mut GhostElement> {
+    last(&mut mesh.model.ghost_elements, "ghost element")
+}
 
-        match topologies.last_mut() {
-            Some((last, matrices)) if *last == topology => memory::push(matrices, matrix)?,
-            _ => memory::push(&mut topologies, (topology, vec![matrix]))?,
-        }
-    }
-    Ok(topologies)
+fn last_link(mesh: &mut Mesh) -> Result<&mut PeriodicLink> {
+    last(&mut mesh.model.periodic, "periodic link")
+}
+
+fn last_parametrization(mesh: &mut Mesh) -> Result<&mut Parametrization> {
+    last(&mut mesh.model.parametrizations, "parametrization")
+}
+
+fn last_scheme(mesh: &mut Mesh) -> Result<&mut Scheme> {
+    last(&mut mesh.model.schemes, "scheme")
+}
+
+fn last_block(mesh: &mut Mesh) -> Result<&mut ElementBlock> {
+    last(&mut mesh.elements, "element block")
+}
+
+fn last_section(mesh: &mut Mesh) -> Result<&mut Data> {
+    last(&mut mesh.data, "data section")
 }
 
 /// Gives the length of a list of the entity, block or section with this index, and its values
@@ -161,10 +164,12 @@ pub unsafe extern "C" fn MshGetList(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
         let length = get(reader, list, index, &mut buffer)?;
+
         // SAFETY: the place is null or writable.
         unsafe { give(count, length) };
         Ok(())
@@ -181,7 +186,8 @@ pub unsafe extern "C" fn MshSetList(
     values: *const c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null or `capacity` values, which are only read.
     let buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::write(handle, |writer| set(&mut writer.mesh, list, count, &buffer))
 }

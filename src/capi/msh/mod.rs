@@ -1,108 +1,36 @@
-//! `meshport_msh.h`: opening and closing, and what all its calls share.
+//! `meshport_msh.h`: the calls that open, close and describe a file.
+//!
+//! `file` has what stands behind a handle, and `arguments` the checks that all calls share.
+//! `solver` and `build` read and write a solver's arrays. `blocks`, `model` and `lists` show the
+//! file as it is. The header is generated from the exports and their doc comments.
 
+mod arguments;
 mod blocks;
 mod build;
 mod constants;
+mod file;
 mod lists;
 mod model;
+mod schemes;
 mod solver;
 
 use std::ffi::{c_char, c_int};
 
-use constants::{MshElementData, MshElementNodeData, MshNodeData};
+use arguments::element_kind;
+use file::{Msh, Writer};
 
 use super::family::{Format, first_fault};
-use super::pointers::{self, give, natural};
+use super::pointers::{self, give};
+use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Output;
-use crate::memory;
-use crate::msh::{self, DataKind, ElementType, Id, Mesh, Reader, Tally, Version};
-use crate::{Encoding, Loss};
+use crate::msh::{self, Reader, Version};
 
-struct Msh;
-
-struct Writer {
-    output: Output,
-    format: msh::Format,
-    mesh: Mesh,
-    /// The file that fields are appended to.
-    base: Option<Reader>,
-    /// Whether the caller chose tags, which must then be checked.
-    has_own_tags: bool,
-    tally: Tally,
-}
-
-impl Writer {
-    fn new(output: Output, format: msh::Format, base: Option<Reader>) -> Self {
-        let (mesh, tally) = Default::default();
-        Self { output, format, mesh, base, has_own_tags: false, tally }
+fn writable_version(tenths: c_int) -> Result<Version> {
+    match Version::from_tenths(tenths) {
+        Some(version) if version == version.writable() => Ok(version),
+        _ => Err(Error::usage(format_args!("the version must be 22 or 41, not {tenths}"))),
     }
-
-    /// The mesh, for a call that does more than add a field.
-    fn mesh(&mut self) -> Result<&mut Mesh> {
-        match self.base {
-            None => Ok(&mut self.mesh),
-            Some(_) => Err(Error::usage("only fields can be appended to a file")),
-        }
-    }
-}
-
-impl Format for Msh {
-    const NAME: &str = "MSH";
-    const DESCRIPTION: &str = "an MSH file";
-    type Reader = Reader;
-    type Writer = Writer;
-
-    fn finish(
-        Writer { mut output, format, mut mesh, base, has_own_tags, .. }: Writer,
-    ) -> Result<Vec<Loss>> {
-        if let Some(base) = base {
-            return base.append_to(output, &mesh.data).map(|()| Vec::new());
-        }
-        if has_own_tags {
-            mesh.check_tags()?;
-            inherit_from_entities(&mut mesh)?;
-        }
-        let losses = mesh.write_to(&mut output, format)?;
-        Loss::refuse(&losses, output.path(), |loss| loss.is_cells)?;
-        output.commit().map(|()| losses)
-    }
-}
-
-/// A block that was given no groups or partitions has its entity's.
-fn inherit_from_entities(mesh: &mut Mesh) -> Result<()> {
-    let entities =
-        memory::collect_map(mesh.model.entities.iter().map(|entity| (entity.id, entity)))?;
-    for header in mesh.elements.iter_mut().map(|block| &mut block.header) {
-        let Some(entity) = entities.get(&header.entity) else { continue };
-        if header.physicals.is_empty() {
-            header.physicals = memory::copied(&entity.physicals)?;
-        }
-        if let Some(parent) = entity.parent.as_ref().filter(|_| header.partitions.is_empty()) {
-            header.partitions = memory::copied(&parent.partitions)?;
-        }
-    }
-    Ok(())
-}
-
-fn id(dimension: c_int, tag: c_int) -> Result<Id> {
-    match natural(dimension, "the dimension")? {
-        dimension @ 0..=3 => Ok(Id { dimension, tag }),
-        _ => Err(Error::usage(format_args!("the dimension is out of range: {dimension}"))),
-    }
-}
-
-fn data_kind(code: c_int) -> Result<DataKind> {
-    match code {
-        MshNodeData => Ok(DataKind::Node),
-        MshElementData => Ok(DataKind::Element),
-        MshElementNodeData => Ok(DataKind::ElementNode),
-        _ => Err(Error::usage(format_args!("{code} is not the code of a kind of field"))),
-    }
-}
-
-fn kind(code: c_int) -> Result<ElementType> {
-    ElementType::require(code.into()).map_err(Error::usage)
 }
 
 /// Opens a file of any version and encoding. Its rows are read on demand.
@@ -110,6 +38,7 @@ fn kind(code: c_int) -> Result<ElementType> {
 pub unsafe extern "C" fn MshOpen(path: *const c_char) -> i64 {
     // SAFETY: the caller passes a terminated string.
     let path = unsafe { pointers::path(path) };
+
     Msh::open(path, |path| Reader::open(path))
 }
 
@@ -118,14 +47,13 @@ pub unsafe extern "C" fn MshOpen(path: *const c_char) -> i64 {
 pub unsafe extern "C" fn MshCreate(path: *const c_char, version: c_int, is_binary: c_int) -> i64 {
     // SAFETY: the caller passes a terminated string.
     let path = unsafe { pointers::path(path) };
+
     Msh::create(path, |path| {
-        let known = Version::from_tenths(version).filter(|version| *version == version.writable());
-        let version = known.ok_or_else(|| {
-            Error::usage(format_args!("the version must be 22 or 41, not {version}"))
-        })?;
+        let version = writable_version(version)?;
         let encoding = if is_binary == 0 { Encoding::Text } else { Encoding::Binary };
-        let (output, format) = (Output::create(path)?, msh::Format { version, encoding });
-        Ok(Writer::new(output, format, None))
+
+        let output = Output::create(path)?;
+        Ok(Writer::new(output, msh::Format { version, encoding }, None))
     })
 }
 
@@ -134,10 +62,11 @@ pub unsafe extern "C" fn MshCreate(path: *const c_char, version: c_int, is_binar
 pub unsafe extern "C" fn MshAppend(path: *const c_char) -> i64 {
     // SAFETY: the caller passes a terminated string.
     let path = unsafe { pointers::path(path) };
+
     Msh::create(path, |path| {
         let base = Reader::open(path)?;
-        let (output, format) = (Output::create(path)?, base.format());
-        Ok(Writer::new(output, format, Some(base)))
+        let output = Output::create(path)?;
+        Ok(Writer::new(output, base.format(), Some(base)))
     })
 }
 
@@ -157,6 +86,7 @@ pub unsafe extern "C" fn MshGetFormat(
 ) -> c_int {
     Msh::read(handle, |reader| {
         let format = reader.format();
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(version, format.version as c_int);
@@ -182,7 +112,8 @@ pub unsafe extern "C" fn MshStatElementType(
     node_count: *mut c_int,
 ) -> c_int {
     super::errors::guard(|| {
-        let kind = kind(element_type)?;
+        let kind = element_kind(element_type)?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(dimension, kind.shape().dimension() as c_int);

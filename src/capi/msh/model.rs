@@ -1,15 +1,20 @@
-//! The file as it is: its groups, entities and smaller sections.
+//! The calls on a file's `Model`: its groups, entities and smaller sections.
+//!
+//! A reader's items are picked by index, and a writer's are added at the end. These calls carry an
+//! item's fixed members; its lists of open length go through `lists`.
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::{Msh, id};
+use super::arguments::{NO_DIMENSION, id, last, optional_id, place};
+use super::file::Msh;
 use crate::capi::buffer::{Buffer, pick};
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
 use crate::error::{Error, Result};
 use crate::memory;
 use crate::msh::{
-    Entity, GhostElement, Model, OtherSection, Parametrization, Parent, PeriodicLink, Scheme,
+    Entity, GhostElement, Model, OtherSection, Parametrization, Parent, PeriodicLink, Reader,
+    Scheme,
 };
 
 /// What `MshCount` counts: blocks of nodes.
@@ -37,35 +42,35 @@ pub const MshSchemes: c_int = 11;
 /// Sections that meshport does not interpret.
 pub const MshOtherSections: c_int = 12;
 
-fn add(handle: i64, add: impl FnOnce(&mut Model) -> Result<()>) -> c_int {
-    Msh::write(handle, |writer| add(&mut writer.mesh()?.model))
+/// The body of a call that adds to the model of a new file.
+fn add(handle: i64, change: impl FnOnce(&mut Model) -> Result<()>) -> c_int {
+    Msh::write(handle, |writer| change(&mut writer.new_mesh()?.model))
+}
+
+fn count(reader: &Reader, what: c_int) -> Result<usize> {
+    let model = reader.model();
+
+    match what {
+        MshNodeBlocks => Ok(reader.node_blocks().len()),
+        MshElementBlocks => Ok(reader.element_blocks().len()),
+        MshDataSections => Ok(reader.data_sections().len()),
+        MshGroups => Ok(reader.group_list()?.len()),
+        MshEntities => Ok(model.entities.len()),
+        MshPartitions => Ok(reader.partition_count()),
+        MshGhostEntities => Ok(model.ghost_entities.len()),
+        MshGhostElements => Ok(model.ghost_elements.len()),
+        MshPeriodicLinks => Ok(model.periodic.len()),
+        MshParametrizations => Ok(model.parametrizations.len()),
+        MshSchemes => Ok(model.schemes.len()),
+        MshOtherSections => Ok(model.others.len()),
+        _ => Err(Error::usage(format_args!("{what} is not the code of something to count"))),
+    }
 }
 
 /// How many of something the file has. Nothing is loaded for this.
 #[unsafe(no_mangle)]
 pub extern "C" fn MshCount(handle: i64, what: c_int) -> i64 {
-    Msh::ask(handle, |reader| {
-        let model = reader.model();
-        Ok(match what {
-            MshNodeBlocks => reader.node_blocks().len(),
-            MshElementBlocks => reader.element_blocks().len(),
-            MshDataSections => reader.data_sections().len(),
-            MshGroups => reader.group_list()?.len(),
-            MshEntities => model.entities.len(),
-            MshPartitions => reader.partition_count(),
-            MshGhostEntities => model.ghost_entities.len(),
-            MshGhostElements => model.ghost_elements.len(),
-            MshPeriodicLinks => model.periodic.len(),
-            MshParametrizations => model.parametrizations.len(),
-            MshSchemes => model.schemes.len(),
-            MshOtherSections => model.others.len(),
-            _ => {
-                return Err(Error::usage(format_args!(
-                    "{what} is not the code of something to count"
-                )));
-            }
-        } as i64)
-    })
+    Msh::ask(handle, |reader| Ok(count(reader, what)? as i64))
 }
 
 /// Gives a group's dimension and tag, and returns its name, which may be empty.
@@ -78,6 +83,7 @@ pub unsafe extern "C" fn MshGetGroup(
 ) -> *const c_char {
     Msh::text(handle, |reader| {
         let group = pick(reader.group_list()?, index, "groups")?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(dimension, group.dimension as c_int);
@@ -102,12 +108,13 @@ pub unsafe extern "C" fn MshGetEntity(
     Msh::read(handle, |reader| {
         let entity = pick(&reader.model().entities, index, "entities")?;
         let parent = entity.parent.as_ref().map(|parent| parent.id);
-        // SAFETY: each place is null or writable.
+
+        // SAFETY: each place is null or writable, and `bounds` has room for six values.
         unsafe {
             give(dimension, entity.id.dimension as c_int);
             give(tag, entity.id.tag);
             give(bounds.cast(), entity.bounds);
-            give(parent_dimension, parent.map_or(-1, |id| id.dimension as c_int));
+            give(parent_dimension, parent.map_or(NO_DIMENSION, |id| id.dimension as c_int));
             give(parent_tag, parent.map_or(0, |id| id.tag));
         }
         Ok(())
@@ -126,11 +133,15 @@ pub unsafe extern "C" fn MshAddEntity(
 ) -> c_int {
     // SAFETY: the caller passes null or six values.
     let bounds = unsafe { pointers::optional(bounds, 6) };
+
     add(handle, |model| {
-        let bounds = bounds?.and_then(|bounds| bounds.try_into().ok()).unwrap_or_default();
-        let parent =
-            (parent_dimension != -1).then(|| id(parent_dimension, parent_tag)).transpose()?;
+        let bounds = match bounds? {
+            Some(given) => std::array::from_fn(|at| given[at]),
+            None => [0.0; 6],
+        };
+        let parent = optional_id(parent_dimension, parent_tag)?;
         let parent = parent.map(|id| Parent { id, partitions: Vec::new() });
+
         let entity = Entity { id: id(dimension, tag)?, bounds, parent, ..Entity::default() };
         memory::push(&mut model.entities, entity)
     })
@@ -145,11 +156,13 @@ pub unsafe extern "C" fn MshGetGhostEntity(
     partition: *mut c_int,
 ) -> c_int {
     Msh::read(handle, |reader| {
-        let ghost = pick(&reader.model().ghost_entities, index, "ghost entities")?;
+        let &[ghost_tag, ghost_partition] =
+            pick(&reader.model().ghost_entities, index, "ghost entities")?;
+
         // SAFETY: each place is null or writable.
         unsafe {
-            give(tag, ghost[0]);
-            give(partition, ghost[1]);
+            give(tag, ghost_tag);
+            give(partition, ghost_partition);
         }
         Ok(())
     })
@@ -171,6 +184,7 @@ pub unsafe extern "C" fn MshGetGhostElement(
 ) -> c_int {
     Msh::read(handle, |reader| {
         let ghost = pick(&reader.model().ghost_elements, index, "ghost elements")?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(tag, ghost.tag);
@@ -200,6 +214,7 @@ pub unsafe extern "C" fn MshGetPeriodicLink(
 ) -> c_int {
     Msh::read(handle, |reader| {
         let link = pick(&reader.model().periodic, index, "periodic links")?;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(dimension, link.entity.dimension as c_int);
@@ -234,6 +249,7 @@ pub unsafe extern "C" fn MshGetParametrization(
 ) -> c_int {
     Msh::read(handle, |reader| {
         let entity = pick(&reader.model().parametrizations, index, "parametrizations")?.entity;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(dimension, entity.dimension as c_int);
@@ -247,15 +263,19 @@ pub unsafe extern "C" fn MshGetParametrization(
 #[unsafe(no_mangle)]
 pub extern "C" fn MshAddParametrization(handle: i64, dimension: c_int, tag: c_int) -> c_int {
     add(handle, |model| {
-        let one = Parametrization { entity: id(dimension, tag)?, ..Parametrization::default() };
-        memory::push(&mut model.parametrizations, one)
+        let entity = id(dimension, tag)?;
+        let parametrization = Parametrization { entity, ..Parametrization::default() };
+        memory::push(&mut model.parametrizations, parametrization)
     })
 }
 
 /// Returns the name of an interpolation scheme.
 #[unsafe(no_mangle)]
 pub extern "C" fn MshGetScheme(handle: i64, index: i64) -> *const c_char {
-    Msh::text(handle, |reader| Ok(pick(&reader.model().schemes, index, "schemes")?.name.clone()))
+    Msh::text(handle, |reader| {
+        let scheme = pick(&reader.model().schemes, index, "schemes")?;
+        Ok(scheme.name.clone())
+    })
 }
 
 /// Adds an interpolation scheme.
@@ -263,6 +283,7 @@ pub extern "C" fn MshGetScheme(handle: i64, index: i64) -> *const c_char {
 pub unsafe extern "C" fn MshAddScheme(handle: i64, name: *const c_char) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     add(handle, |model| {
         memory::push(&mut model.schemes, Scheme { name: name?, topologies: Vec::new() })
     })
@@ -272,7 +293,7 @@ pub unsafe extern "C" fn MshAddScheme(handle: i64, name: *const c_char) -> c_int
 #[unsafe(no_mangle)]
 pub extern "C" fn MshGetDataScheme(handle: i64, section: i64) -> *const c_char {
     Msh::text(handle, |reader| {
-        let (header, _) = reader.data_section(pointers::natural(section, "the index")?)?;
+        let (header, _) = reader.data_section(place(section)?)?;
         Ok(header.strings.get(1).cloned().unwrap_or_default())
     })
 }
@@ -282,10 +303,15 @@ pub extern "C" fn MshGetDataScheme(handle: i64, section: i64) -> *const c_char {
 pub unsafe extern "C" fn MshSetDataScheme(handle: i64, name: *const c_char) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Msh::write(handle, |writer| {
-        let strings =
-            &mut super::lists::last(&mut writer.mesh.data, "data section")?.header.strings;
-        name.map(|name| drop(strings.splice(1.., [name])))
+        let data = last(&mut writer.mesh.data, "data section")?;
+        let name = name?;
+
+        // A section's first string is the field's name, and its second the scheme's.
+        data.header.strings.truncate(1);
+        data.header.strings.push(name);
+        Ok(())
     })
 }
 
@@ -299,11 +325,14 @@ pub unsafe extern "C" fn MshGetOtherSection(
     bytes: *mut c_void,
     capacity: i64,
 ) -> *const c_char {
-    // SAFETY: the caller vouches for the bytes.
+    // Bytes have no number type, so the code 0 is never looked at.
+    // SAFETY: the caller passes null, or room for `capacity` bytes.
     let mut buffer = unsafe { Buffer::new(0, bytes, capacity) };
+
     Msh::text(handle, |reader| {
         let section = pick(&reader.model().others, index, "other sections")?;
         let length = buffer.offer_bytes(&section.bytes)?;
+
         // SAFETY: the place is null or writable.
         unsafe { give(size, length) };
         Ok(section.name.clone())
@@ -320,8 +349,9 @@ pub unsafe extern "C" fn MshAddOtherSection(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
-    // SAFETY: the caller vouches for the bytes.
+    // SAFETY: the caller passes `size` bytes.
     let bytes = unsafe { pointers::list(bytes.cast::<u8>(), size) };
+
     add(handle, |model| {
         let section = OtherSection { name: name?, bytes: memory::copied(bytes?)? };
         memory::push(&mut model.others, section)

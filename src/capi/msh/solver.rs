@@ -1,25 +1,40 @@
-//! Reading what a solver wants.
+//! The calls that read what a solver wants: nodes, elements by type and group, fields, partitions.
+//!
+//! Each checks its arguments, and has the `Reader` fill the caller's array.
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::{Msh, id, kind};
+use super::arguments::{element_kind, first_row, id};
+use super::file::Msh;
 use crate::capi::buffer::Buffer;
 use crate::capi::family::Format;
-use crate::capi::pointers::{self, give, natural};
+use crate::capi::pointers::{self, give};
 use crate::error::{Error, Result};
-use crate::msh::{DataKind, Elements, Reader};
+use crate::msh::{DataKind, Elements, Field, Reader};
 
 /// In place of a group's tag: the elements of every group, and of none.
 pub const MshAllGroups: c_int = -1;
 /// In place of a time step: the field's last.
 pub const MshLastStep: c_int = -1;
 
+/// What precedes the nodes in a row of `MshGetPartition`: the tag, the reference and the owner.
+const PARTITION_ROW_HEAD: usize = 3;
+
 fn select(reader: &Reader, element_type: c_int, group: c_int) -> Result<Elements<'_>> {
-    match group {
-        MshAllGroups => reader.try_elements(kind(element_type)?, None),
-        1.. => reader.try_elements(kind(element_type)?, Some(group)),
-        _ => Err(Error::usage(format_args!("{group} is not a group's tag, nor MshAllGroups"))),
-    }
+    let group = match group {
+        MshAllGroups => None,
+        1.. => Some(group),
+        _ => {
+            let message = format!("{group} is not a group's tag, nor MshAllGroups");
+            return Err(Error::usage(message));
+        }
+    };
+    reader.try_elements(element_kind(element_type)?, group)
+}
+
+fn find_field(reader: &Reader, name: &str, step: c_int) -> Result<Field> {
+    let step = if step == MshLastStep { None } else { Some(step) };
+    reader.field(name, step)
 }
 
 /// How many nodes the file has. They are indexed in order of tag.
@@ -38,10 +53,13 @@ pub unsafe extern "C" fn MshGetNodes(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        reader.read_coordinates(natural(first, "the first row")?, buffer.target(count, 3)?)
+        let first = first_row(first)?;
+        let target = buffer.target(count, 3)?;
+        reader.read_coordinates(first, target)
     })
 }
 
@@ -55,10 +73,13 @@ pub unsafe extern "C" fn MshGetNodeTags(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        reader.read_sorted_node_tags(natural(first, "the first row")?, buffer.target(count, 1)?)
+        let first = first_row(first)?;
+        let target = buffer.target(count, 1)?;
+        reader.read_sorted_node_tags(first, target)
     })
 }
 
@@ -73,10 +94,16 @@ pub unsafe extern "C" fn MshGetListedNodes(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for both arrays.
-    let (tags, mut buffer) =
-        unsafe { (pointers::list(tags, count), Buffer::new(r#type, values, capacity)) };
-    Msh::read(handle, |reader| reader.read_listed_nodes(tags?, buffer.target(count, 3)?))
+    // SAFETY: the caller passes `count` tags.
+    let tags = unsafe { pointers::list(tags, count) };
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
+    Msh::read(handle, |reader| {
+        let tags = tags?;
+        let target = buffer.target(count, 3)?;
+        reader.read_listed_nodes(tags, target)
+    })
 }
 
 /// The tag of the physical group with this dimension and name; 0 if there is none.
@@ -84,12 +111,17 @@ pub unsafe extern "C" fn MshGetListedNodes(
 pub unsafe extern "C" fn MshFindGroup(handle: i64, dimension: c_int, name: *const c_char) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Msh::ask(handle, |reader| {
-        let (name, wanted) = (name?, id(dimension, 0)?.dimension);
-        let found = reader.groups_named(&name)?.iter().find(|group| group.dimension == wanted);
-        let missing =
-            || Error::absent(format_args!("no group of dimension {dimension} is named {name:?}"));
-        found.map(|group| group.tag).ok_or_else(missing)
+        let name = name?;
+        let dimension = id(dimension, 0)?.dimension;
+
+        let groups = reader.groups_named(&name)?;
+        let Some(group) = groups.iter().find(|group| group.dimension == dimension) else {
+            let message = format!("no group of dimension {dimension} is named {name:?}");
+            return Err(Error::absent(message));
+        };
+        Ok(group.tag)
     })
 }
 
@@ -113,15 +145,15 @@ pub unsafe extern "C" fn MshGetElements(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        let target = buffer.target(count, kind(element_type)?.fixed_nodes()?)?;
-        select(reader, element_type, group)?.read_nodes(
-            natural(first, "the first row")?,
-            base.into(),
-            target,
-        )
+        let width = element_kind(element_type)?.fixed_nodes()?;
+        let target = buffer.target(count, width)?;
+
+        let elements = select(reader, element_type, group)?;
+        elements.read_nodes(first_row(first)?, base.into(), target)
     })
 }
 
@@ -137,11 +169,14 @@ pub unsafe extern "C" fn MshGetElementTags(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        select(reader, element_type, group)?
-            .read_tags(natural(first, "the first row")?, buffer.target(count, 1)?)
+        let elements = select(reader, element_type, group)?;
+        let first = first_row(first)?;
+        let target = buffer.target(count, 1)?;
+        elements.read_tags(first, target)
     })
 }
 
@@ -158,11 +193,14 @@ pub unsafe extern "C" fn MshGetReferences(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        select(reader, element_type, group)?
-            .read_references(natural(first, "the first row")?, buffer.target(count, 1)?)
+        let elements = select(reader, element_type, group)?;
+        let first = first_row(first)?;
+        let target = buffer.target(count, 1)?;
+        elements.read_references(first, target)
     })
 }
 
@@ -179,8 +217,10 @@ pub unsafe extern "C" fn MshStatField(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
+
     Msh::read(handle, |reader| {
-        let header = reader.field(&name?, (step != MshLastStep).then_some(step))?.header;
+        let header = find_field(reader, &name?, step)?.header;
+
         // SAFETY: each place is null or writable.
         unsafe {
             give(field_kind, header.kind as c_int);
@@ -207,14 +247,17 @@ pub unsafe extern "C" fn MshGetField(
 ) -> c_int {
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        let field = reader.field(&name?, (step != MshLastStep).then_some(step))?;
-        buffer.fill(&match field.header.kind {
-            DataKind::Node => reader.node_values(&field)?,
-            _ => select(reader, element_type, group)?.values(&field)?,
-        })
+        let field = find_field(reader, &name?, step)?;
+        let field_values = if field.header.kind == DataKind::Node {
+            reader.node_values(&field)?
+        } else {
+            select(reader, element_type, group)?.values(&field)?
+        };
+        buffer.fill(&field_values)
     })
 }
 
@@ -231,14 +274,18 @@ pub unsafe extern "C" fn MshGetPartition(
     values: *mut c_void,
     capacity: i64,
 ) -> c_int {
-    // SAFETY: the caller vouches for the array.
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
     Msh::read(handle, |reader| {
-        let kind = kind(element_type)?;
-        let length = buffer.offer(&reader.partition(kind, partition)?)?;
-        let rows = length / (3 + kind.fixed_nodes()? as i64);
+        let kind = element_kind(element_type)?;
+        let width = PARTITION_ROW_HEAD + kind.fixed_nodes()?;
+
+        let rows = reader.partition(kind, partition)?;
+        let length = buffer.offer(&rows)?;
+
         // SAFETY: the place is null or writable.
-        unsafe { give(count, rows) };
+        unsafe { give(count, length / width as i64) };
         Ok(())
     })
 }
