@@ -46,8 +46,7 @@ impl Tally {
         self.node_blocks = mesh.nodes.len();
 
         for block in &mesh.elements[self.element_blocks..] {
-            let tags = block.tags.iter().copied();
-            self.greatest_element = tags.fold(self.greatest_element, i64::max);
+            self.greatest_element = block.all_tags().fold(self.greatest_element, i64::max);
         }
         self.element_blocks = mesh.elements.len();
 
@@ -293,4 +292,25 @@ fn split_by_reference(all: &ElementBlock, references: &[i32]) -> Result<Vec<Elem
         memory::extend_from_slice(&mut block.nodes, nodes)?;
     }
     memory::collect(blocks.into_values())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn new_elements_are_tagged_after_the_repeats_of_old_ones() {
+        let line = ElementType::from_code(1).unwrap();
+        let mut mesh = Mesh::default();
+        mesh.add_nodes(Columns::new().with(&[0.0, 0.0, 1.0, 0.0, 2.0, 0.0], 2)).unwrap();
+
+        // As it is loaded from version 2.2, where a line of two groups has the tags 1 and 2.
+        let header = ElementHeader { physicals: vec![7, 8], ..ElementHeader::new(line, 1) };
+        let block = ElementBlock::new(header, vec![1], vec![1, 2]);
+        mesh.elements.push(ElementBlock { repeated_tags: vec![2], ..block });
+
+        mesh.add_elements(line, 0, Columns::new().with(&[1, 2], 2), &[9]).unwrap();
+        mesh.check_tags().unwrap();
+        assert_eq!(mesh.elements[1].tags, [3]);
+    }
 }
