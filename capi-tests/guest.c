@@ -1,6 +1,7 @@
 /* Failed closes, signal handlers and cancelled threads. */
 
 #define _GNU_SOURCE
+#define TRANSMESH
 #include <meshport_msh.h>
 #include <pthread.h>
 #include <signal.h>
@@ -46,6 +47,42 @@ static void failed_close_repeats_no_message(void) {
     CHECK(!GmfGotoKwd(file, GmfVertices) && reports == 2);
     CHECK(!MshAddNodes(file, 3, 2, MeshportDouble, point, 3) && reports == 2);
     CHECK(!MshClose(file) && reports == 3 && strstr(last_report, "6 are needed"));
+}
+
+static void close_on_a_warning(int kind, const char *message, void *file) {
+    (void)message;
+    if (kind == MeshportErrorLoss) CHECK(MeshportAbandon(*(int64_t *)file));
+}
+
+/* Line calls warn that they pass only the first integer of a row of extra vertices. */
+static void handler_closes_during_a_line_call(void) {
+    int64_t file;
+    MeshportSetErrorHandler(close_on_a_warning, &file);
+
+    file = begin_mesh("a.meshb");
+    CHECK(GmfSetKwd(file, GmfExtraVerticesAtEdges, 1));
+    FAILS(GmfSetLin(file, GmfExtraVerticesAtEdges, 7), Usage, "is not open");
+
+    int element = -1;
+    write_text("a.mesh", "MeshVersionFormatted 2 Dimension 3 ExtraVerticesAtEdges 1 7 1 9 End");
+    file = reopen("a.mesh");
+    CHECK(GmfGotoKwd(file, GmfExtraVerticesAtEdges));
+    FAILS(GmfGetLin(file, GmfExtraVerticesAtEdges, &element), Usage, "is not open");
+    CHECK(element == -1);
+}
+
+static void handler_closes_the_input_of_a_copied_line(void) {
+    write_text("a.mesh", "MeshVersionFormatted 2 Dimension 3 ExtraVerticesAtEdges 1 7 End");
+    int64_t input = reopen("a.mesh");
+    const int64_t output = create("b.mesh", 2);
+    MeshportSetErrorHandler(close_on_a_warning, &input);
+
+    CHECK(GmfGotoKwd(input, GmfExtraVerticesAtEdges));
+    CHECK(GmfSetKwd(output, GmfExtraVerticesAtEdges, 1));
+    CHECK(GmfCpyLin(input, output, GmfExtraVerticesAtEdges));
+
+    FAILS(GmfCloseMesh(input), Usage, "is not open");
+    CHECK(GmfCloseMesh(output) && strstr(content("b.mesh"), "ExtraVerticesAtEdges\n1\n7 \n"));
 }
 
 static int64_t interrupted;
@@ -173,6 +210,7 @@ static void calls_keep_the_state_of_cancellation(void) {
 }
 
 CASES(CASE(failed_close_tells_its_cause), CASE(failed_close_repeats_no_message),
+      CASE(handler_closes_during_a_line_call), CASE(handler_closes_the_input_of_a_copied_line),
       CASE(signal_handler_closes_during_a_block_call), CASE(signal_handler_closes_another_format),
       CASE(cancelled_in_a_loop_of_line_calls), CASE(cancelled_thread_ends_in_its_close),
       CASE(calls_keep_the_state_of_cancellation))

@@ -21,36 +21,46 @@ pub(super) fn next(call: Call) -> Line {
 #[cold]
 #[inline(never)]
 fn stage(call: Call) -> Line {
-    file::call(call.handle, |file| {
+    // The program's handler may close the file, so it must not run once a row has been taken.
+    if Keyword::from_code(call.code).is_some_and(Keyword::is_open_ended) {
+        warn_of_cut_rows(call);
+    }
+
+    handles::call(call.handle, |file: &mut File| {
         let keyword = file.keyword(call.code)?;
         let types = file.types;
 
-        let line = match call.direction {
+        match call.direction {
             Direction::Read => {
                 file.find(keyword)?;
-                file.reading()?.stage(call, keyword, types)?
+                file.reading()?.stage(call, keyword, types)
             }
-            Direction::Write => file.writing()?.stage(call, keyword, types)?,
-        };
-
-        if keyword.is_open_ended() {
-            warn_of_cut_rows(file, keyword);
+            Direction::Write => file.writing()?.stage(call, keyword, types),
         }
-        Ok(line)
     })
 }
 
 /// libMeshb's line calls pass one integer of an `ExtraVerticesAt` row, whatever else it holds.
-fn warn_of_cut_rows(file: &mut File, keyword: Keyword) {
-    if let Mode::Read(lines) = &file.mode
-        && lines.reader.has_elements_only(keyword)
-    {
-        return;
-    }
+fn warn_of_cut_rows(call: Call) {
+    file::call(call.handle, |file| {
+        let keyword = file.keyword(call.code)?;
+        let cuts_rows = match (&file.mode, call.direction) {
+            (Mode::Read(lines), Direction::Read) => {
+                file.header(keyword).is_some() && !lines.reader.has_elements_only(keyword)
+            }
+            (Mode::Write(lines), Direction::Write) => lines.header(keyword).is_some(),
+            // The call is about to fail.
+            _ => false,
+        };
 
-    let message = "each line call passes one integer only, as in libMeshb; whole rows need \
-                   libmesh5.h, or share/meshport/vendored/libmesh5.c";
-    file.warn(keyword, message);
+        // libmesh 5.3 means other keywords by two of these codes.
+        if cuts_rows && keyword.is_open_ended() {
+            let message = "each line call passes one integer only, as in libMeshb; whole rows \
+                           need libmesh5.h, or share/meshport/vendored/libmesh5.c";
+            file.warn(keyword, message);
+        }
+        Ok(())
+    });
 }
 
 /// Reports a failure in a line that has been taken, and returns 0.

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicI32, Ordering};
 use super::file::File;
 use super::irregular_lines::{self, Form};
 use super::lines::{self, Row};
-use super::window::{self, Call, Direction};
+use super::window::{self, Call, Direction, Line};
 use crate::capi::handles;
 use crate::error::Error;
 use crate::gmf::Keyword;
@@ -97,26 +97,53 @@ pub(super) fn copy_line(input: i64, output: i64, code: c_int) -> c_int {
         },
     };
 
-    // SAFETY: a handle is open for one direction only, so the second call fails before it
-    // touches a batch if the two handles are the same.
+    // SAFETY: nothing below calls a handle while `source` is in use.
     let Some(source) = (unsafe { Row::of(reading, line) }) else { return 0 };
-    // SAFETY: as above.
-    let Some(mut target) = (unsafe { Row::next(writing) }) else { return 0 };
-
     let width = source.shape.width();
+
+    match window::take(writing) {
+        // SAFETY: the line has just been taken. A window is open in one direction only, so it is
+        // not in the batch of `source`.
+        Some(line) => unsafe { store(writing, line, width, |column| source.get(column)) },
+        None => {
+            // Staging may run the program's handler, which may close the input. So its row is
+            // copied first.
+            let values: Vec<Value> = (0..width).map(|column| source.get(column)).collect();
+            stage_and_store(writing, &values)
+        }
+    }
+}
+
+#[cold]
+fn stage_and_store(writing: Call, values: &[Value]) -> c_int {
+    let line = lines::next(writing);
+
+    // SAFETY: the line has just been taken.
+    unsafe { store(writing, line, values.len(), |column| values[column]) }
+}
+
+/// Fills the output's row with `width` values.
+///
+/// # Safety
+/// As [`Row::of`].
+#[inline]
+unsafe fn store(writing: Call, line: Line, width: usize, value: impl Fn(usize) -> Value) -> c_int {
+    // SAFETY: the caller's promise is passed on.
+    let Some(mut target) = (unsafe { Row::of(writing, line) }) else { return 0 };
+
     if width != target.shape.width() {
         let message = format!("a line has {} values, not {width}", target.shape.width());
         return target.finish(Err(Error::usage(message)));
     }
 
     if let Some(last_column) = width.checked_sub(1)
-        && let Value::Integer(last) = source.get(last_column)
-        && let Some(largest) = GmfMaxRefTab.get(code as usize)
+        && let Value::Integer(last) = value(last_column)
+        && let Some(largest) = GmfMaxRefTab.get(writing.code as usize)
     {
         largest.fetch_max(last.clamp(0, i32::MAX.into()) as i32, Ordering::Relaxed);
     }
 
-    let copied = (0..width).try_for_each(|column| target.put(column, source.get(column)));
+    let copied = (0..width).try_for_each(|column| target.put(column, value(column)));
     target.finish(copied)
 }
 
