@@ -60,6 +60,7 @@ def keywords(generation):
     if generation == 503:
         codes["TrianglesP3"] = 25
     if generation == 546:
+        codes["Body"] = 51
         codes["Fault_MultipleEdge"] = 81
 
     if generation < 726:

@@ -242,6 +242,14 @@ def test_salomes_rows_are_whole(header):
     assert run_case(forks, "read_extra_vertices", saved("b.meshb", salomes_binary(1, "f"))) == ""
 
 
+def test_a_withdrawn_keyword_keeps_its_rows():
+    ours = program("capi-tests/generations/forks.c", *forms(546)[:2])
+
+    for forks in (ours, switched(546, "forks.c")):
+        for path in ("a.mesh", "a.meshb"):
+            assert run_case(forks, "write_and_read_a_body", path) == ""
+
+
 def test_salomes_rows_are_never_cut_silently():
     path = saved("a.meshb", salomes_binary(2, "i"))
 

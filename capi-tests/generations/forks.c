@@ -57,7 +57,25 @@ static void read_extra_vertices(void) {
     CHECK(GmfCloseMesh(file));
 }
 
-CASES(CASE(write_extra_vertices), CASE(read_extra_vertices))
+/* A line of Body is four points. */
+static void write_and_read_a_body(void) {
+    handle file = create();
+    CHECK(GmfSetKwd(file, GmfBody, 1) == 1);
+    GmfSetLin(file, GmfBody, 0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11.);
+    CHECK(GmfCloseMesh(file));
+
+    double row[12] = {0};
+    file = reopen();
+    CHECK(GmfStatKwd(file, GmfBody) == 1);
+    GmfGotoKwd(file, GmfBody);
+    GmfGetLin(file, GmfBody, row, row + 1, row + 2, row + 3, row + 4, row + 5, row + 6, row + 7,
+              row + 8, row + 9, row + 10, row + 11);
+    for (int column = 0; column < 12; column++) CHECK(row[column] == column);
+
+    CHECK(GmfCloseMesh(file));
+}
+
+CASES(CASE(write_extra_vertices), CASE(read_extra_vertices), CASE(write_and_read_a_body))
 #else
 static void describe_25_fields(void) {
     int types[GmfMaxTyp + 1] = {0};

@@ -34,6 +34,7 @@ impl Keyword {
         Self::FormerSubDomainFromGeom,
         Self::FormerVerticesOnGeometricVertices,
         Self::FormerEdgesOnGeometricEdges,
+        Self::Body,
         Self::FormerTrianglesOnGeometricTriangles,
         Self::FormerTrianglesOnGeometricQuadrilaterals,
         Self::FormerQuadrilateralsOnGeometricTriangles,
@@ -47,6 +48,7 @@ impl Keyword {
         Self::TimesAll,
         Self::FormerVerticesOnGeometricVertices,
         Self::FormerEdgesOnGeometricEdges,
+        Self::Body,
         Self::FormerTrianglesOnGeometricTriangles,
         Self::FormerTrianglesOnGeometricQuadrilaterals,
         Self::FormerQuadrilateralsOnGeometricTriangles,
@@ -56,7 +58,7 @@ impl Keyword {
 
     /// Those that take nothing away from today's keywords.
     pub(crate) const WITHDRAWN: &[Self] =
-        &[Self::IterationsAll, Self::TimesAll, Self::Fault_MultipleEdge];
+        &[Self::IterationsAll, Self::TimesAll, Self::Body, Self::Fault_MultipleEdge];
 
     /// The code in binary files.
     pub(crate) const fn code(self) -> i32 {

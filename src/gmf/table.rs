@@ -315,6 +315,7 @@ keywords! {
     1029 FormerSubDomainFromGeom "SubDomainFromGeom" => Counted "4i",
     1040 FormerVerticesOnGeometricVertices "VerticesOnGeometricVertices" => Counted "iir",
     1044 FormerEdgesOnGeometricEdges "EdgesOnGeometricEdges" => Counted "iir",
+    1051 Body => Counted "drdrdrdr",
     1055 FormerTrianglesOnGeometricTriangles "TrianglesOnGeometricTriangles" => Counted "iir",
     1056 FormerTrianglesOnGeometricQuadrilaterals
         "TrianglesOnGeometricQuadrilaterals" => Counted "iir",
