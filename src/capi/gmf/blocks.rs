@@ -191,7 +191,7 @@ impl Block {
 
             // Of a group with the stride 0, the last row's values stay.
             let has_repeats = self.groups.iter().any(|group| group.stride == 0);
-            staged.start = chunk.end - usize::from(has_repeats);
+            staged.start = if has_repeats { chunk.end - 1 } else { chunk.end };
         }
         // SAFETY: the caller vouches for the rows.
         unsafe { self.read_staged(reader, staged) }?;

@@ -6,42 +6,104 @@ use super::file::File;
 use crate::capi::buffer::Buffer;
 use crate::capi::handles;
 use crate::capi::library::MeshportInt64;
-use crate::capi::pointers::{self, natural};
+use crate::capi::pointers;
 use crate::error::{Error, Result};
 use crate::gmf::{Header, Keyword};
-use crate::rows::ColumnsMut;
+use crate::rows::{Columns, ColumnsMut};
+
+/// The caller's arrays for `count` lines.
+struct LineArrays {
+    count: i64,
+    values: Buffer,
+    /// Null to read without references, or to write them as 0.
+    references: Buffer,
+}
+
+impl LineArrays {
+    /// # Safety
+    /// As [`Buffer::new`], for `capacity` values and for `count` references.
+    unsafe fn new(
+        count: i64,
+        r#type: c_int,
+        values: *const c_void,
+        capacity: i64,
+        references: *const i64,
+    ) -> Self {
+        // SAFETY: the caller's promises are passed on.
+        unsafe {
+            Self {
+                count,
+                values: Buffer::new(r#type, values, capacity),
+                references: Buffer::new(MeshportInt64, references.cast(), count),
+            }
+        }
+    }
+
+    /// Both arrays as one table to read into.
+    fn target(&mut self, keyword: Keyword, width: usize) -> Result<ColumnsMut<'_>> {
+        let values = self.values.target(self.count, width)?;
+
+        if !keyword.has_reference() {
+            return Ok(values);
+        }
+        if self.references.is_null() {
+            return Ok(values.skip(1));
+        }
+        Ok(values.beside(self.references.target(self.count, 1)?))
+    }
+
+    /// Both arrays as one table to write from.
+    fn source(&self, keyword: Keyword, width: usize) -> Result<Columns<'_>> {
+        let values = self.values.source(self.count, width)?;
+
+        if !keyword.has_reference() {
+            return Ok(values);
+        }
+        if self.references.is_null() {
+            return Ok(values.repeating(&[0]));
+        }
+        Ok(values.beside(self.references.source(self.count, 1)?))
+    }
+}
 
 /// The values in a line, without its reference.
 fn width(header: &Header, dimension: usize) -> usize {
-    header.columns(dimension).count() - usize::from(header.keyword.has_reference())
+    let columns = header.columns(dimension).count();
+    if header.keyword.has_reference() { columns - 1 } else { columns }
 }
 
 /// A line's number, as a row's.
 fn row(line: i64) -> Result<u64> {
-    natural(line.wrapping_sub(1), "a line")
-        .map_err(|_| Error::usage(format_args!("lines count from 1, not from {line}")))
+    if line < 1 {
+        return Err(Error::usage(format_args!("lines count from 1, not from {line}")));
+    }
+    Ok(line as u64 - 1)
 }
 
 /// Runs `read` on the caller's arrays, as one table.
 fn get(
     handle: i64,
-    keyword: c_int,
-    count: i64,
-    mut buffers: [Buffer; 2],
+    code: c_int,
+    mut arrays: LineArrays,
     read: impl FnOnce(&mut File, Keyword, ColumnsMut<'_>) -> Result<()>,
 ) -> c_int {
     handles::status(handle, |file: &mut File| {
-        let ([values, references], header) = (&mut buffers, file.require(file.keyword(keyword)?)?);
-        let (keyword, width) = (header.keyword, width(header, file.dimension));
-        let outcome =
-            values.target(count, width).and_then(|target| match keyword.has_reference() {
-                true if !references.is_null() => {
-                    read(file, keyword, target.beside(references.target(count, 1)?))
-                }
-                is_skipped => read(file, keyword, target.skip(is_skipped.into())),
-            });
-        outcome.map_err(|error| error.in_file(file.path()))
+        let keyword = file.keyword(code)?;
+        let width = width(file.require(keyword)?, file.dimension);
+
+        let target = arrays.target(keyword, width).map_err(|error| error.in_file(file.path()))?;
+        read(file, keyword, target).map_err(|error| error.in_file(file.path()))
     })
+}
+
+fn set(file: &mut File, code: c_int, first: i64, arrays: &LineArrays) -> Result<()> {
+    let keyword = file.keyword(code)?;
+    let dimension = file.dimension;
+    let lines = file.writing()?;
+
+    let header = lines.current(keyword)?;
+    let rows = arrays.source(keyword, width(&header, dimension))?;
+    lines.flushed()?.write_at(row(first)?, rows)
 }
 
 /// How many values a line of a keyword has without its reference, in a file that `GmfOpenMesh`
@@ -49,7 +111,8 @@ fn get(
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportGetLineWidth(handle: i64, keyword: c_int) -> c_int {
     handles::call(handle, |file: &mut File| {
-        Ok(width(file.require(file.keyword(keyword)?)?, file.dimension) as c_int)
+        let header = file.require(file.keyword(keyword)?)?;
+        Ok(width(header, file.dimension) as c_int)
     })
 }
 
@@ -67,13 +130,9 @@ pub unsafe extern "C" fn MeshportGetLines(
     references: *mut i64,
 ) -> c_int {
     // SAFETY: the caller vouches for both arrays.
-    let buffers = unsafe {
-        [
-            Buffer::new(r#type, values, capacity),
-            Buffer::new(MeshportInt64, references.cast(), count),
-        ]
-    };
-    get(handle, keyword, count, buffers, |file, keyword, target| {
+    let arrays = unsafe { LineArrays::new(count, r#type, values, capacity, references) };
+
+    get(handle, keyword, arrays, |file, keyword, target| {
         file.reading()?.reader.read(keyword, row(first)?, target)
     })
 }
@@ -92,19 +151,13 @@ pub unsafe extern "C" fn MeshportGetListedLines(
     references: *mut i64,
 ) -> c_int {
     // SAFETY: the caller vouches for both arrays.
-    let buffers = unsafe {
-        [
-            Buffer::new(r#type, values, capacity),
-            Buffer::new(MeshportInt64, references.cast(), count),
-        ]
-    };
-    get(handle, keyword, count, buffers, |file, keyword, target| {
+    let arrays = unsafe { LineArrays::new(count, r#type, values, capacity, references) };
+
+    get(handle, keyword, arrays, |file, keyword, target| {
         // SAFETY: the caller passes `count` lines.
-        let rows = unsafe { pointers::list(lines, count) }?
-            .iter()
-            .copied()
-            .map(row)
-            .collect::<Result<Vec<_>>>()?;
+        let lines = unsafe { pointers::list(lines, count) }?;
+        let rows = lines.iter().copied().map(row).collect::<Result<Vec<_>>>()?;
+
         file.reading()?.reader.read_listed(keyword, &rows, target)
     })
 }
@@ -122,25 +175,10 @@ pub unsafe extern "C" fn MeshportSetLines(
     references: *const i64,
 ) -> c_int {
     // SAFETY: the caller vouches for both arrays.
-    let (values, references) = unsafe {
-        (
-            Buffer::new(r#type, values, capacity),
-            Buffer::new(MeshportInt64, references.cast(), count),
-        )
-    };
+    let arrays = unsafe { LineArrays::new(count, r#type, values, capacity, references) };
+
     handles::status(handle, |file: &mut File| {
-        let mut write = || {
-            let (keyword, dimension) = (file.keyword(keyword)?, file.dimension);
-            let lines = file.writing()?;
-            let rows = values.source(count, width(&lines.current(keyword)?, dimension))?;
-            let rows = match keyword.has_reference() {
-                true if references.is_null() => rows.repeating(&[0]),
-                true => rows.beside(references.source(count, 1)?),
-                false => rows,
-            };
-            lines.flushed()?.write_at(row(first)?, rows)
-        };
-        write().map_err(|error| file.spoil(error))
+        set(file, keyword, first, &arrays).map_err(|error| file.spoil(error))
     })
 }
 

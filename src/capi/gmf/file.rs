@@ -9,7 +9,7 @@ use super::generation::{Dialect, Generation};
 use super::line_reader::LineReader;
 use super::line_writer::LineWriter;
 use super::prototypes::{GmfDouble, GmfFloat, GmfStartParallelWrite, GmfStopParallelWrite};
-use super::window::LineTypes;
+use super::shape::LineTypes;
 use crate::Loss;
 use crate::capi::handles::{self, Handle};
 use crate::capi::{errors, library, pointers};

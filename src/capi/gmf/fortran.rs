@@ -1,8 +1,7 @@
-//! The entry points for Fortran. None is variadic, and none goes through a variadic call.
+//! libMeshb's entry points for Fortran. None is variadic, and none goes through a variadic call.
 //!
-//! The `gmf...f77_` ones are libMeshb's, and take everything by address. A string's length comes
-//! last; it is read as an `int`, which also suits compilers that pass a `size_t`. The
-//! `meshport_fortran_` ones serve the Fortran 90 modules, which know the sizes of their arrays.
+//! They take everything by address. A string's length comes last; it is read as an `int`, which
+//! also suits compilers that pass a `size_t`.
 
 use std::ffi::{c_char, c_int, c_void};
 
@@ -19,8 +18,8 @@ use super::request::{Request, Span};
 use super::window::{Call, Direction};
 use super::{calls, irregular_lines};
 use crate::Encoding;
+use crate::capi::handles;
 use crate::capi::pointers::{self, natural};
-use crate::capi::{errors, handles};
 use crate::error::{Error, Result};
 use crate::gmf::{Keyword, STRING_BYTES, StringRow};
 use crate::rows::{Group, Scalar, Value};
@@ -44,10 +43,11 @@ pub(super) unsafe fn narrow_handle(address: *const i64) -> i64 {
 /// # Safety
 /// `text` is null or readable for `length` bytes.
 unsafe fn string<'a>(text: *const c_char, length: c_int) -> Result<&'a [u8]> {
+    let length = natural(length, "a string's length")?;
     // SAFETY: the caller vouches for the length.
-    let bytes = unsafe {
-        pointers::slice(text.cast::<u8>(), natural(length, "a string's length")?, "a string")
-    }?;
+    let bytes = unsafe { pointers::slice(text.cast::<u8>(), length, "a string") }?;
+
+    // A program that also calls C may end its string early, with a terminator.
     Ok(bytes.split(|&byte| byte == 0).next().unwrap_or_default())
 }
 
@@ -66,12 +66,15 @@ pub(super) unsafe fn open(
     // SAFETY: the caller vouches for the addresses.
     unsafe {
         let path = string(name, length).map(|name| pointers::path_of(name.trim_ascii_end()));
-        match value_at(mode) {
-            GmfRead => file::open(dialect, path, GmfRead, version, dimension),
-            mode => {
-                file::open(dialect, path, mode, &mut value_at(version), &mut value_at(dimension))
-            }
+        let mode = value_at(mode);
+        if mode == GmfRead {
+            return file::open(dialect, path, mode, version, dimension);
         }
+
+        // Copies, since a null one must not be read.
+        let mut version = value_at(version);
+        let mut dimension = value_at(dimension);
+        file::open(dialect, path, mode, &mut version, &mut dimension)
     }
 }
 
@@ -210,6 +213,7 @@ unsafe extern "C" fn gmfsethonodesorderingf77_(
     unsafe { calls::set_ordering(value_at(handle), value_at(keyword), mine, in_file) }
 }
 
+/// The line call and the block call of one direction.
 macro_rules! transfers {
     ($direction:expr, $line:ident, $block:ident) => {
         #[unsafe(no_mangle)]
@@ -221,6 +225,7 @@ macro_rules! transfers {
             reference: *mut c_int,
         ) -> c_int {
             let arrays = Arrays::new(integers, reals, reference);
+
             // SAFETY: Fortran passes each argument's address, and arrays that hold a line.
             unsafe {
                 let call = Call {
@@ -265,12 +270,12 @@ macro_rules! transfers {
 transfers!(Direction::Read, gmfgetlinef77_, gmfgetblockf77_);
 transfers!(Direction::Write, gmfsetlinef77_, gmfsetblockf77_);
 
-fn whole(handle: i64, direction: Direction, keyword: c_int) -> Request {
+pub(super) fn whole(handle: i64, direction: Direction, keyword: c_int) -> Request {
     Request::whole(Generation::Today, handle, direction, keyword)
 }
 
 /// One group for each run of columns, between the first row and the last.
-fn groups(lines: &Lines, first_row: Arrays, last_row: Arrays) -> Result<Passed> {
+pub(super) fn groups(lines: &Lines, first_row: Arrays, last_row: Arrays) -> Result<Passed> {
     let mut groups: Vec<Group> = Vec::new();
 
     for (column, stored) in lines.layout.columns().enumerate() {
@@ -305,6 +310,8 @@ unsafe extern "C" fn gmfgetreferencestringf77_(
         let length = natural(length, "the length")?;
         // SAFETY: Fortran passes the string's address and its length.
         let text = unsafe { pointers::slice_mut(text.cast::<u8>(), length, "the string") }?;
+
+        // Fortran pads a string with blanks, and has no terminator.
         let kept = irregular_lines::cut(&row.bytes, text.len());
         text.fill(b' ');
         text[..kept.len()].copy_from_slice(kept);
@@ -328,17 +335,15 @@ unsafe extern "C" fn gmfsetreferencestringf77_(
 ) -> c_int {
     let row = |encoding| {
         // SAFETY: Fortran passes each argument's address, and the string's length.
-        let (text, keyword, reference) =
-            unsafe { (string(text, length)?, value_at(keyword), value_at(reference)) };
+        let text = unsafe { string(text, length) }?;
+        // SAFETY: as above.
+        let integers = unsafe { vec![value_at(keyword).into(), value_at(reference).into()] };
 
         // libMeshb writes Fortran's padding too, as far as it has room.
         let room = if encoding == Encoding::Text { FilStrSiz as usize } else { STRING_BYTES - 1 };
         let kept = text.trim_ascii_end().len().max(text.len().min(room));
 
-        Ok(StringRow {
-            integers: vec![keyword.into(), reference.into()],
-            bytes: text[..kept].to_vec(),
-        })
+        Ok(StringRow { integers, bytes: text[..kept].to_vec() })
     };
 
     // SAFETY: Fortran passes the handle's address.
@@ -346,95 +351,4 @@ unsafe extern "C" fn gmfsetreferencestringf77_(
         irregular_lines::set_string(file, Keyword::ReferenceStrings, row)?;
         Ok(1)
     })
-}
-
-/// An array of integers or of reals, as the Fortran 90 modules describe it.
-#[repr(C)]
-struct Array {
-    integers: *mut c_int,
-    reals: *mut f64,
-    /// Values from one row to the next.
-    stride: i64,
-    length: i64,
-    /// Null to read without references, or to write them as 0.
-    references: *mut c_int,
-    reference_count: i64,
-}
-
-impl Array {
-    fn row(&self, row: usize, no_reference: *mut c_int) -> Arrays {
-        fn at<T>(first: *mut T, offset: usize) -> *mut T {
-            if first.is_null() { first } else { first.wrapping_add(offset) }
-        }
-        let offset = row.saturating_mul(self.stride.max(0) as usize);
-        Arrays {
-            integers: at(self.integers, offset),
-            reals: at(self.reals, offset),
-            reference: if self.references.is_null() {
-                no_reference
-            } else {
-                self.references.wrapping_add(row)
-            },
-            columns: (self.length.max(0) as usize)
-                .saturating_sub(offset)
-                .min(self.stride.max(0) as usize),
-        }
-    }
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn meshport_fortran_line(
-    handle: i64,
-    mode: c_int,
-    keyword: c_int,
-    array: &Array,
-) -> c_int {
-    let call = Call { handle, direction: Direction::of_mode(mode), code: keyword };
-
-    // SAFETY: the module gives the array's true length, which `place` checks.
-    unsafe { array.row(0, &mut 0).transfer(call) }
-}
-
-#[unsafe(no_mangle)]
-unsafe extern "C" fn meshport_fortran_block(
-    handle: i64,
-    mode: c_int,
-    keyword: c_int,
-    first: c_int,
-    last: c_int,
-    array: &Array,
-) -> c_int {
-    let mut no_reference = 0;
-    let no_reference = &raw mut no_reference;
-    let span = Span { first: first.into(), last: last.into() };
-    let rows = span.last - span.first + 1;
-    let has_references = !array.references.is_null();
-
-    if mode != GmfRead && has_references && array.reference_count < rows {
-        // libMeshb's own example passes too short a section of a longer array, and is copied.
-        let message = format!(
-            "Ref has {} values for {rows} lines; reading on, as libMeshb does",
-            array.reference_count
-        );
-        errors::warn(&Error::usage(message));
-    }
-
-    let describe = |lines: &Lines| {
-        if mode == GmfRead
-            && lines.keyword.has_reference()
-            && has_references
-            && array.reference_count < lines.rows as i64
-        {
-            return Err(Error::usage(format_args!(
-                "{} references are too few for {} lines",
-                array.reference_count, lines.rows
-            )));
-        }
-        groups(lines, array.row(0, no_reference), array.row(lines.rows - 1, no_reference))
-    };
-
-    let request = Request { span: Some(span), ..whole(handle, Direction::of_mode(mode), keyword) };
-    // SAFETY: the module gives the arrays' true lengths, against which the last row is checked.
-    // Only references to be written are taken on trust, as in the Fortran 77 calls.
-    unsafe { blocks::transfer(request, describe) }
 }

@@ -161,8 +161,11 @@ impl Dialect {
             former.code() == code
         };
 
+        if code <= 0 {
+            return None;
+        }
         let former = self.former.iter().copied().find(is_meant);
-        former.or(Keyword::from_code(code).filter(|_| code > 0))
+        former.or(Keyword::from_code(code))
     }
 }
 

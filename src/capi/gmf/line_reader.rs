@@ -1,6 +1,7 @@
 //! A file open for reading, with the position of its line calls.
 
-use super::window::{Batch, Call, Direction, Line, LineTypes, Shape};
+use super::shape::{LineTypes, Shape};
+use super::window::{Batch, Call, Direction, Line};
 use crate::error::{Error, Result};
 use crate::gmf::{Keyword, Reader, StringRow};
 use crate::rows::ColumnsMut;
@@ -84,7 +85,7 @@ impl LineReader {
             }
         }
 
-        Ok(self.batch.open(call, Shape::new(keyword, &layout, false), rows))
+        Ok(self.batch.open(call, Shape::new(keyword, &layout), rows))
     }
 
     pub(super) fn next_string(&mut self, keyword: Keyword) -> Result<StringRow> {
@@ -157,11 +158,12 @@ fn position_for<'a>(
         !has_strings && reader.section(other).is_some_and(|section| section.layout() == layout)
     };
 
-    let Some(position) =
-        position.as_mut().filter(|at| at.keyword == keyword || is_alike(at.keyword))
-    else {
-        let error = Error::usage("GmfGotoKwd must come before its lines are read");
-        return Err(error.within(keyword).in_file(reader.path()));
+    let position = match position {
+        Some(position) if position.keyword == keyword || is_alike(position.keyword) => position,
+        _ => {
+            let error = Error::usage("GmfGotoKwd must come before its lines are read");
+            return Err(error.within(keyword).in_file(reader.path()));
+        }
     };
 
     match &position.failure {

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::window::{Batch, Call, Direction, Line, LineTypes, Shape};
+use super::shape::{LineTypes, Shape};
+use super::window::{Batch, Call, Direction, Line};
 use crate::error::{Error, Result};
 use crate::gmf::{Header, Keyword, Writer};
 use crate::rows::{Columns, Layout, Scalar};
@@ -139,6 +140,8 @@ impl LineWriter {
         let prepared = self.batch.prepare(Direction::Write, rows * self.layout.size());
         prepared.map_err(|error| self.spoil(error.within(keyword)))?;
 
-        Ok(self.batch.open(call, Shape::new(keyword, &self.layout, is_short), rows))
+        let mut shape = Shape::new(keyword, &self.layout);
+        shape.is_short = is_short;
+        Ok(self.batch.open(call, shape, rows))
     }
 }

@@ -6,7 +6,8 @@ use std::slice::{from_raw_parts, from_raw_parts_mut};
 
 use super::arguments::Arguments;
 use super::file::{self, File, Mode};
-use super::window::{self, Call, Direction, Line, Shape};
+use super::shape::Shape;
+use super::window::{self, Call, Direction, Line};
 use crate::capi::{handles, pointers};
 use crate::error::{Error, Result};
 use crate::gmf::{Keyword, overflowing};

@@ -2,8 +2,9 @@
 //!
 //! The exports are in `calls` and `variadic` for today's C programs, `older` for our headers of
 //! earlier generations, `vendored` for the file that replaces a project's copy of libMeshb, and
-//! `fortran` and `older_fortran`. They work on a `file`: by line through `lines`, and by block
-//! through `request`, `groups` and `blocks`. `generation` has the facts by which they differ.
+//! `fortran`, `fortran_modules` and `older_fortran`. They work on a `file`: by line through `lines`,
+//! and by block through `request`, `groups` and `blocks`. `generation` has the facts by which they
+//! differ.
 //!
 //! No export calls another. A vendored file defines the usual names itself, and the linker would
 //! send such a call back to it.
@@ -15,6 +16,7 @@ mod checked;
 mod constants;
 mod file;
 mod fortran;
+mod fortran_modules;
 mod generation;
 mod groups;
 mod helpers;
@@ -23,10 +25,12 @@ mod keywords;
 mod line_reader;
 mod line_writer;
 mod lines;
+mod numbering;
 mod older;
 mod older_fortran;
 mod prototypes;
 mod request;
+mod shape;
 mod signs;
 mod transmesh;
 mod variadic;

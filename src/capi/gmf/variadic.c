@@ -9,13 +9,19 @@
 /* This mirrors generation.rs. */
 enum generation { LIBMESH5 = 550, LIBMESH6 = 600, OF_2016 = 700 };
 
-/* These mirror window.rs. */
+/* These mirror shape.rs and window.rs, which say what the fields mean. */
 enum direction { READ = 1, WRITE = 2 };
 
 struct shape {
-    uint32_t size, leading, reals, trailing;
-    uint8_t integer_size, real_size;
-    bool is_array, is_short, has_reference;
+    uint32_t size;
+    uint32_t leading;
+    uint32_t reals;
+    uint32_t trailing;
+    uint8_t integer_size;
+    uint8_t real_size;
+    bool is_array;
+    bool is_short;
+    bool has_reference;
 };
 
 struct line {
@@ -25,15 +31,20 @@ struct line {
 
 struct window {
     uint64_t key;
-    unsigned char *next, *end;
+    unsigned char *next;
+    unsigned char *end;
     const struct shape *shape;
-    uint8_t outline, padding[95];
+    uint8_t outline;
+    /* Up to 128 bytes. */
+    uint8_t padding[95];
 };
 
 #pragma GCC visibility push(hidden)
 
-extern struct window meshport_windows[1 << 14];
+enum { WINDOW_COUNT = 1 << 14 };
+extern struct window meshport_windows[WINDOW_COUNT];
 
+/* These are in Rust. */
 int64_t meshport_open(const char *path, int mode, va_list *list);
 int64_t meshport_describe(int64_t handle, int keyword, va_list *list);
 int meshport_begin(int64_t handle, int keyword, int64_t rows, va_list *list);
@@ -54,12 +65,26 @@ int meshport_fortran_listed_line(const void *handle, enum direction direction, c
 int meshport_fortran_listed_block(const void *handle, enum direction direction, const int *keyword,
                                   va_list *list);
 
-int meshport_next_int(va_list *list) { return va_arg(*list, int); }
-long meshport_next_long(va_list *list) { return va_arg(*list, long); }
-int64_t meshport_next_int64(va_list *list) { return va_arg(*list, int64_t); }
-void *meshport_next_pointer(va_list *list) { return va_arg(*list, void *); }
+/* Rust cannot take an argument from a list, so arguments.rs asks these. */
 
-/* Copies `count` values of `size` bytes from `row` to where the next arguments point. */
+int meshport_next_int(va_list *list) {
+    return va_arg(*list, int);
+}
+
+long meshport_next_long(va_list *list) {
+    return va_arg(*list, long);
+}
+
+int64_t meshport_next_int64(va_list *list) {
+    return va_arg(*list, int64_t);
+}
+
+void *meshport_next_pointer(va_list *list) {
+    return va_arg(*list, void *);
+}
+
+/* Copies `count` values of `size` bytes from `row` to where the next arguments point. The
+ * size is a constant in each use, so that a copy is one move. */
 #define SCATTER(count, size)                                                                       \
     for (uint32_t left = (count); left > 0; left--, row += (size)) {                               \
         void *place = va_arg(*list, void *);                                                       \
@@ -74,40 +99,78 @@ void *meshport_next_pointer(va_list *list) { return va_arg(*list, void *); }
         memcpy(row, &value, sizeof(type));                                                         \
     }
 
-/* A line of any shape, which is staged first if it has not been. */
+/* Reads a line of any shape, which is staged first if it has not been. */
 static __attribute__((noinline)) int scatter(int64_t handle, int keyword, va_list *list) {
     struct line line = meshport_staged_line(handle, READ, keyword);
-    const int status = line.bytes ? 0 : meshport_other_line(handle, READ, keyword, list, &line);
-    if (!line.bytes) return status;
+    if (!line.bytes) {
+        const int status = meshport_other_line(handle, READ, keyword, list, &line);
+        if (!line.bytes) return status;
+    }
+
     const struct shape shape = *line.shape;
     const unsigned char *row = line.bytes;
     if (shape.is_array) {
         SCATTER(1, shape.size)
         return 1;
     }
-    if (shape.integer_size == 4) SCATTER(shape.leading, 4) else SCATTER(shape.leading, 8)
-    if (shape.real_size == 8) SCATTER(shape.reals, 8) else SCATTER(shape.reals, 4)
-    if (shape.integer_size == 4) SCATTER(shape.trailing, 4) else SCATTER(shape.trailing, 8)
+
+    if (shape.integer_size == 4) {
+        SCATTER(shape.leading, 4)
+    } else {
+        SCATTER(shape.leading, 8)
+    }
+
+    if (shape.real_size == 8) {
+        SCATTER(shape.reals, 8)
+    } else {
+        SCATTER(shape.reals, 4)
+    }
+
+    if (shape.integer_size == 4) {
+        SCATTER(shape.trailing, 4)
+    } else {
+        SCATTER(shape.trailing, 8)
+    }
     return 1;
 }
 
+/* Writes a line of any shape, for which room is staged first if there is none. */
 static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list *list) {
     struct line line = meshport_staged_line(handle, WRITE, keyword);
-    const int status = line.bytes ? 0 : meshport_other_line(handle, WRITE, keyword, list, &line);
-    if (!line.bytes) return status;
+    if (!line.bytes) {
+        const int status = meshport_other_line(handle, WRITE, keyword, list, &line);
+        if (!line.bytes) return status;
+    }
+
     const struct shape shape = *line.shape;
     unsigned char *row = line.bytes;
     if (shape.is_array) {
         const void *values = va_arg(*list, const void *);
         if (!values) return meshport_null_in_line(handle, WRITE, keyword);
+
         memcpy(row, values, shape.size);
         return 1;
     }
-    if (shape.integer_size == 4) GATHER(shape.leading, int) else GATHER(shape.leading, int64_t)
+
+    if (shape.integer_size == 4) {
+        GATHER(shape.leading, int)
+    } else {
+        GATHER(shape.leading, int64_t)
+    }
+
+    /* C passes a float among variadic arguments as a double. */
     GATHER(shape.reals, double)
-    if (shape.integer_size == 4) GATHER(shape.trailing, int) else GATHER(shape.trailing, int64_t)
+
+    if (shape.integer_size == 4) {
+        GATHER(shape.trailing, int)
+    } else {
+        GATHER(shape.trailing, int64_t)
+    }
     return 1;
 }
+
+/* The most arguments of a line that has unrolled code: those of a hexahedron. */
+enum { MOST_UNROLLED = 9 };
 
 /* These two unpack a row of `double`s and then `int`s, whose counts the compiler knows. They take
  * all arguments before they store any, since a store could change the list for all that the
@@ -115,7 +178,7 @@ static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list
 #define UNROLLED(count) _Pragma("GCC unroll 9") for (int at = 0; at < (count); at++)
 
 #define SCATTER_FIXED(reals, integers, list)                                                       \
-    void *places[9];                                                                               \
+    void *places[MOST_UNROLLED];                                                                   \
     UNROLLED(reals + integers) places[at] = va_arg(list, void *);                                  \
     va_end(list);                                                                                  \
     UNROLLED(reals + integers) {                                                                   \
@@ -126,7 +189,7 @@ static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list
 
 #define GATHER_FIXED(reals, integers, list)                                                        \
     double coordinates[3];                                                                         \
-    int indices[9];                                                                                \
+    int indices[MOST_UNROLLED];                                                                    \
     UNROLLED(reals) coordinates[at] = va_arg(list, double);                                        \
     UNROLLED(integers) indices[at] = va_arg(list, int);                                            \
     va_end(list);                                                                                  \
@@ -145,9 +208,10 @@ static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list
     }
 
 /* Vertices and the commonest elements are taken from the window here, since one more call would
- * cost as much as all the rest. */
+ * cost as much as all the rest. In order: tetrahedra and quadrilaterals, vertices in space,
+ * triangles, vertices in a plane, and hexahedra. */
 #define IF_COMMON_LINE(direction, unpack, start_list)                                              \
-    if ((uint64_t)handle - 1 < sizeof meshport_windows / sizeof *meshport_windows) {               \
+    if ((uint64_t)handle - 1 < WINDOW_COUNT) {                                                     \
         struct window *window = &meshport_windows[handle - 1];                                     \
         unsigned char *row = window->next;                                                         \
         if (window->key == ((uint64_t)direction << 32 | (uint32_t)keyword) &&                      \
@@ -172,6 +236,8 @@ static __attribute__((noinline)) int gather(int64_t handle, int keyword, va_list
     type result = (type)call;                                                                      \
     va_end(list);                                                                                  \
     return result
+
+/* Today's interface. */
 
 int64_t meshport_shim_open(const char *path, int mode, ...) {
     FORWARD(int64_t, mode, meshport_open(path, mode, &list));

@@ -11,11 +11,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU64, AtomicUsize};
 
 use super::constants::GmfRead;
+use super::shape::Shape;
 use crate::capi::handles;
 use crate::error::Result;
-use crate::gmf::Keyword;
 use crate::io::parallel::lock;
-use crate::rows::{Layout, Scalar};
 use crate::{Encoding, memory};
 
 /// A binary batch stays in the cache.
@@ -28,81 +27,6 @@ const ALL_TEXT_BATCHES: usize = 8 << 20;
 const SMALLEST_TEXT_BATCH: usize = 256 << 10;
 
 static OPEN_TEXT_FILES: AtomicUsize = AtomicUsize::new(0);
-
-/// The types in which line calls pass their values.
-#[derive(Clone, Copy)]
-pub(super) struct LineTypes {
-    pub(super) integer: Scalar,
-    pub(super) real: Scalar,
-}
-
-/// A staged row: integers, then reals, then integers. `variadic.c` has the same structure.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Shape {
-    pub(super) size: u32,
-    pub(super) leading: u32,
-    pub(super) reals: u32,
-    pub(super) trailing: u32,
-    pub(super) integer_size: u8,
-    pub(super) real_size: u8,
-    /// Whether the caller passes the whole row as one array.
-    pub(super) is_array: bool,
-    /// Whether the file's reals have 32 bits, whatever the staged ones have.
-    pub(super) is_short: bool,
-    pub(super) has_reference: bool,
-}
-
-impl Shape {
-    pub(super) fn new(keyword: Keyword, layout: &Layout, is_short: bool) -> Self {
-        let (is_array, has_reference) = (keyword.is_solution(), keyword.has_reference());
-        let mut shape = Self {
-            size: layout.size() as u32,
-            is_array,
-            is_short,
-            has_reference,
-            ..Self::default()
-        };
-        for &(scalar, count) in layout.runs() {
-            let (columns, size) = match (scalar.is_real(), shape.reals) {
-                (true, _) => (&mut shape.reals, &mut shape.real_size),
-                (false, 0) => (&mut shape.leading, &mut shape.integer_size),
-                (false, _) => (&mut shape.trailing, &mut shape.integer_size),
-            };
-            (*columns, *size) = (count as u32, scalar.size() as u8);
-        }
-        shape
-    }
-
-    /// For a short row of `double`s and then `int`s, 16 times the first count plus the second.
-    fn outline(&self) -> u8 {
-        match (self.leading, self.reals, self.trailing, self.real_size, self.integer_size) {
-            (integers @ ..16, 0, 0, _, 4) => integers as u8,
-            (0, reals @ ..16, integers @ ..16, 8, 4) => (16 * reals + integers) as u8,
-            _ => 0,
-        }
-    }
-
-    pub(super) fn width(&self) -> usize {
-        (self.leading + self.reals + self.trailing) as usize
-    }
-
-    /// The type of a column, and its offset in the row.
-    #[inline]
-    pub(super) fn column(&self, column: usize) -> (Scalar, usize) {
-        let reals = column.saturating_sub(self.leading as usize).min(self.reals as usize);
-        let offset =
-            (column - reals) * usize::from(self.integer_size) + reals * usize::from(self.real_size);
-        let is_real = column >= self.leading as usize && reals < self.reals as usize;
-        let scalar = match (is_real, if is_real { self.real_size } else { self.integer_size }) {
-            (true, 4) => Scalar::F32,
-            (true, _) => Scalar::F64,
-            (false, 4) => Scalar::I32,
-            (false, _) => Scalar::I64,
-        };
-        (scalar, offset)
-    }
-}
 
 /// One staged row. It stays valid until the next call on its handle.
 #[repr(C)]
@@ -134,6 +58,7 @@ pub(super) struct Call {
     pub(super) code: c_int,
 }
 
+/// What a window is open for, as one word. It is never 0, which stands for a window that is shut.
 #[inline(always)]
 fn key(call: Call) -> u64 {
     (call.direction as u64) << 32 | u64::from(call.code as u32)
@@ -175,7 +100,9 @@ pub(super) fn take(call: Call) -> Option<Line> {
 
     let shape = window.shape.load(Relaxed).cast_const();
     // SAFETY: the key matches, so a `Batch` holds the window open and keeps its shape alive.
-    window.next.store(bytes.wrapping_add(unsafe { (*shape).size } as usize), Relaxed);
+    let size = unsafe { (*shape).size };
+
+    window.next.store(bytes.wrapping_add(size as usize), Relaxed);
     Some(Line { bytes, shape })
 }
 
@@ -224,6 +151,7 @@ impl Batch {
         // The share shrinks as more files are opened.
         let is_beyond_share = self.bytes.len() > 2 * self.largest(direction).max(length);
         if self.bytes.len() < length || is_beyond_share {
+            // The old batch is freed first, so that both are never held.
             self.bytes = Vec::new();
             self.bytes = memory::zeroed(length)?;
         }
@@ -239,6 +167,7 @@ impl Batch {
     /// Opens the window onto the first `rows` rows, and takes the first.
     pub(super) fn open(&mut self, call: Call, shape: Shape, rows: usize) -> Line {
         let length = self.bytes(rows * shape.size as usize).len();
+
         self.shape.clear();
         self.shape.push(shape);
         let line = Line { bytes: self.bytes.as_mut_ptr(), shape: self.shape.as_ptr() };
@@ -266,7 +195,10 @@ impl Drop for Batch {
         if handles::is_exiting() {
             // A line call takes no lock, so another thread may be in the middle of one.
             static KEPT: Mutex<Vec<(Vec<u8>, Vec<Shape>)>> = Mutex::new(Vec::new());
-            lock(&KEPT).push((std::mem::take(&mut self.bytes), std::mem::take(&mut self.shape)));
+
+            let bytes = std::mem::take(&mut self.bytes);
+            let shape = std::mem::take(&mut self.shape);
+            lock(&KEPT).push((bytes, shape));
         }
     }
 }
