@@ -28,41 +28,57 @@ impl Buffer {
         self.first.is_null()
     }
 
-    /// `size` is the bytes of one value.
-    fn check(&self, needed: Option<usize>, size: usize) -> Result<usize> {
-        let capacity = natural::<usize>(self.capacity, "the capacity")?;
-        match needed.filter(|&needed| needed <= isize::MAX as usize / size) {
-            Some(0) => Ok(0),
-            _ if self.is_null() => Err(pointers::null("the array")),
-            Some(needed) if needed <= capacity => Ok(needed),
-            Some(needed) => Err(Error::usage(format_args!(
-                "the array holds {capacity} values, and {needed} are needed"
-            ))),
-            None => Err(Error::usage("no array can hold that many values")),
+    /// Fails unless the array has room for `needed` values of `size` bytes. `None` is too many to
+    /// count.
+    fn check(&self, needed: Option<usize>, size: usize) -> Result<()> {
+        let capacity: usize = natural(self.capacity, "the capacity")?;
+        if needed == Some(0) {
+            return Ok(());
         }
+        if self.is_null() {
+            return Err(pointers::null("the array"));
+        }
+
+        let needed = match needed {
+            Some(needed) if needed <= isize::MAX as usize / size => needed,
+            _ => return Err(Error::usage("no array can hold that many values")),
+        };
+        if needed > capacity {
+            return Err(Error::usage(format_args!(
+                "the array holds {capacity} values, and {needed} are needed"
+            )));
+        }
+        Ok(())
     }
 
-    fn group(&self, count: i64, width: usize) -> Result<(Group, usize)> {
-        let (scalar, rows) = (pointers::scalar(self.code)?, natural::<usize>(count, "the count")?);
+    /// The array as rows of `width` values, if it has room for `count` of them.
+    fn group(&self, count: i64, width: usize) -> Result<Group> {
+        let scalar = pointers::scalar(self.code)?;
+        let rows: usize = natural(count, "the count")?;
         if width > WIDEST {
             return Err(Error::limit(format_args!(
                 "a row of {width} values is wider than {WIDEST}"
             )));
         }
+
         self.check(rows.checked_mul(width), scalar.size())?;
-        Ok((Group::dense(self.first, scalar, width), rows))
+        Ok(Group::dense(self.first, scalar, width))
     }
 
     /// Room for `count` rows of `width` values.
     pub(super) fn target(&mut self, count: i64, width: usize) -> Result<ColumnsMut<'_>> {
+        let group = self.group(count, width)?;
+
         // SAFETY: the rows are dense and within the capacity, and `self` is borrowed exclusively.
-        self.group(count, width).map(|(group, rows)| unsafe { ColumnsMut::from_raw([group], rows) })
+        Ok(unsafe { ColumnsMut::from_raw([group], count as usize) })
     }
 
     /// The first `count` rows of `width` values.
     pub(super) fn source(&self, count: i64, width: usize) -> Result<Columns<'_>> {
+        let group = self.group(count, width)?;
+
         // SAFETY: the rows are within the capacity.
-        self.group(count, width).map(|(group, rows)| unsafe { Columns::from_raw([group], rows) })
+        Ok(unsafe { Columns::from_raw([group], count as usize) })
     }
 
     pub(super) fn to_vec<T: Number>(&self, count: i64, width: usize) -> Result<Vec<T>> {
@@ -84,9 +100,10 @@ impl Buffer {
     /// As [`Buffer::offer`], for bytes. The type is not used.
     pub(super) fn offer_bytes(&mut self, bytes: &[u8]) -> Result<i64> {
         if !self.is_null() {
-            let length = self.check(Some(bytes.len()), 1)?;
+            self.check(Some(bytes.len()), 1)?;
+
             // SAFETY: the capacity holds that many bytes, and `bytes` is the library's own memory.
-            unsafe { self.first.copy_from_nonoverlapping(bytes.as_ptr(), length) };
+            unsafe { self.first.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
         }
         Ok(bytes.len() as i64)
     }
@@ -94,7 +111,9 @@ impl Buffer {
 
 /// The entry of a list that a caller's index names.
 pub(super) fn pick<'a, T>(all: &'a [T], index: impl Into<i64>, what: &str) -> Result<&'a T> {
-    let (index, count) = (index.into(), all.len());
+    let index = index.into();
+    let count = all.len();
+
     let found = usize::try_from(index).ok().and_then(|index| all.get(index));
     found.ok_or_else(|| {
         Error::usage(format_args!("there are {count} {what}, so none has the index {index}"))
@@ -103,9 +122,11 @@ pub(super) fn pick<'a, T>(all: &'a [T], index: impl Into<i64>, what: &str) -> Re
 
 /// The rows that a caller's range names, in a table of `rows`.
 pub(super) fn range(first: i64, count: i64, rows: usize) -> Result<std::ops::Range<usize>> {
-    let (first, count): (usize, usize) =
-        (natural(first, "the first row")?, natural(count, "the count")?);
-    let end = first.checked_add(count).filter(|&end| end <= rows);
-    end.map(|end| first..end)
-        .ok_or_else(|| Error::usage(format_args!("there are only {rows} rows")))
+    let first: usize = natural(first, "the first row")?;
+    let count: usize = natural(count, "the count")?;
+
+    match first.checked_add(count) {
+        Some(end) if end <= rows => Ok(first..end),
+        _ => Err(Error::usage(format_args!("there are only {rows} rows"))),
+    }
 }

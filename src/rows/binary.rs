@@ -39,38 +39,63 @@ impl Stored<'_> {
         buffer: &mut Vec<u8>,
     ) -> Result<(), Fault> {
         let size = self.layout.size() as u64;
-        target.chunks(self.layout.rows_in(READ_BYTES)).try_for_each(|(row, mut chunk)| {
-            let offset = self.offset + (first + row as u64) * size;
-            let outcome = chunk.fill_packed(self.layout, buffer, |bytes| {
-                self.source.read_at(offset, bytes)?;
-                if self.swapped {
-                    self.layout.swap_bytes(bytes);
-                }
-                Ok(())
-            });
-            outcome.map_err(|fault| {
-                Fault { offset: Some(offset + fault.row as u64 * size), ..fault }.after(row)
-            })
-        })
+
+        for (start, mut chunk) in target.chunks(self.layout.rows_in(READ_BYTES)) {
+            let offset = self.offset + (first + start as u64) * size;
+
+            let fill = |bytes: &mut [u8]| self.read_packed(offset, bytes);
+            if let Err(mut fault) = chunk.fill_packed(self.layout, buffer, fill) {
+                fault.offset = Some(offset + fault.row as u64 * size);
+                return Err(fault.after(start));
+            }
+        }
+        Ok(())
+    }
+
+    fn read_packed(&self, offset: u64, bytes: &mut [u8]) -> Result<(), Fault> {
+        self.source.read_at(offset, bytes)?;
+        if self.swapped {
+            self.layout.swap_bytes(bytes);
+        }
+        Ok(())
     }
 }
 
 /// Writes `rows` packed as `layout` says, in this machine's byte order.
 pub(crate) fn write(output: &mut Output, layout: &Layout, rows: &Columns<'_>) -> Result<(), Fault> {
     if let Some(bytes) = rows.as_packed(layout) {
-        return Ok(bytes.chunks(JOB_BYTES).try_for_each(|chunk| output.write(chunk))?);
+        for chunk in bytes.chunks(JOB_BYTES) {
+            output.write(chunk)?;
+        }
+        return Ok(());
     }
-    let size = layout.size();
-    if rows.rows() * size > JOB_BYTES {
-        return output.write_made(rows.rows() * size, |range, buffer| {
-            let (first, end) = (range.start / size, range.end.div_ceil(size));
-            let packed = rows.range(first..end).pack_into(layout, buffer);
-            let bytes = packed.map_err(|fault| fault.after(first))?;
-            Ok(&bytes[range.start % size..][..range.len()])
-        });
+
+    if rows.rows() * layout.size() > JOB_BYTES {
+        return write_with_threads(output, layout, rows);
     }
+
     let mut buffer = Vec::new();
-    rows.chunks(layout.rows_in(PACK_BYTES)).try_for_each(|(start, chunk)| {
-        Ok(output.write(chunk.pack(layout, &mut buffer).map_err(|fault| fault.after(start))?)?)
+    for (start, chunk) in rows.chunks(layout.rows_in(PACK_BYTES)) {
+        let bytes = chunk.pack(layout, &mut buffer).map_err(|fault| fault.after(start))?;
+        output.write(bytes)?;
+    }
+    Ok(())
+}
+
+fn write_with_threads(
+    output: &mut Output,
+    layout: &Layout,
+    rows: &Columns<'_>,
+) -> Result<(), Fault> {
+    let size = layout.size();
+
+    // The output asks for ranges of bytes, which may start and end within a row.
+    output.write_made(rows.rows() * size, |range, buffer| {
+        let first = range.start / size;
+        let end = range.end.div_ceil(size);
+
+        let packed = rows.range(first..end).pack_into(layout, buffer);
+        let bytes = packed.map_err(|fault| fault.after(first))?;
+        Ok(&bytes[range.start % size..][..range.len()])
     })
 }

@@ -9,11 +9,13 @@ pub(crate) struct Coverage(BTreeMap<u64, u64>);
 
 impl Coverage {
     pub(crate) fn add(&mut self, Range { mut start, mut end }: Range<u64>) {
-        while let Some((&from, &to)) =
-            self.0.range(..=end).next_back().filter(|(_, to)| **to >= start)
+        // The new range swallows each that it touches, from the last backwards.
+        while let Some((&other_start, &other_end)) = self.0.range(..=end).next_back()
+            && other_end >= start
         {
-            (start, end) = (start.min(from), end.max(to));
-            self.0.remove(&from);
+            start = start.min(other_start);
+            end = end.max(other_end);
+            self.0.remove(&other_start);
         }
         self.0.insert(start, end);
     }
@@ -30,5 +32,24 @@ impl Coverage {
     /// The row after the last that has been written.
     pub(crate) fn end(&self) -> u64 {
         self.0.last_key_value().map_or(0, |(_, &end)| end)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ranges_merge_where_they_touch() {
+        let mut written = Coverage::default();
+        written.add(6..9);
+        written.add(2..4);
+        assert_eq!((written.first_gap(), written.end()), (0, 9));
+
+        written.add(0..2);
+        assert!(written.ranges().eq([0..4, 6..9]));
+
+        written.add(3..6);
+        assert_eq!((written.first_gap(), written.end()), (9, 9));
     }
 }

@@ -1,8 +1,6 @@
 //! Strided copies with conversion, one specialised loop for each common shape.
 
-use super::Fault;
-use super::columns::Group;
-use super::layout::{Convert, Scalar};
+use super::{Convert, Fault, Group, Scalar};
 use crate::io::float_mode;
 
 /// Copies `rows` rows between two groups of the same width.

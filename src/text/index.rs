@@ -67,13 +67,19 @@ impl TokenIndex {
         start: Mark,
         skipped: u64,
     ) -> Result<()> {
-        let wanted = start.count + skipped;
         if skipped == 0 {
             scanner.seek(start.offset);
             return Ok(());
         }
+
+        // An earlier mark may have the same count as `start`, with words between the two.
+        let wanted = start.count + skipped;
         let before = &self.marks[..self.marks.partition_point(|mark| mark.count <= wanted)];
-        let mark = before.last().filter(|mark| mark.offset > start.offset).unwrap_or(&start);
+        let mark = match before.last() {
+            Some(&mark) if mark.offset > start.offset => mark,
+            _ => start,
+        };
+
         scanner.seek(mark.offset);
         scanner.skip(source, wanted - mark.count)
     }
@@ -121,24 +127,26 @@ impl<'a> Indexer<'a> {
     pub(crate) fn next_word(&mut self) -> Result<Option<u8>> {
         while self.scanner.offset() < self.source.len() {
             let piece = self.current_piece()?;
-            match piece.numbers.filter(|_| piece.start == self.scanner.offset()) {
-                Some(numbers) => {
-                    self.count += u64::from(numbers);
-                    self.scanner.seek(piece.end);
-                }
-                None => {
-                    if let Some(byte) = self.walk_to(piece.end)? {
-                        return Ok(Some(byte));
-                    }
-                }
+
+            if let Some(numbers) = piece.numbers
+                && piece.start == self.scanner.offset()
+            {
+                self.count += u64::from(numbers);
+                self.scanner.seek(piece.end);
+            } else if let Some(byte) = self.walk_to(piece.end)? {
+                return Ok(Some(byte));
             }
+
             self.index.note(self.mark()).map_err(|error| error.in_file(self.source.path()))?;
         }
         Ok(None)
     }
 
+    /// As [`Indexer::next_word`], token by token, and only as far as `end`.
     fn walk_to(&mut self, end: u64) -> Result<Option<u8>> {
-        let (source, scanner) = (self.source, &mut self.scanner);
+        let source = self.source;
+        let scanner = &mut self.scanner;
+
         while scanner.offset() < end {
             match scanner.peek(source)? {
                 None => break,
@@ -181,42 +189,69 @@ impl<'a> Indexer<'a> {
 
 fn looks_like_number(token: &[u8]) -> bool {
     let is_numeric = |byte: &u8| matches!(byte, b'0'..=b'9' | b'+' | b'-' | b'.');
-    is_numeric(&token[0]) && token.iter().all(|byte| is_numeric(byte) || byte | 0x21 == b'e')
+
+    // These bits turn `D`, `E` and `d` into `e`, and no other byte.
+    let is_exponent = |byte: &u8| byte | 0x21 == b'e';
+    is_numeric(&token[0]) && token.iter().all(|byte| is_numeric(byte) || is_exponent(byte))
 }
 
 /// Surveys a wave of pieces from number `first` on.
 fn survey(source: &Source, first: u64) -> Result<Vec<Piece>> {
     let count = (source.len().div_ceil(PIECE as u64) - first).min(PIECES_PER_WAVE as u64);
     let mut pieces = memory::filled(Piece::default(), count as usize)?;
+
     let jobs = pieces.chunks_mut(PIECES_PER_JOB).enumerate();
     parallel::for_each(jobs, |buffer: &mut Vec<u8>, (job, pieces)| {
-        pieces.chunks_mut(PIECES_PER_READ).enumerate().try_for_each(|(read, pieces)| {
+        for (read, pieces) in pieces.chunks_mut(PIECES_PER_READ).enumerate() {
             let number = first + (job * PIECES_PER_JOB + read * PIECES_PER_READ) as u64;
-            let offset = number * PIECE as u64;
-            let length = (source.len() - offset).min((pieces.len() * PIECE + OVERLAP) as u64);
-            let text = sized(buffer, length as usize)?;
-            source.read_at(offset, text)?;
-            for (index, piece) in pieces.iter_mut().enumerate() {
-                *piece = survey_piece(&text[index * PIECE..], offset + (index * PIECE) as u64);
-            }
-            Ok::<(), Error>(())
-        })
+            survey_read(source, number * PIECE as u64, pieces, buffer)?;
+        }
+        Ok::<(), Error>(())
     })?;
     Ok(pieces)
 }
 
+/// Surveys the pieces from `offset` on with one read.
+fn survey_read(
+    source: &Source,
+    offset: u64,
+    pieces: &mut [Piece],
+    buffer: &mut Vec<u8>,
+) -> Result<()> {
+    let length = (source.len() - offset).min((pieces.len() * PIECE + OVERLAP) as u64);
+    let text = sized(buffer, length as usize)?;
+    source.read_at(offset, text)?;
+
+    for (index, piece) in pieces.iter_mut().enumerate() {
+        let start = index * PIECE;
+        *piece = survey_piece(&text[start..], offset + start as u64);
+    }
+    Ok(())
+}
+
 fn survey_piece(text: &[u8], offset: u64) -> Piece {
-    let boundary = |nominal: usize| match text.get(nominal..) {
-        Some(rest) => {
-            rest.iter().take(OVERLAP).position(|&byte| is_blank(byte)).map(|at| nominal + at)
-        }
-        None => Some(text.len()),
-    };
-    let (start, end) = (boundary(0), boundary(PIECE));
-    let numbers = start.zip(end).and_then(|(start, end)| vector::count_numbers(&text[start..end]));
+    let start = boundary(text, 0);
+    let end = boundary(text, PIECE);
+
+    // Without both boundaries a token is cut, so the piece is left to be walked through.
+    let mut numbers = None;
+    if let (Some(start), Some(end)) = (start, end) {
+        numbers = vector::count_numbers(&text[start..end]);
+    }
+
     Piece {
         start: offset + start.unwrap_or(0) as u64,
         end: offset + end.unwrap_or(PIECE) as u64,
         numbers: numbers.map(|count| count as u32),
     }
+}
+
+/// The first blank soon after `nominal`, or the end of a text that is shorter than that.
+fn boundary(text: &[u8], nominal: usize) -> Option<usize> {
+    let Some(rest) = text.get(nominal..) else {
+        return Some(text.len());
+    };
+
+    let distance = rest.iter().take(OVERLAP).position(|&byte| is_blank(byte))?;
+    Some(nominal + distance)
 }

@@ -1,5 +1,7 @@
 //! Moving rows between a text file and the caller's arrays, in parallel.
-#![forbid(unsafe_code)]
+//!
+//! In a read, each thread finds its first number through the index and parses on from there. In a
+//! write, threads print chunks into buffers of their own, which go to the output in order.
 
 use super::{Mark, Scanner, TokenIndex, print, vector};
 use crate::error::Result;
@@ -54,22 +56,27 @@ impl Stored<'_> {
     ) -> Result<(), Fault> {
         let Scratch { scanner, buffer } = scratch;
         let width = target.layout().width();
+
         let skipped = self.skipped + first * width as u64;
         scanner.comments = self.comments;
         self.index.seek(self.source, scanner, self.start, skipped)?;
+
         let (target, kept) = target.without_discarded()?;
         let layout = target.layout();
-        target.chunks(layout.rows_in(PARSE_BYTES)).try_for_each(|(start, mut chunk)| {
+
+        for (start, mut chunk) in target.chunks(layout.rows_in(PARSE_BYTES)) {
             let parse =
                 |bytes: &mut [u8]| scanner.parse_rows(self.source, width, &kept, &layout, bytes);
-            chunk.fill_packed(&layout, buffer, parse).map_err(|fault| fault.after(start))
-        })
+            chunk.fill_packed(&layout, buffer, parse).map_err(|fault| fault.after(start))?;
+        }
+        Ok(())
     }
 
     /// The offset just after the number that comes `skipped` numbers after the first.
     pub(crate) fn end_of_value(&self, skipped: u64) -> Result<u64> {
         let mut scanner = Scanner::default();
         scanner.comments = self.comments;
+
         self.index.seek(self.source, &mut scanner, self.start, self.skipped + skipped)?;
         scanner.token(self.source)?;
         Ok(scanner.offset())
@@ -97,39 +104,57 @@ pub(crate) fn write(
     style: Style,
     rows: &Columns<'_>,
 ) -> Result<(), Fault> {
-    #[derive(Default)]
-    struct Printed {
-        packed: Vec<u8>,
-        text: Vec<u8>,
-        length: usize,
-    }
     parallel::in_order(
         rows.chunks(layout.rows_in(WRITE_JOB_BYTES)),
-        |scratch: &mut Printed, (start, chunk)| {
-            let packed =
-                chunk.pack(layout, &mut scratch.packed).map_err(|fault| fault.after(start))?;
-            let room = chunk.rows() * (layout.width() * print::LONGEST + 1) + print::ROOM;
-            let print = match *layout.runs() {
-                [(Scalar::I32 | Scalar::I64, ..=STRIP_VALUES)] => print_integer_rows,
-                _ => print_rows,
-            };
-            let text = sized(&mut scratch.text, room)?;
-            scratch.length = print(packed, layout, style, text);
-            Ok(())
-        },
-        |scratch| Ok(output.write(&scratch.text[..scratch.length])?),
+        |printed: &mut Printed, (start, chunk)| printed.fill(layout, style, start, &chunk),
+        |printed| Ok(output.write(&printed.text[..printed.length])?),
     )
+}
+
+/// A chunk as text, in buffers that a thread reuses.
+#[derive(Default)]
+struct Printed {
+    packed: Vec<u8>,
+    text: Vec<u8>,
+    length: usize,
+}
+
+impl Printed {
+    /// Prints a chunk that has `start` rows before it.
+    fn fill(
+        &mut self,
+        layout: &Layout,
+        style: Style,
+        start: usize,
+        chunk: &Columns<'_>,
+    ) -> Result<(), Fault> {
+        let packed = chunk.pack(layout, &mut self.packed).map_err(|fault| fault.after(start))?;
+
+        let longest_row = layout.width() * print::LONGEST + 1;
+        let text = sized(&mut self.text, chunk.rows() * longest_row + print::ROOM)?;
+
+        let print = match *layout.runs() {
+            [(Scalar::I32 | Scalar::I64, ..=STRIP_VALUES)] => print_integer_rows,
+            _ => print_rows,
+        };
+        self.length = print(packed, layout, style, text);
+        Ok(())
+    }
 }
 
 /// Elements are most of a mesh, so rows of nothing but integers are spelled with vector code.
 fn print_integer_rows(packed: &[u8], layout: &Layout, style: Style, text: &mut [u8]) -> usize {
-    let ((scalar, width), mut length) = (layout.runs()[0], 0);
-    let (mut words, mut lengths) = ([[0; 8]; STRIP_VALUES], [0; STRIP_VALUES]);
+    let (scalar, width) = layout.runs()[0];
+    let mut words = [[0; 8]; STRIP_VALUES];
+    let mut lengths = [0; STRIP_VALUES];
+    let mut length = 0;
+
     for strip in packed.chunks(STRIP_VALUES / width * layout.size()) {
         if !vector::spell(strip, scalar, &mut words, &mut lengths) {
             length += print_rows(strip, layout, style, &mut text[length..]);
             continue;
         }
+
         let rows = words.chunks_exact(width).zip(lengths.chunks_exact(width));
         for (words, lengths) in rows.take(strip.len() / layout.size()) {
             for (word, &digits) in words.iter().zip(lengths) {
@@ -138,8 +163,7 @@ fn print_integer_rows(packed: &[u8], layout: &Layout, style: Style, text: &mut [
                 out[8] = b' ';
                 length += digits as usize + 1;
             }
-            length += usize::from(style.trailing_blank);
-            text[length - 1] = b'\n';
+            length = end_line(text, length, style);
         }
     }
     length
@@ -149,8 +173,9 @@ fn print_rows(packed: &[u8], layout: &Layout, style: Style, text: &mut [u8]) -> 
     let mut length = 0;
     for mut row in packed.chunks_exact(layout.size().max(1)) {
         for &(scalar, count) in layout.runs() {
-            let run;
-            (run, row) = row.split_at(count * scalar.size());
+            let (run, rest) = row.split_at(count * scalar.size());
+            row = rest;
+
             let text = &mut text[length..];
             length += match scalar {
                 Scalar::I32 => {
@@ -164,9 +189,17 @@ fn print_rows(packed: &[u8], layout: &Layout, style: Style, text: &mut [u8]) -> 
                 Scalar::F64 => print_run(run, text, print::real::<17>),
             };
         }
-        length += usize::from(style.trailing_blank);
-        text[length - 1] = b'\n';
+        length = end_line(text, length, style);
     }
+    length
+}
+
+/// Ends the line after the blank that follows its last value, or in place of that blank. Returns
+/// the text's new length.
+#[inline(always)]
+fn end_line(text: &mut [u8], length: usize, style: Style) -> usize {
+    let length = if style.trailing_blank { length + 1 } else { length };
+    text[length - 1] = b'\n';
     length
 }
 

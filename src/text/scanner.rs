@@ -1,12 +1,16 @@
-//! Reading a text file in order, by token, by line or by whole rows of numbers.
-#![forbid(unsafe_code)]
+//! Reading a text file in order, by token, by line or by whole rows of numbers. This file owns
+//! `Scanner`.
+//!
+//! It keeps a stretch of the file in its buffer. For rows, `vector` locates all tokens of a window
+//! at once, and `tokens` parses them run by run.
 
-use super::vector::{self, STARTS_SLACK, portable::fill};
-use super::{is_blank, parse};
+use super::is_blank;
+use super::tokens::{first_token, parse_any, parse_plain};
+use super::vector::{self, STARTS_SLACK};
 use crate::error::{Error, Result};
 use crate::io::Source;
 use crate::memory;
-use crate::rows::{Fault, Layout, Scalar};
+use crate::rows::{Fault, Layout};
 
 /// The longest token, and the longest line that is read as a string.
 const LONGEST: usize = 1 << 20;
@@ -17,6 +21,16 @@ const LARGEST_READ: usize = 128 << 10;
 
 /// The most text whose tokens are located at once; it stays in the first-level cache.
 const WINDOW: usize = 8 << 10;
+
+/// A generous guess at a number's length with its blank, to locate few more than are wanted.
+const TOKEN_BYTES: usize = 12;
+
+/// The tokens whose starts a scanner has just noted.
+struct Located {
+    count: usize,
+    /// Of the text that holds them whole.
+    length: usize,
+}
 
 /// A position in a text file, with a buffer. It holds no borrow of its [`Source`], so that one
 /// scanner can serve a thread for many jobs.
@@ -41,13 +55,18 @@ impl Scanner {
     }
 
     pub(crate) fn seek(&mut self, offset: u64) {
-        match offset.checked_sub(self.base) {
-            Some(position) if position <= self.filled as u64 => self.position = position as usize,
-            _ => {
-                (self.base, self.position, self.filled, self.whole, self.read_size) =
-                    (offset, 0, 0, 0, 0)
-            }
+        if let Some(position) = offset.checked_sub(self.base)
+            && position <= self.filled as u64
+        {
+            self.position = position as usize;
+            return;
         }
+
+        self.base = offset;
+        self.position = 0;
+        self.filled = 0;
+        self.whole = 0;
+        self.read_size = 0;
     }
 
     fn unread(&self) -> &[u8] {
@@ -62,11 +81,13 @@ impl Scanner {
             self.whole = self.filled;
             return Ok(false);
         }
+
         let kept = self.filled - self.position;
         if kept > LONGEST {
             let error = Error::limit(format_args!("a word or name is longer than {LONGEST} bytes"));
             return Err(source.at_line(self.offset(), error));
         }
+
         self.read_size = (2 * self.read_size).clamp(FIRST_READ, LARGEST_READ);
         let count = remaining.min(self.read_size as u64) as usize;
         if self.buffer.len() < kept + count {
@@ -75,7 +96,11 @@ impl Scanner {
         }
 
         self.buffer.copy_within(self.position..self.filled, 0);
-        (self.base, self.position, self.filled, self.whole) = (self.offset(), 0, kept, 0);
+        self.base = self.offset();
+        self.position = 0;
+        self.filled = kept;
+        self.whole = 0;
+
         source.read_at(next, &mut self.buffer[kept..kept + count])?;
         self.filled += count;
         self.whole = self.unread().iter().rposition(|&byte| is_blank(byte)).unwrap_or(0);
@@ -89,6 +114,7 @@ impl Scanner {
             if let Some(more) = self.unread()[seen..].iter().position(|&byte| stops(byte)) {
                 return Ok(seen + more);
             }
+
             seen = self.unread().len();
             if !self.refill(source)? {
                 return Ok(seen);
@@ -148,6 +174,7 @@ impl Scanner {
     /// The next token; empty at the end of the file.
     pub(crate) fn token(&mut self, source: &Source) -> Result<&[u8]> {
         self.next_byte(source)?;
+
         let comments = self.comments;
         let length =
             self.length_until(source, |byte| is_blank(byte) || (comments && byte == b'#'))?;
@@ -159,7 +186,10 @@ impl Scanner {
         if self.peek(source)?.is_none() {
             return Ok(None);
         }
+
         let length = self.length_until(source, ends_line)?;
+
+        // Both bytes of a CRLF must be in the buffer.
         if self.unread().len() < length + 2 {
             self.refill(source)?;
         }
@@ -181,8 +211,11 @@ impl Scanner {
     ) -> Result<bool> {
         loop {
             let found = memchr::memmem::find(self.unread(), needle);
+
+            // The end of the buffer may hold the start of the needle.
             let length = found.unwrap_or(self.unread().len().saturating_sub(needle.len()));
             passed(self.take(length))?;
+
             if found.is_some() || !self.refill(source)? {
                 return Ok(found.is_some());
             }
@@ -192,9 +225,11 @@ impl Scanner {
     /// Moves over `count` tokens.
     pub(crate) fn skip(&mut self, source: &Source, mut count: u64) -> Result<()> {
         while count > 0 {
-            let (found, length) = self.locate(source, count.min(WINDOW as u64) as usize)?;
-            let taken = count.min(found as u64) as usize;
-            self.position += if taken < found { self.starts[taken] as usize } else { length };
+            let located = self.locate(source, count.min(WINDOW as u64) as usize)?;
+            let taken = count.min(located.count as u64) as usize;
+
+            self.position +=
+                if taken < located.count { self.starts[taken] as usize } else { located.length };
             count -= taken as u64;
         }
         Ok(())
@@ -211,78 +246,109 @@ impl Scanner {
         out: &mut [u8],
     ) -> Result<(), Fault> {
         let rows = out.len() / layout.size().max(1);
+
         // Rows of one type are one long run, whatever their width.
-        let single = layout.runs().first().map(|&(scalar, _)| [(scalar, rows * layout.width())]);
-        let runs =
-            single.as_ref().filter(|_| layout.runs().len() == 1).map_or(layout.runs(), |run| run);
-        let (mut run, mut left_in_run) = (0, runs.first().map_or(0, |run| run.1));
-        let (mut left, mut column) = (rows * width, 0);
-        let (mut done, mut written) = (0, 0);
-        while left > 0 {
-            let fault = |at: usize, offset, error| Fault {
-                row: at / layout.width(),
-                offset: Some(offset),
-                error,
-            };
-            let (found, length) =
-                self.locate(source, left).map_err(|error| fault(done, self.offset(), error))?;
+        let single_run;
+        let mut runs = layout.runs();
+        if let [(scalar, _)] = *runs {
+            single_run = [(scalar, rows * layout.width())];
+            runs = &single_run;
+        }
+        let mut run = 0;
+        let mut left_in_run = runs.first().map_or(0, |&(_, count)| count);
+
+        // The first two count all columns, and the others only the kept ones.
+        let mut tokens_left = rows * width;
+        let mut column = 0;
+        let mut values_done = 0;
+        let mut bytes_written = 0;
+
+        let fault = |value: usize, offset, error| Fault {
+            row: value / layout.width(),
+            offset: Some(offset),
+            error,
+        };
+
+        while tokens_left > 0 {
+            let Located { count, length } = self
+                .locate(source, tokens_left)
+                .map_err(|error| fault(values_done, self.offset(), error))?;
             let text = &self.buffer[self.position..self.filled];
-            let (mut at, mut end) = (0, found.min(left));
-            let last = self.starts[end - 1] as usize;
-            left -= end;
+
+            let mut end = count.min(tokens_left);
+            let last_start = self.starts[end - 1] as usize;
+            tokens_left -= end;
             if kept.len() < width {
                 end = keep(&mut self.starts[..end], width, kept, &mut column);
             }
+
+            let mut at = 0;
             while at < end {
-                let scalar = runs[run].0;
+                let (scalar, _) = runs[run];
                 let starts = &self.starts[at..end.min(at + left_in_run)];
-                let mut taken = parse_plain(text, starts, scalar, &mut out[written..]);
+
+                let mut taken = parse_plain(text, starts, scalar, &mut out[bytes_written..]);
                 if taken == 0 {
                     let start = starts[0] as usize;
-                    parse_any(&text[start..length], scalar, &mut out[written..])
-                        .map_err(|error| fault(done + at, self.offset() + start as u64, error))?;
+                    let parsed = parse_any(&text[start..length], scalar, &mut out[bytes_written..]);
+                    parsed.map_err(|error| {
+                        fault(values_done + at, self.offset() + start as u64, error)
+                    })?;
                     taken = 1;
                 }
-                (at, written, left_in_run) =
-                    (at + taken, written + taken * scalar.size(), left_in_run - taken);
+
+                at += taken;
+                bytes_written += taken * scalar.size();
+                left_in_run -= taken;
                 if left_in_run == 0 {
                     run = if run + 1 == runs.len() { 0 } else { run + 1 };
                     left_in_run = runs[run].1;
                 }
             }
+
             // Stopping right after the last token leaves its line end to the caller.
-            self.position += last + first_token(&text[last..length]).len();
-            done += end;
+            self.position += last_start + first_token(&text[last_start..length]).len();
+            values_done += end;
         }
         Ok(())
     }
 
-    /// Finds the starts of at least one token and perhaps `wanted`. Returns their number and the
-    /// length of the text that holds them whole.
-    fn locate(&mut self, source: &Source, wanted: usize) -> Result<(usize, usize)> {
+    /// Finds the starts of at least one token and perhaps `wanted`.
+    fn locate(&mut self, source: &Source, wanted: usize) -> Result<Located> {
         if self.next_byte(source)?.is_none() {
             return Err(Error::damaged("the file ends here"));
         }
         while self.whole <= self.position && self.refill(source)? {}
+
+        // The window ends with a whole token, and before any comment.
         let text = &self.buffer[self.position..self.whole];
-        let aim = text.len().min(WINDOW).min(wanted.saturating_mul(12));
+        let aim = text.len().min(WINDOW).min(wanted.saturating_mul(TOKEN_BYTES));
         let mut length = aim + first_token(&text[aim..]).len();
         if self.comments {
             length = memchr::memchr(b'#', &text[..length]).unwrap_or(length);
         }
-        if self.starts.len() < aim / 2 + 2 + STARTS_SLACK {
-            memory::resize(&mut self.starts, aim / 2 + 2 + STARTS_SLACK, 0)?;
+
+        // A token and its blank take at least two bytes.
+        let room = aim / 2 + 2 + STARTS_SLACK;
+        if self.starts.len() < room {
+            memory::resize(&mut self.starts, room, 0)?;
         }
-        Ok((vector::token_starts(&text[..length], &mut self.starts), length))
+
+        let count = vector::token_starts(&text[..length], &mut self.starts);
+        Ok(Located { count, length })
     }
 }
 
 /// Moves the starts of the kept columns to the front, and counts them. `column` is that of the
 /// first start, and becomes that of the one after the last.
 fn keep(starts: &mut [u32], width: usize, kept: &[usize], column: &mut usize) -> usize {
-    let (first, mut count) = (*column, 0);
+    let first = *column;
     *column = (first + starts.len()) % width;
+
+    // The first row may have begun in the window before.
     let mut wanted = &kept[kept.partition_point(|&place| place < first)..];
+    let mut count = 0;
+
     for row in (0..first + starts.len()).step_by(width) {
         for place in wanted {
             let Some(&start) = starts.get(row + place - first) else { return count };
@@ -298,27 +364,21 @@ fn ends_line(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
-fn first_token(text: &[u8]) -> &[u8] {
-    &text[..text.iter().position(|&byte| is_blank(byte)).unwrap_or(text.len())]
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// Parses tokens of the usual spelling, up to the first of another. Returns how many it took.
-#[inline(always)]
-pub(super) fn parse_plain(text: &[u8], starts: &[u32], scalar: Scalar, out: &mut [u8]) -> usize {
-    let from = |start: u32| &text[start as usize..];
-    match scalar {
-        Scalar::F32 => {
-            fill(starts, out, |start| parse::plain_real(from(start)).map(f32::to_ne_bytes))
-        }
-        Scalar::F64 => {
-            fill(starts, out, |start| parse::plain_real(from(start)).map(f64::to_ne_bytes))
-        }
-        _ if starts.len() < 8 => vector::portable::parse_integers(text, starts, scalar, out),
-        _ => vector::parse_integers(text, starts, scalar, out),
+    #[test]
+    fn kept_columns_are_followed_from_one_window_to_the_next() {
+        let mut column = 0;
+
+        let mut starts = [10, 11, 12, 20];
+        assert_eq!(keep(&mut starts, 3, &[0, 2], &mut column), 3);
+        assert_eq!(starts[..3], [10, 12, 20]);
+
+        let mut starts = [21, 22, 30, 31];
+        assert_eq!(keep(&mut starts, 3, &[0, 2], &mut column), 2);
+        assert_eq!(starts[..2], [22, 30]);
+        assert_eq!(column, 2);
     }
-}
-
-#[inline(never)]
-pub(super) fn parse_any(text: &[u8], scalar: Scalar, out: &mut [u8]) -> Result<()> {
-    scalar.put(parse::value(first_token(text), scalar)?, out)
 }

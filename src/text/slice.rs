@@ -1,8 +1,10 @@
 //! Parsing a stretch of text in memory that holds only numbers, with threads.
-#![forbid(unsafe_code)]
+//!
+//! The text is cut into jobs. A first pass counts each job's tokens, which gives it its own part of
+//! the result for the second to fill.
 
 use super::is_blank;
-use super::scanner::{parse_any, parse_plain};
+use super::tokens::{parse_any, parse_plain};
 use super::vector::{self, STARTS_SLACK};
 use crate::error::Error;
 use crate::io::parallel;
@@ -13,16 +15,24 @@ use crate::rows::Number;
 const JOB_BYTES: usize = 256 << 10;
 const WINDOW_BYTES: usize = 8 << 10;
 
+/// A part of a text that cuts no token.
+#[derive(Clone, Copy)]
+struct Piece<'a> {
+    /// Where it starts in the whole text.
+    offset: usize,
+    bytes: &'a [u8],
+}
+
 /// Every number of `text`. A failure comes with the offset of its token.
 pub(crate) fn numbers<T: Number>(text: &[u8]) -> Result<Vec<T>, (usize, Error)> {
     let at_start = |error| (0, error);
 
-    let jobs = memory::collect(pieces(text, JOB_BYTES)).map_err(at_start)?;
+    let whole = Piece { offset: 0, bytes: text };
+    let jobs = memory::collect(whole.split(JOB_BYTES)).map_err(at_start)?;
+
     let mut counts = memory::zeroed::<usize>(jobs.len()).map_err(at_start)?;
-    parallel::for_each(jobs.iter().zip(&mut counts), |(): &mut (), ((_, job), count)| {
-        *count = vector::count_numbers(job).unwrap_or_else(|| {
-            job.split(|&byte| is_blank(byte)).filter(|token| !token.is_empty()).count()
-        });
+    parallel::for_each(jobs.iter().zip(&mut counts), |(): &mut (), (job, count)| {
+        *count = count_tokens(job.bytes);
         Ok::<(), (usize, Error)>(())
     })?;
 
@@ -30,42 +40,69 @@ pub(crate) fn numbers<T: Number>(text: &[u8]) -> Result<Vec<T>, (usize, Error)> 
     let mut rest = &mut values[..];
     let targets = counts.iter().map(|&count| rest.split_off_mut(..count).unwrap_or_default());
     let targets = memory::collect(targets).map_err(at_start)?;
-    parallel::for_each(
-        jobs.into_iter().zip(targets),
-        |starts: &mut Vec<u32>, ((offset, job), target)| {
-            let mut out: &mut [u8] = bytemuck::cast_slice_mut(target);
-            memory::resize(starts, WINDOW_BYTES / 2 + 2 + STARTS_SLACK, 0).map_err(at_start)?;
-            for (within, window) in pieces(job, WINDOW_BYTES) {
-                let (found, text) =
-                    (vector::token_starts(window, starts), &text[offset + within..]);
-                let mut left = &starts[..found];
-                while let [start, ..] = *left {
-                    let mut taken = parse_plain(text, left, T::SCALAR, out);
-                    if taken == 0 {
-                        parse_any(&text[start as usize..], T::SCALAR, out)
-                            .map_err(|error| (offset + within + start as usize, error))?;
-                        taken = 1;
-                    }
-                    (left, out) = (&left[taken..], &mut out[taken * size_of::<T>()..]);
-                }
-            }
-            Ok(())
-        },
-    )?;
+
+    parallel::for_each(jobs.into_iter().zip(targets), |starts: &mut Vec<u32>, (job, target)| {
+        // A token and its blank take at least two bytes.
+        memory::resize(starts, WINDOW_BYTES / 2 + 2 + STARTS_SLACK, 0).map_err(at_start)?;
+        parse_job(text, job, starts, target)
+    })?;
     Ok(values)
 }
 
-/// Parts of about `length` bytes that end at blanks, each with its offset.
-fn pieces(text: &[u8], length: usize) -> impl Iterator<Item = (usize, &[u8])> {
-    let mut start = 0;
-    std::iter::from_fn(move || {
-        let rest = text.get(start..).filter(|rest| !rest.is_empty())?;
-        let end = rest
-            .iter()
-            .skip(length)
-            .position(|&byte| is_blank(byte))
-            .map_or(rest.len(), |more| length + more);
-        start += end;
-        Some((start - end, &rest[..end]))
-    })
+fn count_tokens(text: &[u8]) -> usize {
+    if let Some(count) = vector::count_numbers(text) {
+        return count;
+    }
+    text.split(|&byte| is_blank(byte)).filter(|token| !token.is_empty()).count()
+}
+
+/// Fills `target` with the numbers of a piece of `text`.
+fn parse_job<T: Number>(
+    text: &[u8],
+    job: Piece<'_>,
+    starts: &mut [u32],
+    target: &mut [T],
+) -> Result<(), (usize, Error)> {
+    let mut out: &mut [u8] = bytemuck::cast_slice_mut(target);
+
+    for window in job.split(WINDOW_BYTES) {
+        let found = vector::token_starts(window.bytes, starts);
+        let mut left = &starts[..found];
+
+        // The fast parsers look some bytes past a token, so they get what follows the window too.
+        let text = &text[window.offset..];
+
+        while let [start, ..] = *left {
+            let mut taken = parse_plain(text, left, T::SCALAR, out);
+            if taken == 0 {
+                let start = start as usize;
+                let parsed = parse_any(&text[start..], T::SCALAR, out);
+                parsed.map_err(|error| (window.offset + start, error))?;
+                taken = 1;
+            }
+
+            left = &left[taken..];
+            out = &mut out[taken * size_of::<T>()..];
+        }
+    }
+    Ok(())
+}
+
+impl Piece<'_> {
+    /// Parts of about `length` bytes that end at blanks.
+    fn split(mut self, length: usize) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            if self.bytes.is_empty() {
+                return None;
+            }
+
+            let more = self.bytes.iter().skip(length).position(|&byte| is_blank(byte));
+            let end = more.map_or(self.bytes.len(), |more| length + more);
+            let part = Self { offset: self.offset, bytes: &self.bytes[..end] };
+
+            self.offset += end;
+            self.bytes = &self.bytes[end..];
+            Some(part)
+        })
+    }
 }
