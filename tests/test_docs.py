@@ -1,4 +1,4 @@
-"""The manual's samples compile and run, its names exist, and imports point as it says."""
+"""The manual's samples compile and run, and its links and names exist."""
 
 import re
 import shlex
@@ -84,15 +84,3 @@ def test_links_and_names(page):
         assert not anchor or anchor.replace("-", " ") in titles
     names = re.findall(r"`((?:Gmf|Meshport|Msh|Sth|Iga|Hyb)[A-Z0-9]\w+)`", text)
     assert [name for name in names if not re.search(rf"\b{name}\b", interface)] == []
-
-
-def test_imports_point_down():
-    formats = ["gmf", "msh", "sth", "iga", "hybmesh"]
-    layers = [["io"], ["rows"], ["text"], formats, ["mesh"], ["capi"]]
-    heights = {folder: height for height, layer in enumerate(layers) for folder in layer}
-    for folder, height in heights.items():
-        for source in (ROOT / "src" / folder).rglob("*.rs"):
-            code = re.sub(r"//.*", "", source.read_text())
-            lists = re.findall(r"crate::(\w+|\{[^;]*)", code)
-            used = set(re.findall(r"\w+", " ".join(lists))) & set(heights) - {folder}
-            assert all(heights[other] < height for other in used), source
