@@ -12,6 +12,7 @@ pub mod gmf;
 pub mod hybmesh;
 pub mod iga;
 mod io;
+mod lattice;
 mod loss;
 mod memory;
 pub mod mesh;

@@ -37,14 +37,12 @@ impl Loss {
     ) -> Result<()> {
         let refused: Vec<&str> =
             losses.iter().filter(|loss| is_refused(loss)).map(|loss| &*loss.what).collect();
-        match refused.is_empty() {
-            true => Ok(()),
-            false => Err(Error::new(
-                ErrorKind::Loss,
-                format_args!("this would leave out {}", refused.join("; ")),
-            )
-            .in_file(path)),
+        if refused.is_empty() {
+            return Ok(());
         }
+
+        let message = format!("this would leave out {}", refused.join("; "));
+        Err(Error::new(ErrorKind::Loss, message).in_file(path))
     }
 }
 

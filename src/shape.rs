@@ -28,6 +28,15 @@ impl Shape {
         }
     }
 
+    /// That of a face with so many corners.
+    pub(crate) const fn of_face(corners: usize) -> Self {
+        match corners {
+            3 => Self::Triangle,
+            4 => Self::Quadrilateral,
+            _ => Self::Polygon,
+        }
+    }
+
     /// How many corners it has; 0 where that is open.
     pub(crate) const fn corners(self) -> usize {
         match self {

@@ -196,7 +196,7 @@ def test_losses():
     assert "warning: left out each element's physical groups" in convert("groups.msh", "a.mesh")
     assert len(tables("a.mesh")["Hexahedra"]) == 2
     assert "physical groups" in convert("groups.msh", "b.mesh", "--strict", status=1)
-    assert "Quadrilateral 8 (type 16)" in convert("incomplete.msh", "b.mesh", status=1)
+    assert "Quadrilaterals of order 2 with 8 nodes" in convert("incomplete.msh", "b.mesh", status=1)
     assert "MESHPORT_ALLOW_LOSS" in refusal("incomplete.msh")
     assert "TetrahedraP2" in tables("incomplete.msh", env={"MESHPORT_ALLOW_LOSS": 1})
     assert "2 Hexahedra" in convert("a.mesh", "b.sth", status=1)

@@ -146,7 +146,7 @@ def test_polyhedra():
     mesh = tables("ours.hmg")
     assert mesh["PolyhedraHeaders"] == [[1, 9]] and len(mesh["InnerPolygonVertices"]) == 30
     assert (len(mesh["Quadrilaterals"]), len(mesh["BoundaryPolygonHeaders"])) == (5, 2)
-    assert "1 PolyhedraHeaders" in convert("ours.hmg", "ours.msh", status=1)
+    assert "1 Polyhedra;" in convert("ours.hmg", "ours.msh", status=1)
 
 
 def test_a_project():

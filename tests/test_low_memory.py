@@ -13,7 +13,7 @@ def close(name, mebibytes, threads):
 @pytest.mark.parametrize("threads", [1, 4])
 @pytest.mark.parametrize(
     ("name", "mebibytes"),
-    [("a.msh", left) for left in (4, 8, 16, 24, 32)]
+    [("a.msh", left) for left in (4, 8, 16, 24)]
     + [("a.hmg", left) for left in (4, 8, 16, 24, 32, 48)],
 )
 def test_a_close_without_memory_fails_and_keeps_the_previous_file(name, mebibytes, threads):

@@ -1,11 +1,11 @@
 //! Any format as one neutral mesh, and conversion between formats.
 //!
-//! The neutral mesh is GMF's model, so it is read through a [`gmf::Reader`](crate::gmf::Reader).
-//! Each other format has one mapping to it and one from it, which name what they leave out.
+//! A [`Mesh`] knows no format. It is read from any, and written to any that can hold it. Both ways
+//! name each [`Loss`](crate::Loss), as does [`convert`], which streams from file to file.
 //!
 //! ```
-//! use meshport::gmf::Keyword;
-//! use meshport::mesh::{File, Options, convert};
+//! use meshport::Shape;
+//! use meshport::mesh::{CellType, Mesh, Options, convert};
 //!
 //! # let folder = tempfile::tempdir().unwrap();
 //! # let path = folder.path().join("cube.msh");
@@ -13,29 +13,34 @@
 //! for loss in convert("examples/cube.mesh", &path, &options, &|_| {})? {
 //!     eprintln!("{loss}");
 //! }
-//! let (mesh, _losses) = File::open(&path)?.into_mesh(&options)?;
-//! assert_eq!(mesh.count(Keyword::Vertices), 8);
+//!
+//! let (mesh, _losses) = Mesh::open(&path, &options)?;
+//! let tetrahedra = mesh.cells_of(CellType::linear(Shape::Tetrahedron)).unwrap();
+//! assert_eq!(tetrahedra.nodes.len(), 6 * 4);
 //! # Ok::<(), meshport::Error>(())
 //! ```
 #![forbid(unsafe_code)]
 
+mod as_gmf;
+mod boundary;
+mod capacity;
 mod convert;
-mod export;
-mod file;
-mod from_hybmesh;
-mod from_iga;
-mod from_msh;
-mod import;
+mod formats;
+mod info;
+mod losses;
+mod mapping;
+mod mappings;
+mod model;
 mod options;
-mod order;
-mod sth;
-mod to_hybmesh;
-mod to_msh;
-mod views;
+mod select;
+#[doc(hidden)]
+pub mod tool;
 
 pub use convert::convert;
-pub use file::File;
+pub use formats::File;
+pub use model::{
+    CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Polytopes, Step,
+};
 pub use options::{Options, Solution};
 
-pub(crate) use convert::Draft;
-pub(crate) use file::Format;
+pub(crate) use as_gmf::{Draft, open_as_gmf};

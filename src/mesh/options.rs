@@ -23,7 +23,7 @@ pub enum Solution {
 pub struct Options {
     /// The object in a file of several: its name, or its number from 0.
     pub object: Option<String>,
-    /// The time step of an MSH file's fields; the last if `None`.
+    /// The time step of an MSH file's fields. With `None`, a target that holds one gets the last.
     pub step: Option<i32>,
     /// Whether a mesh whose z is zero throughout gets two dimensions. Any other is then an error.
     pub flat: bool,
@@ -62,24 +62,26 @@ impl Options {
     /// Sets an option from text. The empty text gives it its default.
     pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<()> {
         let wrong = |what: &str| Error::usage(format_args!("{name} must be {what}, not {value:?}"));
-        let switch = |off: &str, on: &str| match value {
-            _ if value == on => Ok(true),
-            _ if value == off || value.is_empty() => Ok(false),
-            _ => Err(wrong(&format!("{off} or {on}"))),
+        let is_on = |off: &str, on: &str| {
+            if ![on, off, ""].contains(&value) {
+                return Err(wrong(&format!("{off} or {on}")));
+            }
+            Ok(value == on)
         };
-        let given = Some(value).filter(|value| !value.is_empty());
+        let given = if value.is_empty() { None } else { Some(value) };
+
         match name {
             "object" => self.object = given.map(str::to_owned),
             "step" => {
                 self.step = given.map(str::parse).transpose().map_err(|_| wrong("a number"))?
             }
-            "dimension" => self.flat = switch("3", "2")?,
-            "allow_loss" => self.allow_loss = switch("0", "1")?,
-            "strict" => self.strict = switch("0", "1")?,
+            "dimension" => self.flat = is_on("3", "2")?,
+            "allow_loss" => self.allow_loss = is_on("0", "1")?,
+            "strict" => self.strict = is_on("0", "1")?,
             "encoding" => {
-                let is_binary = switch("ascii", "binary")?;
-                self.encoding =
-                    given.map(|_| if is_binary { Encoding::Binary } else { Encoding::Text });
+                let encoding =
+                    if is_on("ascii", "binary")? { Encoding::Binary } else { Encoding::Text };
+                self.encoding = given.and(Some(encoding));
             }
             "format_version" => self.version = given.map(str::to_owned),
             _ => {
@@ -101,13 +103,16 @@ impl Options {
 
     /// The place of the chosen object among these names, if one is chosen.
     pub(super) fn chosen(&self, names: &[String], path: &Path) -> Result<Option<usize>> {
-        let find = |wanted: &String| {
-            let by_number = || wanted.parse().ok().filter(|&number| number < names.len());
-            names.iter().position(|name| name == wanted).or_else(by_number).ok_or_else(|| {
-                let shown = &names[..names.len().min(20)];
-                Error::usage(format_args!("object {wanted:?} is not among {shown:?}")).in_file(path)
-            })
-        };
-        self.object.as_ref().map(find).transpose()
+        const MOST_SHOWN: usize = 20;
+        let Some(wanted) = &self.object else { return Ok(None) };
+
+        let by_name = names.iter().position(|name| name == wanted);
+        let by_number = wanted.parse().ok().filter(|&number| number < names.len());
+        if let Some(place) = by_name.or(by_number) {
+            return Ok(Some(place));
+        }
+
+        let shown = &names[..names.len().min(MOST_SHOWN)];
+        Err(Error::usage(format_args!("object {wanted:?} is not among {shown:?}")).in_file(path))
     }
 }

@@ -5,9 +5,9 @@
 
 use std::fmt::{self, Display};
 
-use super::lattice::edges;
 use crate::Shape;
 use crate::error::{Error, Result};
+use crate::lattice::edges;
 
 /// The codes of one shape. 0 stands for none.
 struct Family {

@@ -40,11 +40,10 @@ impl Field {
 }
 
 /// A field's values in the caller's order.
-struct Arranged {
-    /// NaN where the field has none.
-    values: Vec<f64>,
-    /// How many of the field's rows found a place.
-    placed: u64,
+pub(crate) struct Arranged {
+    pub(crate) values: Vec<f64>,
+    /// How many of the field's rows are among those values.
+    pub(crate) placed: u64,
 }
 
 impl Reader {
@@ -104,6 +103,10 @@ impl Reader {
     /// A node field's values, node by node in order of tag. A node that it does not cover gets
     /// NaN. In a file without nodes, the tags that the field names stand for them.
     pub fn node_values(&self, field: &Field) -> Result<Vec<f64>> {
+        Ok(self.arrange_on_nodes(field)?.values)
+    }
+
+    pub(crate) fn arrange_on_nodes(&self, field: &Field) -> Result<Arranged> {
         if field.header.kind != DataKind::Node {
             return Err(self.about(field, Error::usage("it is not given on nodes")));
         }
@@ -113,8 +116,7 @@ impl Reader {
 
         // An unknown tag is no fault: Gmsh saves the data of nodes that it leaves out for being
         // in no group.
-        let arranged = self.arrange(field, numbering.len(), 1, |tag| numbering.index(tag))?;
-        Ok(arranged.values)
+        self.arrange(field, numbering.len(), 1, |tag| numbering.index(tag))
     }
 
     fn number_own_tags(&self, field: &Field) -> Result<Numbering> {
@@ -173,8 +175,11 @@ impl Reader {
                     return Err(Error::unsupported(message));
                 }
 
-                values[place * width..][..width].copy_from_slice(row_values);
-                placed += 1;
+                // Partitions repeat the values that they share. Other values replace the earlier.
+                let row = &mut values[place * width..][..width];
+                let replaces = !row[0].is_nan() && row != row_values;
+                placed += u64::from(!replaces);
+                row.copy_from_slice(row_values);
             }
             Ok(())
         })?;
@@ -223,12 +228,10 @@ impl Elements<'_> {
     /// The values of a field on elements, or on their nodes, element by element. One that the
     /// field does not cover gets NaN.
     pub fn values(&self, field: &Field) -> Result<Vec<f64>> {
-        let (values, _) = self.covered_values(field)?;
-        Ok(values)
+        Ok(self.arrange(field)?.values)
     }
 
-    /// The values, and how many elements the field covers.
-    pub(crate) fn covered_values(&self, field: &Field) -> Result<(Vec<f64>, u64)> {
+    pub(crate) fn arrange(&self, field: &Field) -> Result<Arranged> {
         let reader = self.reader;
         let nodes = match field.header.kind {
             DataKind::Node => return Err(reader.about(field, Error::usage("it is given on nodes"))),
@@ -237,8 +240,6 @@ impl Elements<'_> {
         };
 
         let rows = ElementRows::new(self)?;
-        let arranged =
-            reader.arrange(field, self.count() as usize, nodes, |tag| rows.row_of(tag))?;
-        Ok((arranged.values, arranged.placed))
+        reader.arrange(field, self.count() as usize, nodes, |tag| rows.row_of(tag))
     }
 }

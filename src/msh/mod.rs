@@ -37,7 +37,6 @@ mod elements;
 mod entities;
 mod fields;
 mod index;
-mod lattice;
 mod legacy;
 mod legacy_loaded;
 mod legacy_nodes;
@@ -73,5 +72,5 @@ pub use model::{
 pub use reader::Reader;
 
 pub(crate) use build::Tally;
+pub(crate) use fields::Arranged;
 pub(crate) use index::looks_like_msh;
-pub(crate) use lattice::{Point, lattice};

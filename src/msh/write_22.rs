@@ -5,11 +5,11 @@
 
 use std::collections::HashMap;
 
-use super::lattice::reversal;
 use super::model::{ElementBlock, ElementHeader, Id, Mesh, NodeBlock, NodeHeader, Version};
 use super::sink::Sink;
 use crate::Loss;
 use crate::error::Result;
+use crate::lattice::reversal;
 use crate::memory;
 use crate::rows::{Columns, Scalar};
 

@@ -236,6 +236,11 @@ impl<'a> ColumnsMut<'a> {
         Self(View::new(groups, self.rows()), PhantomData)
     }
 
+    /// Whether every column is thrown away, so that nothing need be read.
+    pub(crate) fn is_discarded(&self) -> bool {
+        self.0.groups.iter().all(|group| group.first.is_null())
+    }
+
     /// The columns that are kept, and their numbers among all.
     pub(crate) fn without_discarded(mut self) -> Result<(Self, Vec<usize>)> {
         let mut kept = Vec::new();

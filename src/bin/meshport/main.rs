@@ -1,20 +1,19 @@
 //! The `meshport` tool: describes, checks and converts mesh files of any format.
 
-mod info;
 mod progress;
 mod show;
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Parser};
-use meshport::mesh::{self, File, Options, Solution};
-use meshport::{Encoding, Result};
+use meshport::mesh::{self, File, Options, Solution, tool};
+use meshport::{Encoding, Error, Result};
 
-/// Describes, checks and converts GMF, MSH, STH, IGA and HybMesh files.
 #[derive(Parser)]
 #[command(name = "meshport", version)]
+#[command(about = format!("Describes, checks and converts {} files", tool::format_names()))]
 enum Command {
     /// Lists what a file holds, with its bounding box and references
     Info {
@@ -26,6 +25,7 @@ enum Command {
     /// Reads all of a file, and reports indices out of range and values that are not finite
     Check { file: PathBuf },
     /// Converts a file to the format of OUTPUT's extension, and names what that cannot hold
+    #[command(after_help = tool::format_table())]
     Convert(Convert),
 }
 
@@ -33,7 +33,7 @@ enum Command {
 struct Convert {
     input: PathBuf,
     output: PathBuf,
-    /// 1 to 4 for GMF, 2.2 or 4.1 for MSH [default: the input's, within one format]
+    /// One of the format's versions below [default: the input's, within one format]
     #[arg(long, value_name = "VERSION")]
     format_version: Option<String>,
     /// Write text [default: as the input, or as a GMF name says]
@@ -45,7 +45,7 @@ struct Convert {
     /// The object in a file of several: its name, or its number from 0
     #[arg(long, value_name = "NAME")]
     object: Option<String>,
-    /// The time step of an MSH file's fields [default: the last]
+    /// The time step of an MSH file's fields [default: the last, where only one fits]
     #[arg(long)]
     step: Option<i32>,
     /// 2 gives two dimensions to a mesh whose z is zero throughout
@@ -72,52 +72,67 @@ impl Convert {
     /// Flags come before the environment.
     fn options(&self) -> Result<Options> {
         let mut options = Options::from_environment()?;
-        let encoding =
-            self.ascii.then_some(Encoding::Text).or(self.binary.then_some(Encoding::Binary));
-        options.encoding = encoding.or(options.encoding);
+
+        if self.ascii {
+            options.encoding = Some(Encoding::Text);
+        } else if self.binary {
+            options.encoding = Some(Encoding::Binary);
+        }
+        if let Some(dimension) = self.dimension {
+            options.flat = dimension == 2;
+        }
+        options.solution = match &self.solution {
+            Some(path) => Solution::Named(path.clone()),
+            None if self.no_solution => Solution::Inside,
+            None => Solution::Beside,
+        };
+
         options.version = self.format_version.clone().or(options.version);
         options.object = self.object.clone().or(options.object);
         options.step = self.step.or(options.step);
-        options.flat = self.dimension.map_or(options.flat, |dimension| dimension == 2);
         options.allow_loss |= self.allow_loss;
-        options.omit_names = self.no_names;
         options.strict |= self.strict;
-        let usual = if self.no_solution { Solution::Inside } else { Solution::Beside };
-        options.solution = self.solution.clone().map_or(usual, Solution::Named);
+        options.omit_names = self.no_names;
         Ok(options)
+    }
+
+    fn run(&self) -> Result<Outcome> {
+        let options = self.options()?;
+        let losses = progress::showing(|progress| {
+            mesh::convert(&self.input, &self.output, &options, progress)
+        })?;
+
+        for loss in losses {
+            complain(format_args!("{}: warning: {loss}", self.output.display()));
+        }
+        Ok(Outcome::default())
     }
 }
 
-/// The text for standard output, and the faults.
-fn run(command: Command) -> Result<(String, Vec<meshport::Error>)> {
-    Ok(match command {
-        Command::Info { file, json } => {
-            let found = info::describe(&File::open(file)?)?;
-            (if json { format!("{found:#}\n") } else { show::as_text(&found) }, Vec::new())
-        }
-        Command::Check { file } => {
-            let faults =
-                progress::showing(|progress| File::open(&file).map(|file| file.check(progress)))?;
-            (
-                if faults.is_empty() {
-                    format!("{}: no fault found\n", file.display())
-                } else {
-                    String::new()
-                },
-                faults,
-            )
-        }
-        Command::Convert(convert) => {
-            let options = convert.options()?;
-            let losses = progress::showing(|progress| {
-                mesh::convert(&convert.input, &convert.output, &options, progress)
-            })?;
-            losses.iter().for_each(|loss| {
-                complain(format_args!("{}: warning: {loss}", convert.output.display()))
-            });
-            Default::default()
-        }
-    })
+#[derive(Default)]
+struct Outcome {
+    /// For standard output.
+    text: String,
+    /// Any of these makes the status 1.
+    faults: Vec<Error>,
+}
+
+fn info(path: &Path, as_json: bool) -> Result<Outcome> {
+    let description = show::as_json(tool::describe(&File::open(path)?)?.into());
+
+    let text = if as_json { format!("{description:#}\n") } else { show::as_text(&description) };
+    Ok(Outcome { text, faults: Vec::new() })
+}
+
+fn check(path: &Path) -> Result<Outcome> {
+    let faults = progress::showing(|progress| File::open(path).map(|file| file.check(progress)))?;
+
+    let text = if faults.is_empty() {
+        format!("{}: no fault found\n", path.display())
+    } else {
+        String::new()
+    };
+    Ok(Outcome { text, faults })
 }
 
 fn complain(message: impl std::fmt::Display) {
@@ -125,13 +140,23 @@ fn complain(message: impl std::fmt::Display) {
 }
 
 fn main() -> ExitCode {
-    let (text, faults) = run(Command::parse()).unwrap_or_else(|error| (String::new(), vec![error]));
+    let outcome = match Command::parse() {
+        Command::Info { file, json } => info(&file, json),
+        Command::Check { file } => check(&file),
+        Command::Convert(convert) => convert.run(),
+    };
+    let Outcome { text, faults } =
+        outcome.unwrap_or_else(|error| Outcome { text: String::new(), faults: vec![error] });
+
     faults.iter().for_each(complain);
-    match std::io::stdout().write_all(text.as_bytes()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            complain(format_args!("cannot print: {cause}"));
-            ExitCode::FAILURE
-        }
-        _ => ExitCode::from(u8::from(!faults.is_empty())),
+
+    // A reader such as `head` may leave early.
+    if let Err(cause) = std::io::stdout().write_all(text.as_bytes())
+        && cause.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        complain(format_args!("cannot print: {cause}"));
+        return ExitCode::FAILURE;
     }
+
+    if faults.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

@@ -11,12 +11,15 @@ const PATIENCE: Duration = Duration::from_millis(200);
 pub fn showing<T>(work: impl FnOnce(&dyn Fn(f64)) -> T) -> T {
     let style = ProgressStyle::with_template("{bar:40} {percent}% {elapsed}")
         .expect("the template is valid");
-    let (bar, start) = (ProgressBar::new(STEPS).with_style(style), Instant::now());
+    let bar = ProgressBar::new(STEPS).with_style(style);
+    let start = Instant::now();
+
     let result = work(&|done| {
         if start.elapsed() > PATIENCE {
             bar.set_position((done * STEPS as f64) as u64);
         }
     });
+
     bar.finish_and_clear();
     result
 }

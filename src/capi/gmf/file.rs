@@ -15,7 +15,7 @@ use crate::capi::handles::{self, Handle};
 use crate::capi::{errors, library, pointers};
 use crate::error::{Error, ErrorKind, Result};
 use crate::gmf::{Header, Keyword, Reader, Role, Version, Writer};
-use crate::mesh::{self, Draft, Format};
+use crate::mesh::{self, Draft};
 use crate::rows::Scalar;
 
 pub(super) enum Mode {
@@ -124,12 +124,9 @@ pub(super) unsafe fn open(
     })
 }
 
-/// Any format as GMF. The options do not touch a GMF file.
+/// Any format as GMF.
 fn open_mesh(dialect: Dialect, path: &Path) -> Result<Reader> {
-    let (reader, losses) = match mesh::File::with_former_keywords(path, dialect.former)? {
-        mesh::File::Gmf(reader) => return Ok(reader),
-        other => other.into_mesh(&library::options(path)?)?,
-    };
+    let (reader, losses) = mesh::open_as_gmf(path, dialect.former, || library::options(path))?;
 
     Loss::as_warnings(&losses, path).iter().for_each(errors::warn);
     Ok(reader)
@@ -185,7 +182,7 @@ impl File {
 
         let mut draft = None;
         let mut writer = match mode {
-            GmfWrite if Format::for_name(path) != Format::Gmf => {
+            GmfWrite if Draft::is_needed_for(path) => {
                 let options = library::options(path)?;
                 let (foreign, writer) = Draft::create(path, options, version, dimension)?;
                 draft = Some(foreign);

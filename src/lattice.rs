@@ -1,5 +1,5 @@
-//! Where Gmsh puts an element's nodes: corners, then edges, then faces, then the inside, which is
-//! numbered as a smaller element of the same shape.
+//! The order of a cell's nodes in Gmsh and in the neutral mesh: corners, then edges, then faces, then
+//! the inside, which is numbered as a smaller element of the same shape.
 //!
 //! A shape and an order give a list of points. Matching such lists gives the permutation to another
 //! format's order of nodes, or to the element turned over.
@@ -23,7 +23,7 @@ fn corners(shape: Shape) -> &'static [Point] {
 
 /// The edges in Gmsh's order. An edge's nodes run from its first corner to its second.
 #[rustfmt::skip]
-pub(super) fn edges(shape: Shape) -> &'static [[usize; 2]] {
+pub(crate) fn edges(shape: Shape) -> &'static [[usize; 2]] {
     match shape {
         Line => &[[0, 1]],
         Triangle => &[[0, 1], [1, 2], [2, 0]],
@@ -107,7 +107,7 @@ fn inner_prism(order: i32) -> Vec<Point> {
 }
 
 /// For each node of an element turned over, which node of the element it is.
-pub(super) fn reversal(shape: Shape, order: usize, nodes: usize) -> Vec<usize> {
+pub(crate) fn reversal(shape: Shape, order: usize, nodes: usize) -> Vec<usize> {
     let order = order as i32;
     let points = lattice(shape, order);
 

@@ -1,0 +1,115 @@
+//! What each format gives the rest of this module: a way in, a copy within itself, and a way out.
+//! `mappings` has a file or a folder for each, and `formats` lists them.
+
+use std::path::Path;
+
+use super::capacity::{Capacity, Steps};
+use super::info::Record;
+use super::model::Source;
+use super::options::Options;
+use crate::error::{Error, Result};
+use crate::io::{self, Output};
+use crate::{Encoding, Loss};
+
+/// An open file of one format.
+pub(super) trait Mapping: Sized {
+    fn encoding(&self) -> Encoding;
+
+    /// Reads all of the file, and returns the first fault of each kind that opening it did not find.
+    fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error>;
+
+    /// The way in. Whatever the model has no place for is noted in the source.
+    fn into_source(self, request: &Request<'_>) -> Result<Source>;
+
+    /// Whether a job for this same format can be done on the format's own model.
+    fn can_copy(&self, _job: &Job<'_>) -> bool {
+        true
+    }
+
+    /// Does such a job, which keeps what the neutral mesh would lose.
+    fn copy(self, job: &Job<'_>, output: Output) -> Result<Written>;
+
+    /// The entries of `meshport info`, in the format's own terms.
+    fn describe(&self) -> Result<Record>;
+}
+
+/// What is asked of a source.
+pub(super) struct Request<'a> {
+    pub(super) options: &'a Options,
+    /// Whether fields are worth looking for in a file beside this one.
+    pub(super) wants_fields: bool,
+}
+
+/// The way out.
+pub(super) struct Target {
+    pub(super) steps: Steps,
+    /// Says what the file can hold of this mesh. It may first add to the mesh.
+    pub(super) capacity: fn(&mut Source, &Job<'_>) -> Result<Capacity>,
+    /// Writes all of a source that has been cut to that capacity.
+    pub(super) write: fn(Source, &Job<'_>, Output) -> Result<Written>,
+}
+
+/// The writing of one target.
+pub(super) struct Job<'a> {
+    pub(super) path: &'a Path,
+    pub(super) options: &'a Options,
+    pub(super) encoding: Encoding,
+    /// Gets the fraction that is done.
+    pub(super) progress: &'a dyn Fn(f64),
+}
+
+/// Files that are complete, and wait for their losses to be accepted.
+pub(super) struct Written {
+    pub(super) outputs: Vec<Output>,
+    /// What the format's own writer has left out.
+    pub(super) losses: Vec<Loss>,
+}
+
+impl Written {
+    pub(super) fn whole(output: Output) -> Self {
+        Self { outputs: vec![output], losses: Vec::new() }
+    }
+}
+
+/// The start of a file, by which its format is told.
+pub(super) struct Head<'a> {
+    pub(super) file: &'a io::Source,
+    pub(super) bytes: Vec<u8>,
+    /// The ASCII among those bytes, which sees through a byte-order mark and UTF-16.
+    pub(super) text: Vec<u8>,
+}
+
+impl<'a> Head<'a> {
+    const LENGTH: usize = 256;
+
+    pub(super) fn of(file: &'a io::Source) -> Result<Self> {
+        let bytes = file.head(Self::LENGTH)?;
+        let text = bytes.iter().copied().filter(|&byte| byte != 0 && byte.is_ascii()).collect();
+
+        Ok(Self { file, bytes, text })
+    }
+
+    pub(super) fn holds(&self, word: &str) -> bool {
+        memchr::memmem::find(&self.text, word.as_bytes()).is_some()
+    }
+
+    /// Whether the first eight bytes are a power of two, as an STH file's page size is.
+    pub(super) fn starts_with_power_of_two(&self) -> bool {
+        self.bytes.first_chunk().is_some_and(|&bytes| u64::from_le_bytes(bytes).is_power_of_two())
+    }
+}
+
+/// How strongly a file's content speaks for a format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sign {
+    None,
+    /// It holds a word of the format, which a comment of another could hold too.
+    Likely,
+    Certain,
+}
+
+impl Sign {
+    pub(super) fn certain_if(holds: bool) -> Self {
+        if holds { Self::Certain } else { Self::None }
+    }
+}

@@ -1,0 +1,119 @@
+//! GMF's elements and corners as blocks of the neutral mesh, and the vertices of Bézier elements.
+
+use std::sync::Arc;
+
+use super::inventory::{Indices, Inventory};
+use super::order;
+use crate::error::{Error, Result};
+use crate::gmf::Keyword::{self, *};
+use crate::mesh::model::{Block, CellType, Rows, Source, nodes};
+use crate::rows::ColumnsMut;
+use crate::{Shape, memory};
+
+pub(super) fn add_elements(inventory: &mut Inventory, source: &mut Source) -> Result<()> {
+    for keyword in inventory.keywords() {
+        let Some(cell_type) = order::cell_type(keyword) else { continue };
+        let Some(rows) = inventory.take_rows(keyword) else { continue };
+
+        // The reference keeps its place after the nodes.
+        let places = places_in_model(inventory, keyword, cell_type)?;
+        let rows =
+            rows.rearranged(places.into_iter().chain([cell_type.nodes()]).map(Some).collect());
+
+        let reader = Arc::clone(&inventory.reader);
+        let width = cell_type.nodes();
+        source.add_block(Block::of_rows(cell_type, rows, 1, move |first_row, values| {
+            Indices { keyword, first_row, width, values }.check(&reader, Vertices)
+        }));
+    }
+    Ok(())
+}
+
+/// For each node in a row of an element keyword, its place in the model's order.
+pub(super) fn places_in_model(
+    inventory: &mut Inventory,
+    keyword: Keyword,
+    cell_type: CellType,
+) -> Result<Vec<usize>> {
+    let ordering = keyword.ordering().expect("each element has an ordering");
+
+    let stated = inventory.take_values::<i32>(ordering)?;
+    if stated.is_empty() {
+        return Ok(order::places_in_model(cell_type));
+    }
+
+    order::places_of_stated(cell_type, &stated).ok_or_else(|| {
+        let nodes = cell_type.nodes();
+        Error::damaged(format_args!("{ordering} does not list each of the {nodes} nodes once"))
+    })
+}
+
+/// A corner is a cell of one point, and has its vertex's reference.
+pub(super) fn add_corners(inventory: &mut Inventory, source: &mut Source) {
+    let Some(corners) = inventory.take_rows(Corners) else { return };
+    let reader = Arc::clone(&inventory.reader);
+
+    let rows = Rows::new(corners.count, 2, move |first_row, mut target| {
+        let mut vertices = memory::zeroed::<i64>(target.rows())?;
+        corners.read(first_row, ColumnsMut::new().with(&mut vertices, 1))?;
+        Indices { keyword: Corners, first_row, width: 1, values: &vertices }
+            .check(&reader, Vertices)?;
+        target.select(0..1).fill(&vertices)?;
+
+        let listed = memory::collect(vertices.iter().map(|&vertex| vertex as u64 - 1))?;
+        let coordinates = ColumnsMut::new().skip(reader.dimension());
+        reader.read_listed(Vertices, &listed, coordinates.beside(target.select(1..2)))
+    });
+    source.add_block(Block::of_rows(CellType::linear(Shape::Point), rows, 1, |_, _| Ok(())));
+}
+
+/// Under `BezierBasis` the vertices of curved elements are control points, and the model's nodes
+/// lie on the elements.
+pub(super) fn move_control_points(inventory: &mut Inventory, source: &mut Source) -> Result<()> {
+    let Some(flag) = inventory.take_rows(BezierBasis) else { return Ok(()) };
+
+    // Metris writes the keyword without its line.
+    if flag.to_vec::<i64>()? == [0] {
+        return Ok(());
+    }
+
+    let dimension = source.dimension();
+    let (controls, references) = source.points.with_references::<f64>()?;
+    let mut coordinates = memory::copied(&controls)?;
+
+    for block in source.blocks.iter().filter(|block| block.cell_type.order() > 1) {
+        let weights = bezier_weights(block.cell_type);
+        let corners = block.cell_type.shape().corners();
+
+        block.nodes().for_each_chunk(|_, rows: &[i64]| {
+            for element in rows.chunks(weights.len()) {
+                for (&node, weights) in element.iter().zip(&weights).skip(corners) {
+                    for axis in 0..dimension {
+                        let control = |point: i64| controls[point as usize * dimension + axis];
+                        let terms = element
+                            .iter()
+                            .zip(weights)
+                            .map(|(&point, weight)| weight * control(point));
+                        coordinates[node as usize * dimension + axis] = terms.sum();
+                    }
+                }
+            }
+            Ok(())
+        })?;
+    }
+
+    source.points = Rows::of_values(coordinates, dimension).beside(Rows::of_values(references, 1));
+    Ok(())
+}
+
+/// For each node, the weight of each control point in its position.
+fn bezier_weights(cell_type: CellType) -> Vec<Vec<f64>> {
+    let lattice = cell_type.lattice();
+    let weight =
+        |control, node| nodes::bezier_weight(cell_type.shape(), cell_type.order(), control, node);
+
+    lattice
+        .iter()
+        .map(|&node| lattice.iter().map(|&control| weight(control, node)).collect())
+        .collect()
+}

@@ -1,0 +1,22 @@
+//! GMF and the neutral mesh.
+//!
+//! `source` makes a neutral mesh of a file, and `view` shows one as a `gmf::Reader`. libMeshb's
+//! calls read from that view, and `target` copies it to files. From GMF to GMF nothing passes
+//! through the neutral mesh: `native` joins, splits and flattens such readers keyword by keyword.
+
+mod cells;
+mod describe;
+mod file;
+mod inventory;
+pub(in crate::mesh) mod native;
+mod order;
+mod polytopes;
+mod solutions;
+mod source;
+mod target;
+mod view;
+
+pub(in crate::mesh) use file::recognise;
+pub(in crate::mesh) use source::source;
+pub(in crate::mesh) use target::TARGET;
+pub(in crate::mesh) use view::{capacity, view};

@@ -1,0 +1,11 @@
+//! MSH and the neutral mesh, whose order of nodes is Gmsh's.
+
+mod describe;
+mod fields;
+mod file;
+mod source;
+mod target;
+mod types;
+
+pub(in crate::mesh) use file::recognise;
+pub(in crate::mesh) use target::TARGET;

@@ -1,0 +1,241 @@
+//! From the neutral mesh to MSH, which is built in memory.
+//!
+//! Nodes and elements are tagged from 1 in the source's order. Each reference becomes an entity
+//! and a physical group of that tag.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::types;
+use crate::error::{Error, Result};
+use crate::io::Output;
+use crate::memory;
+use crate::mesh::capacity::{Capacity, FieldCapacity, PointReferences, References, Steps};
+use crate::mesh::mapping::{Job, Target, Written};
+use crate::mesh::model::{
+    Block, FieldKind, FieldSource, Location, Part, Source, StepSource, is_gap,
+};
+use crate::msh::{Data, DataHeader, DataKind, Format, Id, Mesh, Tally, Version};
+use crate::rows::Columns;
+
+pub(in crate::mesh) const TARGET: Target = Target { steps: Steps::All, capacity, write };
+
+pub(super) fn format_for(job: &Job<'_>, usual: Version) -> Format {
+    let version = match job.options.version.as_deref() {
+        None => usual,
+        Some("2.2") => Version::V22,
+        Some(_) => Version::V41,
+    };
+    Format { version, encoding: job.encoding }
+}
+
+fn capacity(source: &mut Source, _job: &Job<'_>) -> Result<Capacity> {
+    let cells = source.cell_types(|cell_type| types::element_type(cell_type).is_some());
+    let fields = FieldCapacity {
+        without_points: true,
+        on_cells: cells.clone(),
+        on_cell_nodes: cells.clone(),
+        name: Some(|field| on_one_line(&field.name)),
+        ..FieldCapacity::default()
+    };
+
+    // A periodic link is between entities of the geometry, which pairs of points do not give.
+    Ok(Capacity {
+        unused_points: true,
+        point_references: PointReferences::OfCorners,
+        cells,
+        essential_dimensions: 1..4,
+        references: References::Unsigned,
+        own_references_of_corners: true,
+        further_groups: true,
+        named_dimensions: 0..4,
+        empty_groups: true,
+        group_name: Some(on_one_line),
+        fields,
+        ..Capacity::default()
+    })
+}
+
+fn on_one_line(name: &str) -> String {
+    name.replace(['\r', '\n', '\0'], " ")
+}
+
+fn write(source: Source, job: &Job<'_>, mut output: Output) -> Result<Written> {
+    let mut mesh = Mesh::default();
+    let mut tally = Tally::default();
+
+    if source.points.count > 0 {
+        let coordinates = source.coordinates().to_vec::<f64>()?;
+        mesh.add_nodes_after(&mut tally, Columns::new().with(&coordinates, source.dimension()))?;
+    }
+
+    let mut entities = Entities::default();
+    for (index, block) in source.blocks.iter().enumerate() {
+        (job.progress)(0.5 * index as f64 / source.blocks.len() as f64);
+        entities.reserve_tags(&source, block)?;
+        add_elements(&mut mesh, &mut tally, &mut entities, block)
+            .map_err(|error| error.in_file(&source.path))?;
+    }
+
+    for group in &source.groups {
+        let id = Id { dimension: group.dimension, tag: group_tag(group.number)? };
+        memory::tree_insert(&mut mesh.model.names, id, group.name.clone())?;
+    }
+
+    for field in &source.fields {
+        for step in &field.steps {
+            memory::push(&mut mesh.data, data(&source, field, step)?)?;
+        }
+    }
+
+    (job.progress)(0.5);
+    let losses = mesh.write_to(&mut output, format_for(job, Version::V41))?;
+    Ok(Written { outputs: vec![output], losses })
+}
+
+fn group_tag(number: i64) -> Result<i32> {
+    i32::try_from(number)
+        .map_err(|_| Error::overflow(format_args!("reference {number} does not fit a group's tag")))
+}
+
+/// Groups hold whole entities. So the cells that are in several groups need an entity for each
+/// combination, whose tag no reference has.
+#[derive(Default)]
+struct Entities {
+    /// The tags that references take; empty until a combination needs one.
+    taken: BTreeSet<i64>,
+    tags: BTreeMap<Vec<i32>, i32>,
+    /// The groups of each of those tags.
+    groups: BTreeMap<i32, Vec<i32>>,
+    last_tag: i32,
+}
+
+impl Entities {
+    fn reserve_tags(&mut self, source: &Source, block: &Block) -> Result<()> {
+        if self.taken.is_empty() && !block.further_groups.is_empty() {
+            self.taken = source.group_numbers()?;
+        }
+        Ok(())
+    }
+
+    fn tag_for(&mut self, groups: Vec<i32>) -> Result<i32> {
+        if let Some(&tag) = self.tags.get(&groups) {
+            return Ok(tag);
+        }
+
+        self.last_tag += 1;
+        while self.taken.contains(&self.last_tag.into()) {
+            self.last_tag += 1;
+        }
+
+        memory::tree_insert(&mut self.groups, self.last_tag, groups.clone())?;
+        memory::tree_insert(&mut self.tags, groups, self.last_tag)?;
+        Ok(self.last_tag)
+    }
+}
+
+fn add_elements(
+    mesh: &mut Mesh,
+    tally: &mut Tally,
+    entities: &mut Entities,
+    block: &Block,
+) -> Result<()> {
+    let kind = types::element_type(block.cell_type).expect("the capacity has only such types");
+    let in_block = |error: Error| error.within(block.cell_type);
+
+    let (nodes, references) = block.rows(1).with_references::<i64>()?;
+    let mut tags =
+        memory::collect_results(references.into_iter().map(group_tag)).map_err(in_block)?;
+
+    for membership in &block.further_groups {
+        let further = memory::collect_results(membership.groups.iter().copied().map(group_tag));
+        let further = further.map_err(in_block)?;
+
+        let cells = &mut tags[membership.cells.start as usize..membership.cells.end as usize];
+        for run in cells.chunk_by_mut(i32::eq) {
+            // The reference 0 is no group.
+            let groups =
+                [run[0]].into_iter().chain(further.iter().copied()).filter(|&tag| tag != 0);
+            run.fill(entities.tag_for(groups.collect())?);
+        }
+    }
+
+    let first_block = mesh.elements.len();
+    let nodes = Columns::new().with(&nodes, block.cell_type.nodes());
+    mesh.add_elements_after(tally, kind, 1, nodes, &tags)?;
+
+    for added in &mut mesh.elements[first_block..] {
+        if let Some(groups) = entities.groups.get(&added.header.entity.tag) {
+            added.header.physicals.clone_from(groups);
+        }
+    }
+    Ok(())
+}
+
+/// One section for a step, whatever the types of its elements, so that Gmsh makes one view of it.
+fn data(source: &Source, field: &FieldSource, step: &StepSource) -> Result<Data> {
+    let kind = match field.location {
+        Location::Points => DataKind::Node,
+        Location::Cells => DataKind::Element,
+        Location::CellNodes => DataKind::ElementNode,
+    };
+    let width = field.kind.width(source.dimension());
+    let origins = origins(field.kind, source.dimension());
+
+    let header = DataHeader::new(kind, &field.name, origins.len(), step.number, step.time);
+    let mut data = Data { header, ..Data::default() };
+
+    // In a file without nodes, the rows are all that says how many there are.
+    let omits_gaps = source.points.count > 0;
+
+    for part in step.parts()? {
+        let values_in_row = part.rows.width / width;
+        let first_tag = first_tag(source, &part);
+        memory::reserve(&mut data.tags, part.rows.count as usize)?;
+        memory::reserve(
+            &mut data.values,
+            part.rows.count as usize * values_in_row * origins.len(),
+        )?;
+
+        part.rows.for_each_chunk(|first, rows: &[f64]| {
+            for (tag, row) in (first_tag + first as i64..).zip(rows.chunks(part.rows.width)) {
+                if omits_gaps && is_gap(row) {
+                    continue;
+                }
+
+                data.tags.push(tag);
+                for value in row.chunks(width) {
+                    data.values
+                        .extend(origins.iter().map(|origin| origin.map_or(0.0, |at| value[at])));
+                }
+            }
+            Ok(())
+        })?;
+
+        if kind == DataKind::ElementNode {
+            memory::resize(&mut data.node_counts, data.tags.len(), values_in_row as i32)?;
+        }
+    }
+    Ok(data)
+}
+
+fn first_tag(source: &Source, part: &Part) -> i64 {
+    let Some(cell_type) = part.cell_type else { return 1 };
+
+    let earlier = source.blocks.iter().take_while(|block| block.cell_type != cell_type);
+    1 + earlier.map(|block| block.count as i64).sum::<i64>()
+}
+
+/// MSH has three components in any vector and nine in any matrix. For each of those, this gives
+/// the field's own component, or `None` for a zero.
+fn origins(kind: FieldKind, dimension: usize) -> Vec<Option<usize>> {
+    const ZERO: usize = usize::MAX;
+
+    let origins: &[usize] = match (kind, dimension) {
+        (FieldKind::Vector, 2) => &[0, 1, ZERO],
+        (FieldKind::SymmetricMatrix, 2) => &[0, 1, ZERO, 1, 2, ZERO, ZERO, ZERO, ZERO],
+        (FieldKind::SymmetricMatrix, _) => &[0, 1, 3, 1, 2, 4, 3, 4, 5],
+        (FieldKind::Matrix, 2) => &[0, 1, ZERO, 2, 3, ZERO, ZERO, ZERO, ZERO],
+        _ => return (0..kind.width(dimension)).map(Some).collect(),
+    };
+    origins.iter().map(|&origin| if origin == ZERO { None } else { Some(origin) }).collect()
+}
