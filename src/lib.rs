@@ -20,6 +20,8 @@ pub mod msh;
 mod rows;
 mod shape;
 pub mod sth;
+#[allow(dead_code)]
+pub mod stl;
 mod text;
 
 pub use encoding::Encoding;

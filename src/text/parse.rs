@@ -140,8 +140,14 @@ fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {
 /// It needs the standard floating-point mode, which the jobs of `io::parallel` have.
 #[inline(always)]
 pub(super) fn plain_real<T: FastFloat + Into<f64>>(text: &[u8]) -> Option<T> {
+    plain_real_and_length(text).map(|(value, _)| value)
+}
+
+/// As [`plain_real`], for a caller that has not located the tokens beforehand.
+#[inline(always)]
+pub(crate) fn plain_real_and_length<T: FastFloat + Into<f64>>(text: &[u8]) -> Option<(T, usize)> {
     let (value, length) = fast_float2::parse_partial::<T, _>(text).ok()?;
     let is_whole_token = is_blank(*text.get(length)?);
 
-    if is_whole_token && value.into().is_finite() { Some(value) } else { None }
+    if is_whole_token && value.into().is_finite() { Some((value, length)) } else { None }
 }

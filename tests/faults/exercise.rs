@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use meshport::gmf::{Keyword, Reader};
 use meshport::mesh::{File, Options, Solution, convert};
-use meshport::{Error, ErrorKind};
+use meshport::{Encoding, Error, ErrorKind, stl};
 
 /// No file of a few kilobytes may cause a larger request.
 const LARGEST_REQUEST: usize = 64 << 20;
@@ -51,6 +51,10 @@ fn expect_clear(error: &Error) {
 }
 
 fn read(path: &Path) -> Result<(), Error> {
+    if path.extension().is_some_and(|extension| extension == "stl") {
+        return read_stl(path);
+    }
+
     let mut options = Options::default();
     (options.allow_loss, options.solution) = (true, Solution::Inside);
     let file = File::open(path)?;
@@ -87,4 +91,32 @@ fn read_tables(mesh: &Reader, is_checked: bool) {
             Err(error) => expect_clear(&error),
         }
     }
+}
+
+/// The solids cover the triangles, and as text the same surface comes back.
+fn read_stl(path: &Path) -> Result<(), Error> {
+    let surface = stl::Surface::open(path)?;
+    let point = |vertex: u32| surface.vertices()[vertex as usize];
+    let corners: Vec<_> = surface.triangles().iter().map(|triangle| triangle.map(point)).collect();
+
+    let target = path.with_file_name("rewritten.stl");
+    let mut writer = stl::Writer::create(&target, Encoding::Text)?;
+    let mut covered = 0;
+    for solid in surface.solids() {
+        assert_eq!(solid.triangles.start, covered);
+        covered = solid.triangles.end;
+
+        writer.begin_solid(&solid.name)?;
+        writer.append(&corners[solid.triangles.clone()])?;
+    }
+    assert_eq!(covered, corners.len());
+    writer.finish()?;
+
+    let back = stl::Surface::open(&target).expect("what was written must open");
+    if let Some(fault) = surface.check().pop() {
+        return Err(fault);
+    }
+    assert_eq!(back.vertices(), surface.vertices());
+    assert_eq!(back.triangles(), surface.triangles());
+    Ok(())
 }

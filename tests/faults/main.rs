@@ -37,12 +37,20 @@ fn counts(path: &Path) -> Vec<(&'static str, u64)> {
     kept.map(|header| (header.keyword.name(), header.rows)).collect()
 }
 
+/// Text STL has no count and needs no `endsolid`, so nothing shows a cut between its facets.
+fn ends_between_facets(bytes: &[u8]) -> bool {
+    let last_line = bytes.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    let keywords: [&[u8]; 3] = [b"endfacet", b"endsolid", b"solid"];
+
+    bytes.starts_with(b"solid") && keywords.iter().any(|keyword| last_line.starts_with(keyword))
+}
+
 #[test]
 fn a_cut_file_fails_or_loses_only_whole_tables() {
     for_each_sample(|path, bytes| {
         let whole = counts(path);
         for length in 0..bytes.len() {
-            if passes(path, &bytes[..length]) {
+            if passes(path, &bytes[..length]) && !ends_between_facets(&bytes[..length]) {
                 let left = counts(path);
                 assert!(left.iter().all(|count| whole.contains(count)), "{path:?} at {length}");
             }

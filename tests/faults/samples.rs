@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use meshport::iga::{Builder, Coefficients, Document, Edge, Piece};
 use meshport::mesh::{Options, convert};
-use meshport::{Encoding, Result};
+use meshport::{Encoding, Result, stl};
 
 /// The source, the target, its version, and whether it is binary where its name leaves that open.
 const CONVERSIONS: [(&str, &str, Option<&str>, bool); 12] = [
@@ -37,6 +37,8 @@ pub fn make(root: &Path, folder: &Path) -> Vec<PathBuf> {
     }
     ["paged.sth", "paged.smsh"].iter().for_each(|name| shrink_pages(&folder.join(name)).unwrap());
     spline(&folder.join("spline.iga")).unwrap();
+    tetrahedron(&folder.join("text.stl"), Encoding::Text).unwrap();
+    tetrahedron(&folder.join("binary.stl"), Encoding::Binary).unwrap();
     let entries = fs::read_dir(folder).unwrap();
     let mut paths: Vec<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();
@@ -82,4 +84,16 @@ fn spline(path: &Path) -> Result<()> {
     document.add_surface(builder.finish()?);
     document.add_tsm(b"#TS0200 a T-spline", true);
     document.write(path)
+}
+
+/// Four triangles, which as text make two solids.
+fn tetrahedron(path: &Path, encoding: Encoding) -> Result<()> {
+    let [a, b, c, d] = [[0., 0., 0.], [1.5, 0., 0.], [0., 2e20, 0.], [0., 0., 0.25]];
+
+    let mut writer = stl::Writer::create(path, encoding)?;
+    writer.begin_solid("base")?;
+    writer.append(&[[a, c, b]])?;
+    writer.begin_solid("three sides")?;
+    writer.append(&[[a, b, d], [b, c, d], [c, a, d]])?;
+    writer.finish()
 }

@@ -10,6 +10,7 @@ fn main() -> std::io::Result<()> {
         let target = corpus.join(match sample.extension().and_then(|text| text.to_str()) {
             Some("msh") => "msh",
             Some("sth" | "smsh") => "sth",
+            Some("stl") => "stl",
             Some("iga") => "iga",
             Some("hmg" | "hmc" | "hmp") => "hybmesh",
             _ => "gmf",
