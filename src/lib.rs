@@ -20,7 +20,6 @@ pub mod msh;
 mod rows;
 mod shape;
 pub mod sth;
-#[allow(dead_code)]
 pub mod stl;
 mod text;
 

@@ -12,7 +12,7 @@ use super::model::Source;
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
-use crate::{Encoding, gmf, hybmesh, iga, msh, sth};
+use crate::{Encoding, gmf, hybmesh, iga, msh, sth, stl};
 
 pub(super) struct Format {
     pub(super) name: &'static str,
@@ -28,7 +28,7 @@ pub(super) struct Format {
 }
 
 /// Where content speaks for two formats equally, the earlier counts.
-pub(super) static FORMATS: [&Format; 5] = [&GMF, &MSH, &STH, &IGA, &HYBMESH];
+pub(super) static FORMATS: [&Format; 6] = [&GMF, &MSH, &STH, &IGA, &HYBMESH, &STL];
 
 pub(super) static GMF: Format = Format {
     name: "GMF",
@@ -80,6 +80,16 @@ static HYBMESH: Format = Format {
     target: Some(mappings::hybmesh::TARGET),
 };
 
+static STL: Format = Format {
+    name: "STL",
+    extensions: &["stl"],
+    versions: &[],
+    encoding_for: |_| None,
+    recognise: mappings::stl::recognise,
+    open: |file| stl::Surface::from_source(file).map(File::Stl),
+    target: Some(mappings::stl::TARGET),
+};
+
 /// An open file of any format.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -91,6 +101,7 @@ pub enum File {
     Sth(sth::Reader),
     Iga(iga::Document),
     HybMesh(hybmesh::Document),
+    Stl(stl::Surface),
 }
 
 /// Evaluates `$body` with `$contents` as the file's reader. A trait object would do too, but its
@@ -103,6 +114,7 @@ macro_rules! with_contents {
             File::Sth($contents) => $body,
             File::Iga($contents) => $body,
             File::HybMesh($contents) => $body,
+            File::Stl($contents) => $body,
         }
     };
 }
@@ -115,6 +127,7 @@ impl File {
             Self::Sth(_) => &STH,
             Self::Iga(_) => &IGA,
             Self::HybMesh(_) => &HYBMESH,
+            Self::Stl(_) => &STL,
         }
     }
 

@@ -39,5 +39,5 @@ pub use contents::Solid;
 pub use surface::Surface;
 pub use writer::Writer;
 
-#[allow(unused_imports)]
-pub(crate) use {detect::looks_like_stl, name::stored_name};
+pub(crate) use detect::looks_like_stl;
+pub(crate) use name::stored_name;

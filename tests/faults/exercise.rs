@@ -52,7 +52,7 @@ fn expect_clear(error: &Error) {
 
 fn read(path: &Path) -> Result<(), Error> {
     if path.extension().is_some_and(|extension| extension == "stl") {
-        return read_stl(path);
+        read_stl(path)?;
     }
 
     let mut options = Options::default();

@@ -49,6 +49,8 @@ impl Route {
             Topic::Cell | Topic::Nodes => self.rebuilds_cells(),
             // A point element gives its node its reference.
             Topic::PointReference => self.extension == "msh",
+            // A solid is named after its reference.
+            Topic::Name => self.extension == "stl",
             _ => false,
         }
     }

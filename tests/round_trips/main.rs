@@ -41,6 +41,8 @@ const VARIANTS: &[Variant] = &[
     variant("hmp", None, Encoding::Text),
     variant("hmd", None, Encoding::Binary),
     variant("hmc", None, Encoding::Text),
+    variant("stl", None, Encoding::Text),
+    variant("stl", None, Encoding::Binary),
 ];
 
 impl Variant {

@@ -5,3 +5,4 @@ pub(super) mod hybmesh;
 pub(super) mod iga;
 pub(super) mod msh;
 pub(super) mod sth;
+pub(super) mod stl;
