@@ -104,18 +104,19 @@ pub(super) fn parse_integers(text: &[u8], starts: &[u32], scalar: Scalar, out: &
 #[target_feature(enable = "avx2")]
 fn eight_integers(text: &[u8], starts: &[u32; 8]) -> Option<__m256i> {
     let last_start = text.len().checked_sub(8)?;
-    let mut words = [0i64; 8];
-    for (word, &start) in words.iter_mut().zip(starts) {
-        let start = start as usize;
+
+    // Words in an array may stay in memory, where a wide load would wait for each narrow store.
+    let word = |token: usize| {
+        let start = starts[token] as usize;
         if start > last_start {
             return None;
         }
-        *word = i64::from_le_bytes(*text[start..].first_chunk()?);
-    }
+        Some(i64::from_le_bytes(*text[start..].first_chunk()?))
+    };
 
     // Packing works within 128-bit halves; this order makes the result come out in sequence.
-    let first = four_integers(_mm256_setr_epi64x(words[0], words[1], words[4], words[5]));
-    let second = four_integers(_mm256_setr_epi64x(words[2], words[3], words[6], words[7]));
+    let first = four_integers(_mm256_setr_epi64x(word(0)?, word(1)?, word(4)?, word(5)?));
+    let second = four_integers(_mm256_setr_epi64x(word(2)?, word(3)?, word(6)?, word(7)?));
 
     let faults = _mm256_or_si256(first.faults, second.faults);
     let values = join_fours(first.fours, second.fours);
