@@ -11,9 +11,6 @@ from programs import ROOT, saved
 # From the bottom up. Any other folder of src is a format, and a format imports no other.
 LAYERS = ["io", "rows", "text", "a format", "mesh", "capi", "bin"]
 
-# The one circle that is left: `Writer` holds a `Role`, which parallel.rs defines.
-EXEMPT_IMPORTS = [("gmf", "writer.rs", "parallel.rs")]
-
 COMMENT_OR_LITERAL = re.compile(
     r"""//.*|/\*[\s\S]*?\*/|\bb?r(\#*)"[\s\S]*?"\1|"(?:\\[\s\S]|[^"\\])*"|'(?:\\.|[^'\\])'"""
 )
@@ -177,9 +174,6 @@ def test_imports_point_down():
 def test_the_files_of_a_folder_form_no_circle():
     graphs = imports_by_folder(ROOT / "src")
     assert "reader.rs" in graphs["gmf"]["provided.rs"]
-
-    for folder, user, used in EXEMPT_IMPORTS:
-        graphs[folder][user].discard(used)
 
     circles = {folder: circle_in(graph) for folder, graph in graphs.items()}
     assert {folder: circle for folder, circle in circles.items() if circle} == {}

@@ -50,12 +50,11 @@ mod write_rows;
 mod writer;
 
 pub use header::{Field, Header, HighOrder, Version};
-pub use parallel::Role;
 pub use reader::{Reader, Table};
 pub use section::Section;
 pub use string_row::StringRow;
 pub use table::Keyword;
-pub use writer::Writer;
+pub use writer::{Role, Writer};
 
 pub(crate) use binary_index::is_swapped;
 pub(crate) use elements::node_order;

@@ -9,7 +9,7 @@ use std::path::Path;
 
 use super::ledger::{self, Entry};
 use super::writer::solution_header;
-use super::{Keyword, Reader, Version, Writer};
+use super::{Keyword, Reader, Role, Version, Writer};
 use crate::Encoding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Location, Output};
@@ -19,15 +19,6 @@ const UNFINISHED: &str = ".unfinished";
 
 /// Dimension's link follows the byte order, the version and its own code.
 const FIRST_LINK: u64 = 12;
-
-/// A writer's part in a file that several write.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    /// Writes ranges of the last keyword, at the same time as other workers.
-    Worker,
-    /// Has the file alone, to begin the next keyword or to finish.
-    Leader,
-}
 
 impl Writer {
     /// Opens a file that [`Writer::suspend`] has left. The version and the dimension must be its.

@@ -9,13 +9,22 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::header_bytes::{self, CODE_BYTES};
-use super::{Header, Keyword, Role, Version, infinity};
+use super::{Header, Keyword, Version, infinity};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::rows::{Coverage, Layout, Scalar};
 
 pub(super) use super::header_bytes::solution_header;
+
+/// A writer's part in a file that several write.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Writes ranges of the last keyword, at the same time as other workers.
+    Worker,
+    /// Has the file alone, to begin the next keyword or to finish.
+    Leader,
+}
 
 /// A GMF file being written. The previous file of that name stays whole until
 /// [`Writer::finish`] succeeds; dropping the writer leaves nothing behind.
