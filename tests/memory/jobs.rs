@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use meshport::mesh::{File, Options, convert};
+use meshport::mesh::{File, Mesh, Options, convert};
 use meshport::{ColumnsMut, Encoding, Error, ErrorKind, hybmesh, msh, sth};
 
 use crate::allocator::LARGE;
@@ -92,6 +92,7 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
         ("notes.mesh", "notes.meshb"),
         ("plane.mesh", "plane-binary.msh"),
         ("plane.mesh", "plane.smsh"),
+        ("plane.mesh", "plane.stl"),
         ("plane.mesh", "plane.hmg"),
         ("volume.mesh", "volume-binary.hmg"),
         ("groups.mesh", "groups.msh"),
@@ -109,12 +110,13 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
         }
     }
 
-    let special: [(&str, &[&str]); 16] = [
+    let special: [(&str, &[&str]); 17] = [
+        ("plane.stl", &["to.meshb", "to-binary.stl"]),
         ("notes.mesh", &["to.meshb"]),
         ("notes.meshb", &["to.mesh"]),
         ("plane.mesh", &["to.mesh", "to-binary.hmp", "to-2.2-binary.msh"]),
         ("plane-binary.msh", &["to-flat.meshb"]),
-        ("volume.mesh", &["to.hmg"]),
+        ("volume.mesh", &["to.hmg", "to.stl"]),
         ("volume-binary.hmg", &["to.meshb"]),
         ("curved.mesh", &["to-binary.msh"]),
         ("groups.mesh", &["to.msh", "to.hmp"]),
@@ -135,6 +137,7 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
     jobs.extend([
         Job::reading(path("sparse.msh"), read_as_a_solver),
         Job::reading(path("sparse.msh"), calls::read_partition),
+        Job::reading(path("plane-binary.msh"), load),
         Job::reading(path("plane.smsh"), read_listed_cells),
         Job::reading(path("plane.hmg"), derive_cells),
         Job::reading(path("plane.hmg"), calls::read_hybmesh),
@@ -165,6 +168,11 @@ fn check(path: &Path) -> Outcome {
         Some(fault) => Err(fault.into()),
         None => Ok(()),
     }
+}
+
+fn load(path: &Path) -> Outcome {
+    Mesh::open(path, &Options::default())?;
+    Ok(())
 }
 
 // The arrays of these jobs are on the stack, where the allocator does not see them.

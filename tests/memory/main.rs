@@ -25,9 +25,6 @@ use allocator::{Change, watch};
 use child::Side;
 use jobs::{Job, Outcome};
 
-/// The source files, by the start of their names, whose allocations may abort the process.
-const EXEMPT: &[&str] = &["src/io/"];
-
 /// How far small allocations may go beyond the most memory that a large one has found.
 const SLACK: usize = 2 << 20;
 
@@ -200,9 +197,8 @@ impl Faults {
     }
 
     fn assert_none(&self) {
-        let placed = self.0.iter().map(|(backtrace, fault)| (place_of(backtrace), fault));
-        let is_exempt = |place: &str| EXEMPT.iter().any(|start| place.starts_with(start));
-        let faults: BTreeMap<_, _> = placed.filter(|(place, _)| !is_exempt(place)).collect();
+        let faults: BTreeMap<_, _> =
+            self.0.iter().map(|(backtrace, fault)| (place_of(backtrace), fault)).collect();
         assert!(faults.is_empty(), "{faults:#?}");
     }
 }

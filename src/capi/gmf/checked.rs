@@ -9,6 +9,7 @@ use crate::capi::library::MeshportInt64;
 use crate::capi::pointers;
 use crate::error::{Error, Result};
 use crate::gmf::{Header, Keyword};
+use crate::memory;
 use crate::rows::{Columns, ColumnsMut};
 
 /// The caller's arrays for `count` lines.
@@ -156,7 +157,7 @@ pub unsafe extern "C" fn MeshportGetListedLines(
     get(handle, keyword, arrays, |file, keyword, target| {
         // SAFETY: the caller passes `count` lines.
         let lines = unsafe { pointers::list(lines, count) }?;
-        let rows = lines.iter().copied().map(row).collect::<Result<Vec<_>>>()?;
+        let rows = memory::collect_results(lines.iter().copied().map(row))?;
 
         file.reading()?.reader.read_listed(keyword, &rows, target)
     })
