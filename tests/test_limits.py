@@ -96,13 +96,6 @@ def test_a_bomb_of_one_member_is_stopped_by_the_temporary_folder():
     message = run(*command, status=1, env={"TMPDIR": temporary}, preexec_fn=limit).stderr
     assert "cannot decode into the temporary folder" in message and not list(temporary.iterdir())
 
-    # A small disk can be had only where the system lets users mount one.
-    mount = f"mount -t tmpfs -o size=400m none {temporary}"
-    if run("unshare", "-Urm", "sh", "-c", mount, status=None).returncode == 0:
-        mounted = ["unshare", "-Urm", "sh", "-c", f'{mount} && exec "$@"', "sh", *command]
-        message = run(*mounted, status=1, env={"TMPDIR": temporary}).stderr
-        assert "takes half of the free space" in message
-
 
 def test_gzip_that_we_wrote_is_read_however_dense():
     rows = 15_000_000

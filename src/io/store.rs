@@ -138,3 +138,18 @@ pub(super) fn is_blank(bytes: &[u8]) -> bool {
     const ZEROS: [u8; 1024] = [0; 1024];
     bytes.chunks(ZEROS.len()).all(|chunk| chunk == &ZEROS[..chunk.len()])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_what_was_really_written_crowds_a_disk() {
+        let file = Some(tempfile::tempfile().unwrap());
+        let mut spool = Spool { file, length: u64::MAX, ..Spool::default() };
+        assert!(spool.crowds_its_disk());
+
+        spool.skipped = spool.length - 1;
+        assert!(!spool.crowds_its_disk());
+    }
+}
