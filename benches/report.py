@@ -11,7 +11,13 @@ class Result(NamedTuple):
     theirs: float
 
 
-RIVALS = {"libMeshb": "#2166ac", "Gmsh": "#b2182b", "meshio": "#1b7837", "ElementTree": "#762a83"}
+RIVALS = {
+    "libMeshb": "#2166ac",
+    "Gmsh": "#b2182b",
+    "meshio": "#1b7837",
+    "ElementTree": "#762a83",
+    "VTK": "#b35806",
+}
 
 
 def heading() -> str:
@@ -26,10 +32,15 @@ def amount(value: float, unit: str) -> str:
 
 
 def line(result: Result) -> str:
-    """A rival's time is given as our speed-up; anything else as our share of it."""
+    """A rival's time is given as our speed-up; anything else as a multiple of what it costs."""
     job, unit, ours, peer, theirs = result
-    is_race = unit == "s" and peer in RIVALS
-    ratio = f"{theirs / ours:.1f}× as fast" if is_race else f"{ours / max(theirs, 1e-9):.2f} of it"
+
+    if unit == "s" and peer in RIVALS:
+        ratio = f"{theirs / ours:.1f}× as fast"
+    else:
+        cost = "time" if unit == "s" else "bytes" if "bytes read" in job else "memory"
+        ratio = f"{ours / max(theirs, 1e-9):.2f}× the {cost}"
+
     return f"| {job} | {amount(ours, unit)} | {peer} | {amount(theirs, unit)} | {ratio} |"
 
 

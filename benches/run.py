@@ -17,12 +17,16 @@ from xml.etree import ElementTree
 import gmsh
 import numpy as np
 from report import Result, draw, heading, line
+from vtkmodules.vtkFiltersSources import vtkSphereSource
+from vtkmodules.vtkIOGeometry import vtkSTLReader, vtkSTLWriter
 
 ROOT = Path(__file__).resolve().parent.parent
 RELEASE = ROOT / "target" / "release"
 FORMATS = [("4.1", 0), ("4.1", 1), ("2.2", 0), ("2.2", 1)]
 # Cubes with this many vertices along a side have about 6 and 3 million tetrahedra.
 GMF_SIDE, MSH_SIDE = 100, 80
+# A sphere with this many rings has about a million triangles.
+STL_SIDE = 710
 
 
 def output(*command: object) -> str:
@@ -140,6 +144,32 @@ def convert() -> Iterator[Result]:
     yield Result("convert MSH text to .meshb, memory", "MB", ours[1], "the .meshb", size)
 
 
+def stl() -> Iterator[Result]:
+    sphere = vtkSphereSource()
+    sphere.SetThetaResolution(STL_SIDE)
+    sphere.SetPhiResolution(STL_SIDE)
+
+    def read_by_vtk() -> None:
+        reader = vtkSTLReader()
+        reader.SetFileName("sphere.stl")
+        reader.Update()
+
+    writer = vtkSTLWriter()
+    writer.SetInputConnection(sphere.GetOutputPort())
+    writer.SetFileName("sphere.stl")
+
+    for encoding, choose in [
+        ("text", writer.SetFileTypeToASCII),
+        ("binary", writer.SetFileTypeToBinary),
+    ]:
+        choose()
+        writer.Write()
+
+        ours = as_process(RELEASE / "meshport", "check", "sphere.stl")[0]
+        theirs = statistics.median(seconds(read_by_vtk) for _ in range(3))
+        yield Result(f"STL {encoding} read", "s", ours, "VTK", theirs)
+
+
 def mpi() -> Iterator[Result]:
     program = built("ranks", *ROOT.glob("mpi/*.c"), compiler="mpicc")
     start = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-n"]
@@ -180,7 +210,7 @@ def shapes() -> Iterator[Result]:
     yield Result("check MSH text on one line", "s", joined, "a row to a line", usual)
 
 
-PARTS = [gmf, msh, tags, sth, hybmesh, convert, mpi, scale, shapes]
+PARTS = [gmf, msh, tags, sth, hybmesh, stl, convert, mpi, scale, shapes]
 
 
 def main() -> None:
