@@ -92,7 +92,7 @@ pub(super) fn stream(number: i32) -> io::Result<Option<File>> {
         || flags.contains(OFlags::APPEND)
         || number <= libc::STDERR_FILENO
         || !file.metadata()?.is_file();
-    Ok(is_stream.then_some(file))
+    Ok(if is_stream { Some(file) } else { None })
 }
 
 #[cfg(not(target_os = "linux"))]

@@ -99,7 +99,9 @@ impl Temporary {
 
         let now = fs::read_link(platform::link_to(&file)?).ok()?;
         self.location.move_beside(&now);
-        (now.file_name() == self.location.path().file_name()).then_some(open)
+
+        let has_same_name = now.file_name() == self.location.path().file_name();
+        if has_same_name { Some(open) } else { None }
     }
 }
 

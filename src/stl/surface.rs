@@ -80,7 +80,8 @@ impl Surface {
             return Vec::new();
         };
 
-        let (number, count) = (triangle + 1, self.triangles().len());
+        let number = triangle + 1;
+        let count = self.triangles().len();
         let message = format!("facet {number} of {count}: a coordinate is not finite");
         vec![Error::damaged(message).in_file(self.path())]
     }

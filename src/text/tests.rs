@@ -137,10 +137,14 @@ fn check_spelling<T: crate::Number + Into<i64>>(values: &[T]) {
     let texts = values.iter().map(|&value| Into::<i64>::into(value).to_string());
     let fits = texts.clone().all(|text| text.len() <= 8 && !text.starts_with('-'));
     for spell in [vector::spell, vector::portable::spell] {
-        let (mut words, mut lengths) = (vec![[0; 8]; values.len()], vec![0; values.len()]);
+        let mut words = vec![[0; 8]; values.len()];
+        let mut lengths = vec![0; values.len()];
         assert_eq!(spell(bytemuck::cast_slice(values), T::SCALAR, &mut words, &mut lengths), fits);
-        for ((word, length), text) in words.iter().zip(lengths).zip(texts.clone()).filter(|_| fits)
-        {
+        if !fits {
+            continue;
+        }
+
+        for ((word, length), text) in words.iter().zip(lengths).zip(texts.clone()) {
             assert_eq!((&word[..], length), (format!("{text:8}").as_bytes(), text.len() as u64));
         }
     }

@@ -288,7 +288,7 @@ pub fn all() -> Vec<(String, String)> {
             "Gmsh's MSH files.",
             &[
                 "msh/constants",
-                "msh/mod",
+                "msh/open",
                 "msh/solver",
                 "msh/build",
                 "msh/blocks",

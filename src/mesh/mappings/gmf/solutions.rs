@@ -50,7 +50,8 @@ pub(super) fn add_fields(inventory: &mut Inventory, source: &mut Source) -> Resu
             start += width;
 
             let name = names.remove(&number).unwrap_or_else(|| made_name(&carrier, number));
-            let (location, kind) = (carrier.location, kind_of(field));
+            let location = carrier.location;
+            let kind = kind_of(field);
 
             // One field may span several kinds of elements, but two of one solution stay apart.
             let namesakes =

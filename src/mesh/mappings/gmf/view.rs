@@ -214,7 +214,7 @@ impl View<'_> {
         location: Location,
         members: Vec<Member<'_>>,
     ) -> Result<()> {
-        let with_nodes = cell_type.filter(|_| location == Location::CellNodes);
+        let with_nodes = if location == Location::CellNodes { cell_type } else { None };
         let keyword = match (with_nodes, cell_type) {
             (Some(cell_type), _) => high_order_solution(cell_type),
             (None, Some(cell_type)) => plain_solution(cell_type),
