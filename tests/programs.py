@@ -124,6 +124,13 @@ def saved(name, content):
     return Path(name)
 
 
+def run_rust(code):
+    """Compiles a program against the crate, and returns what it prints."""
+    crate = [f"--extern=meshport={RELEASE}/libmeshport.rlib", f"-L{RELEASE}/deps"]
+    run("rustc", "--edition=2024", "-Dwarnings", *crate, saved("sample.rs", code))
+    return run("./sample").stdout
+
+
 def convert(source, target, *flags, **options):
     """Runs the tool, and returns its warnings or its error."""
     return run(TOOL, "convert", source, target, *flags, **options).stderr

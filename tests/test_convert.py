@@ -10,7 +10,7 @@ import meshio
 import numpy as np
 import pytest
 from gmsh_files import box, by_position, mixed, save, seen_by_gmsh, session
-from programs import ROOT, convert, dump, program, refusal, run, saved, tables
+from programs import ROOT, TOOL, convert, dump, program, refusal, run, run_rust, saved, tables
 from test_iga import document, surface
 from test_msh import views
 
@@ -270,6 +270,76 @@ def test_time_steps_and_two_dimensions():
     assert "the time steps before the last" in convert(path, "ours.mesh")
     assert "no field has the time step 5" in convert(path, "ours.mesh", "--step", 5, status=1)
     assert "row 5 of 8: z is not zero" in convert(CUBE, "ours.mesh", "--dimension", 2, status=1)
+
+
+def test_a_mesh_in_memory_keeps_what_gmf_cannot():
+    with session() as model:
+        mixed()
+        model.addPhysicalGroup(3, [1], 20, "second")
+        gmsh.option.setNumber("Mesh.SecondOrderIncomplete", 1)
+        model.mesh.setOrder(2)
+        save("theirs.msh", SaveAll=1)
+
+        tags = model.mesh.getNodes()[0][:5]
+        view = gmsh.view.add("heat")
+        for step in (0, 1):
+            values = (tags + step)[:, None]
+            gmsh.view.addModelData(view, step, model.getCurrent(), "NodeData", tags, values, step)
+        gmsh.option.setNumber("PostProcessing.SaveMesh", 0)
+        gmsh.view.write(view, "theirs.msh", append=True)
+
+    run_rust("""
+        use meshport::mesh::{Mesh, Options};
+
+        fn main() -> meshport::Result<()> {
+            let mut options = Options::default();
+            options.strict = true;
+            Mesh::open("theirs.msh", &options)?.0.write("ours.msh", &options).map(drop)
+        }
+    """)
+    assert by_position(seen_by_gmsh("ours.msh")) == by_position(seen_by_gmsh("theirs.msh"))
+    assert views("ours.msh") == views("theirs.msh") and len(views("ours.msh")) == 2
+
+
+def test_a_field_on_part_of_a_mesh_keeps_its_gaps():
+    convert(ROOT / "tests/samples/rich-4.1.msh", "middle.meshb", "--allow-loss")
+    assert "not finite" in run(TOOL, "check", "middle.solb", status=1).stderr
+
+    convert("middle.meshb", "back.msh")
+    assert "nan" not in Path("back.msh").read_bytes().decode("latin-1").lower()
+    run(TOOL, "check", "back.msh")
+
+
+def test_values_that_others_replace_are_named():
+    nodes = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1\n1 0 0 0\n$EndNodes\n"
+    view = '$NodeData\n1\n"p"\n0\n3\n0\n1\n1\n1 {}\n$EndNodeData\n'
+    comments = "$Comments\nby hand\n$EndComments\n"
+
+    same = saved("same.msh", nodes + comments + view.format(5) * 2)
+    assert convert(same, "same.mesh", "--strict") == ""
+
+    other = saved("other.msh", nodes + view.format(5) + view.format(6))
+    assert 'field "p" on 1 nodes' in convert(other, "other.mesh", "--strict", status=1)
+
+
+def test_a_solution_file_without_fields_is_a_loss():
+    convert(CUBE, "cube.msh")
+    assert "the whole mesh" in convert("cube.msh", "cube.sol", "--strict", status=1)
+    assert not Path("cube.sol").exists()
+
+
+def test_a_bare_bezier_basis_counts():
+    mesh = gmf(Vertices=[[0, 0, 0, 0], [2, 0, 0, 0], [1, 4, 0, 0]], EdgesP2=[[1, 2, 3, 0]])
+    convert(saved("arc.mesh", mesh + "BezierBasis\nEnd\n"), "arc.msh", "--strict")
+    assert seen_by_gmsh("arc.msh")[0][3] == [1, 2, 0]
+
+
+def test_the_help_lists_the_formats():
+    assert "HybMesh and STL files" in run(TOOL, "--help").stdout
+
+    rows = [line.split() for line in run(TOOL, "convert", "--help").stdout.splitlines()]
+    assert ["STL", ".stl", "--ascii", "or", "--binary"] in rows
+    assert ["IGA", ".iga", "written", "only", "from", "IGA"] in rows
 
 
 @pytest.mark.parametrize(

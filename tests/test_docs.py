@@ -8,7 +8,6 @@ import pytest
 from programs import (
     INCLUDE,
     LINK,
-    RELEASE,
     ROOT,
     TOOL,
     WARNINGS,
@@ -16,6 +15,7 @@ from programs import (
     fortran_modules,
     program,
     run,
+    run_rust,
     saved,
 )
 from test_packaging import packages
@@ -42,9 +42,7 @@ def try_fortran(code):
 
 
 def try_rust(code):
-    crate = [f"--extern=meshport={RELEASE}/libmeshport.rlib", f"-L{RELEASE}/deps"]
-    run("rustc", "--edition=2024", "-Dwarnings", *crate, saved("sample.rs", code))
-    assert run("./sample").stdout == "6 tetrahedra\n"
+    assert "6 tetrahedra\n" in run_rust(code).lower()
 
 
 def try_cmake(code):

@@ -7,6 +7,8 @@ mod cells;
 mod fields;
 mod groups;
 mod ledger;
+#[cfg(test)]
+mod tests;
 
 pub(super) use ledger::Ledger;
 

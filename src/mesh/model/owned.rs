@@ -357,3 +357,39 @@ fn check_points(indices: &[i64], points: usize) -> Result<()> {
 fn require(holds: bool, otherwise: impl std::fmt::Display) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::usage(otherwise)) }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refusal(change: impl FnOnce(&mut Mesh)) -> String {
+        let mut mesh = Mesh::new(2, vec![0., 0., 1., 0.]);
+        mesh.cells.push(Cells::new(CellType::linear(Shape::Line), vec![0, 1]));
+        mesh.check().unwrap();
+
+        change(&mut mesh);
+        mesh.check().unwrap_err().to_string()
+    }
+
+    #[test]
+    fn parts_that_do_not_fit_together_are_refused() {
+        let short = Field::new(
+            "p",
+            Location::Points,
+            FieldKind::Vector,
+            vec![Step::new(0, 0.0, vec![vec![1.0; 3]])],
+        );
+
+        assert_eq!(
+            refusal(|mesh| mesh.cells[0].nodes[1] = 2),
+            "Edges: index 2 is not among the 2 points"
+        );
+        assert_eq!(
+            refusal(|mesh| mesh.fields.push(short)),
+            "field \"p\": 3 values are not 2 rows of 2"
+        );
+        assert!(refusal(|mesh| mesh.cells.push(mesh.cells[0].clone())).contains("two entries"));
+        assert!(refusal(|mesh| mesh.coordinates.push(0.0)).contains("different numbers"));
+        assert!(refusal(|mesh| mesh.periodic.push([0, -1])).contains("index -1"));
+    }
+}
