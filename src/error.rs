@@ -27,7 +27,7 @@ pub enum ErrorKind {
     Usage,
     /// The input is past one of the documented limits.
     Limit,
-    /// The target cannot hold part of the data.
+    /// The target cannot hold part of the data. Every warning has this kind too.
     Loss,
     /// A fault in meshport itself.
     Internal,

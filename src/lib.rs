@@ -5,6 +5,7 @@
 //! library is offered to C, C++ and Fortran through the headers in `include/`.
 
 mod bernstein;
+mod blemish;
 mod capi;
 mod encoding;
 mod error;
@@ -23,6 +24,7 @@ pub mod sth;
 pub mod stl;
 mod text;
 
+pub use blemish::Blemish;
 pub use encoding::Encoding;
 pub use error::{Error, ErrorKind, Place, Result};
 pub use io::parallel::{set_threads, threads};

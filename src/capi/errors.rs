@@ -12,6 +12,7 @@ use std::sync::Mutex;
 
 use super::cancellation;
 use super::constants::{MeshportErrorHandler, MeshportErrorNone, code_of};
+use crate::Blemish;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::float_mode;
 use crate::io::parallel::lock;
@@ -115,6 +116,13 @@ pub(super) fn report_from_signal_handler(kind: ErrorKind, message: impl Display)
 /// Tells the handler of something that is no failure, such as data that a file cannot hold.
 pub(super) fn warn(warning: &Error) {
     notify(warning.kind(), &one_line(warning));
+}
+
+/// Tells the handler what opening a file has forgiven.
+pub(super) fn warn_of(blemishes: &[Blemish]) {
+    for blemish in blemishes {
+        warn(blemish.warning());
+    }
 }
 
 fn remember(kind: ErrorKind, message: &CStr) {

@@ -9,12 +9,12 @@ use std::path::Path;
 
 use super::section::{Contents, Section};
 use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
-use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
 use crate::memory;
 use crate::rows::{ColumnsMut, Fault, Number, Scalar, binary, gather};
 use crate::text::{self, TokenIndex};
+use crate::{Blemish, Encoding};
 
 /// An open GMF file. Opening checks its structure; rows are read on demand, from any thread.
 #[derive(Debug)]
@@ -85,6 +85,11 @@ impl Reader {
     /// The name that the file was opened by.
     pub fn path(&self) -> &Path {
         self.source.path()
+    }
+
+    /// The faults that opening the file has forgiven.
+    pub fn blemishes(&self) -> &[Blemish] {
+        &self.contents.blemishes
     }
 
     /// The file's version.

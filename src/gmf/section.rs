@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::{Header, Keyword, StringRow, Version};
+use crate::Blemish;
 use crate::error::{Error, Result};
 use crate::rows::{Layout, Scalar};
 use crate::text::Mark;
@@ -230,6 +231,7 @@ pub(super) struct Contents {
     pub(super) sections: Vec<Section>,
     /// What the file holds that cannot be read through this interface.
     pub(super) skipped: Vec<String>,
+    pub(super) blemishes: Vec<Blemish>,
     /// Whether finding all this read only the headers.
     pub(super) opens_quickly: bool,
     /// Keywords that were announced and got no rows. Programs may begin a keyword twice, so a
@@ -247,6 +249,7 @@ impl Contents {
             precision: None,
             sections: Vec::new(),
             skipped: Vec::new(),
+            blemishes: Vec::new(),
             opens_quickly: false,
             unkept: BTreeMap::new(),
             former: &[],

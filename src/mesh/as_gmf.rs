@@ -14,7 +14,7 @@ use super::options::Options;
 use crate::error::{ErrorKind, Result};
 use crate::gmf::{Keyword, Reader, Version, Writer};
 use crate::io::{self, Output};
-use crate::{Encoding, Loss};
+use crate::{Blemish, Encoding, Loss};
 
 impl File {
     /// The file as a GMF mesh, and what that leaves out. Fails where `options` do not allow a loss.
@@ -22,6 +22,16 @@ impl File {
     /// The rows stay in the file until they are asked for. [`Mesh::open`](super::Mesh::open) reads
     /// them all, and keeps what GMF has no place for.
     pub fn into_mesh(self, options: &Options) -> Result<(Reader, Vec<Loss>)> {
+        let mut losses = Blemish::as_losses(self.blemishes());
+        let (mesh, mut beyond_gmf) = self.admitted_view(options)?;
+
+        losses.append(&mut beyond_gmf);
+        Ok((mesh, losses))
+    }
+
+    fn admitted_view(self, options: &Options) -> Result<(Reader, Vec<Loss>)> {
+        options.forgive(self.blemishes())?;
+
         let path = self.path().to_owned();
         let (mesh, losses) = self.view(options).map_err(|error| error.in_file(&path))?;
 
@@ -45,20 +55,34 @@ impl File {
     }
 }
 
+/// A file that is open as GMF, and what its reader should be told.
+pub(crate) struct Opened {
+    pub(crate) mesh: Reader,
+    pub(crate) blemishes: Vec<Blemish>,
+    pub(crate) losses: Vec<Loss>,
+}
+
 /// Opens a file for a libMeshb program that has these keywords of an earlier generation. The
 /// options do not touch a GMF file, so they are asked for only when it is none.
 pub(crate) fn open_as_gmf(
     path: &Path,
     former: &'static [Keyword],
     options: impl FnOnce() -> Result<Options>,
-) -> Result<(Reader, Vec<Loss>)> {
+) -> Result<Opened> {
     let file = io::Source::open(path)?;
 
     let format = Format::of(&file)?;
     if *format == GMF {
-        return Ok((Reader::with_former_keywords(file, former)?, Vec::new()));
+        let mesh = Reader::with_former_keywords(file, former)?;
+        let blemishes = mesh.blemishes().to_vec();
+        return Ok(Opened { mesh, blemishes, losses: Vec::new() });
     }
-    format.open(file)?.into_mesh(&options()?)
+
+    let file = format.open(file)?;
+    let blemishes = file.blemishes().to_vec();
+    let (mesh, losses) = file.admitted_view(&options()?)?;
+
+    Ok(Opened { mesh, blemishes, losses })
 }
 
 /// A file of another format that a program writes as if it were GMF.

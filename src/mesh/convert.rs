@@ -14,7 +14,7 @@ use super::options::Options;
 use super::select;
 use crate::error::Result;
 use crate::io::Output;
-use crate::{Encoding, Loss, memory};
+use crate::{Blemish, Encoding, Loss, memory};
 
 /// Converts a file to the format of `output`'s extension, and returns what was left out. The
 /// encoding and the version are the input's unless `options` say otherwise. `progress` gets the
@@ -26,7 +26,20 @@ pub fn convert(
     progress: &dyn Fn(f64),
 ) -> Result<Vec<Loss>> {
     let file = File::open(&input)?;
-    let path = output.as_ref();
+    let mut losses = Blemish::as_losses(file.blemishes());
+
+    losses.append(&mut convert_file(file, output.as_ref(), options, progress)?);
+    Ok(losses)
+}
+
+/// As [`convert`], for a caller that has looked at the open file.
+pub fn convert_file(
+    file: File,
+    path: &Path,
+    options: &Options,
+    progress: &dyn Fn(f64),
+) -> Result<Vec<Loss>> {
+    options.forgive(file.blemishes())?;
 
     let format = Format::for_target(path)?;
     let job = format.job(path, options, file.encoding(), progress)?;
@@ -48,12 +61,16 @@ impl Mesh {
     /// `options` do not allow such a loss.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<(Self, Vec<Loss>)> {
         let path = path.as_ref();
-        let mut source = File::open(path)?.into_source(&Request { options, wants_fields: true })?;
+        let file = File::open(path)?;
+        options.forgive(file.blemishes())?;
+
+        let mut losses = Blemish::as_losses(file.blemishes());
+        let mut source = file.into_source(&Request { options, wants_fields: true })?;
 
         let load = || {
             let ledger =
                 fit(&mut source, Steps::All, options, |source| Ok(Capacity::for_all_of(source)))?;
-            let losses = ledger.losses()?;
+            memory::extend(&mut losses, ledger.losses()?)?;
             options.admit(&losses, path)?;
 
             Ok((Self::of_source(source)?, losses))

@@ -12,7 +12,7 @@ use super::model::Source;
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
-use crate::{Encoding, gmf, hybmesh, iga, msh, sth, stl};
+use crate::{Blemish, Encoding, gmf, hybmesh, iga, msh, sth, stl};
 
 pub(super) struct Format {
     pub(super) name: &'static str,
@@ -146,6 +146,11 @@ impl File {
     /// find. `progress` gets the fraction that is done.
     pub fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error> {
         with_contents!(self, contents => Mapping::check(contents, progress))
+    }
+
+    /// The faults that opening the file has forgiven.
+    pub fn blemishes(&self) -> &[Blemish] {
+        with_contents!(self, contents => Mapping::blemishes(contents))
     }
 
     pub(super) fn path(&self) -> &Path {

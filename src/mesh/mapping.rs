@@ -9,7 +9,7 @@ use super::model::Source;
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
-use crate::{Encoding, Loss};
+use crate::{Blemish, Encoding, Loss};
 
 /// An open file of one format.
 pub(super) trait Mapping: Sized {
@@ -17,6 +17,11 @@ pub(super) trait Mapping: Sized {
 
     /// Reads all of the file, and returns the first fault of each kind that opening it did not find.
     fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error>;
+
+    /// The faults that opening the file has forgiven.
+    fn blemishes(&self) -> &[Blemish] {
+        &[]
+    }
 
     /// The way in. Whatever the model has no place for is noted in the source.
     fn into_source(self, request: &Request<'_>) -> Result<Source>;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
-use crate::{Encoding, Loss};
+use crate::{Blemish, Encoding, Loss};
 
 /// Which solution file goes with a GMF mesh in a conversion.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -37,6 +37,8 @@ pub struct Options {
     pub version: Option<String>,
     /// Whether a conversion to GMF does without `ReferenceStrings`, which meshio refuses.
     pub omit_names: bool,
+    /// Whether a conversion to GMF writes only the keywords that meshio knows.
+    pub plain: bool,
     /// The solution file of a conversion.
     pub solution: Solution,
 }
@@ -99,6 +101,11 @@ impl Options {
         Loss::refuse(losses, path, |loss| loss.is_cells && !self.allow_loss)
             .map_err(|error| error.noting("MESHPORT_ALLOW_LOSS=1 or --allow-loss allows that"))?;
         Loss::refuse(losses, path, |loss| !loss.is_cells && self.strict)
+    }
+
+    /// Fails if data was passed over to open a file, and that is not allowed.
+    pub(super) fn forgive(&self, blemishes: &[Blemish]) -> Result<()> {
+        if self.strict { Blemish::refuse_losses(blemishes) } else { Ok(()) }
     }
 
     /// The place of the chosen object among these names, if one is chosen.

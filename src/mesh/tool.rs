@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+pub use super::convert::convert_file;
 use super::formats::{FORMATS, File, Format};
 pub use super::info::{Entry, Record};
 use crate::error::Result;

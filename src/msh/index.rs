@@ -12,6 +12,7 @@ use super::stored::{StoredData, StoredElements, StoredNodes};
 use super::table::Storage;
 use super::text_sections::{self, BareName, DataHead};
 use super::{blocks, connect, legacy, legacy_nodes, sections};
+use crate::Blemish;
 use crate::error::{Error, Result};
 use crate::io::{Source, Words};
 use crate::memory;
@@ -27,6 +28,7 @@ pub(super) struct Contents {
     pub(super) nodes: Vec<StoredNodes>,
     pub(super) elements: Vec<StoredElements>,
     pub(super) data: Vec<StoredData>,
+    pub(super) blemishes: Vec<Blemish>,
 }
 
 /// What opening a file finds out.

@@ -14,12 +14,12 @@ use super::model::{DataHeader, ElementHeader, Format, Model, NodeHeader};
 use super::numbering::Numbering;
 use super::stored::{StoredData, StoredElements, StoredNodes};
 use super::table::{Part, Storage};
-use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Source;
 use crate::memory;
 use crate::rows::{ColumnsMut, Number};
 use crate::text::TokenIndex;
+use crate::{Blemish, Encoding};
 
 /// An open MSH file. Opening checks its structure; rows are read on demand, from any thread.
 /// Blocks, sections and rows are numbered from 0.
@@ -59,6 +59,11 @@ impl Reader {
     /// The name that the file was opened by.
     pub fn path(&self) -> &Path {
         self.source.path()
+    }
+
+    /// The faults that opening the file has forgiven.
+    pub fn blemishes(&self) -> &[Blemish] {
+        &self.contents.blemishes
     }
 
     /// The file's version and encoding.

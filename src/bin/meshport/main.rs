@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Parser};
-use meshport::mesh::{self, File, Options, Solution, tool};
+use meshport::mesh::{File, Options, Solution, tool};
 use meshport::{Encoding, Error, Result};
 
 #[derive(Parser)]
@@ -57,9 +57,12 @@ struct Convert {
     /// Use no solution file: fields are in the GMF mesh itself
     #[arg(long)]
     no_solution: bool,
-    /// Write GMF without the names of groups and fields, as meshio needs it
+    /// Write GMF without the names of groups and fields
     #[arg(long)]
     no_names: bool,
+    /// Write GMF with only the keywords that meshio knows
+    #[arg(long)]
+    plain: bool,
     /// Leave out cells that the target cannot hold
     #[arg(long)]
     allow_loss: bool,
@@ -93,13 +96,15 @@ impl Convert {
         options.allow_loss |= self.allow_loss;
         options.strict |= self.strict;
         options.omit_names = self.no_names;
+        options.plain = self.plain;
         Ok(options)
     }
 
     fn run(&self) -> Result<Outcome> {
         let options = self.options()?;
+        let file = open(&self.input)?;
         let losses = progress::showing(|progress| {
-            mesh::convert(&self.input, &self.output, &options, progress)
+            tool::convert_file(file, &self.output, &options, progress)
         })?;
 
         for loss in losses {
@@ -117,15 +122,26 @@ struct Outcome {
     faults: Vec<Error>,
 }
 
+/// Opens a file, and names what had to be forgiven.
+fn open(path: &Path) -> Result<File> {
+    let file = File::open(path)?;
+
+    for blemish in file.blemishes() {
+        complain(format_args!("warning: {blemish}"));
+    }
+    Ok(file)
+}
+
 fn info(path: &Path, as_json: bool) -> Result<Outcome> {
-    let description = show::as_json(tool::describe(&File::open(path)?)?.into());
+    let description = show::as_json(tool::describe(&open(path)?)?.into());
 
     let text = if as_json { format!("{description:#}\n") } else { show::as_text(&description) };
     Ok(Outcome { text, faults: Vec::new() })
 }
 
 fn check(path: &Path) -> Result<Outcome> {
-    let faults = progress::showing(|progress| File::open(path).map(|file| file.check(progress)))?;
+    let file = open(path)?;
+    let faults = progress::showing(|progress| file.check(progress));
 
     let text = if faults.is_empty() {
         format!("{}: no fault found\n", path.display())

@@ -126,10 +126,11 @@ pub(super) unsafe fn open(
 
 /// Any format as GMF.
 fn open_mesh(dialect: Dialect, path: &Path) -> Result<Reader> {
-    let (reader, losses) = mesh::open_as_gmf(path, dialect.former, || library::options(path))?;
+    let opened = mesh::open_as_gmf(path, dialect.former, || library::options(path))?;
 
-    Loss::as_warnings(&losses, path).iter().for_each(errors::warn);
-    Ok(reader)
+    errors::warn_of(&opened.blemishes);
+    Loss::as_warnings(&opened.losses, path).iter().for_each(errors::warn);
+    Ok(opened.mesh)
 }
 
 impl File {

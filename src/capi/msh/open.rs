@@ -1,6 +1,7 @@
 //! The calls that open, close and describe a file.
 
 use std::ffi::{c_char, c_int};
+use std::path::Path;
 
 use super::arguments::element_kind;
 use super::file::{Msh, Writer};
@@ -19,13 +20,20 @@ fn writable_version(tenths: c_int) -> Result<Version> {
     }
 }
 
+fn open_reader(path: &Path) -> Result<Reader> {
+    let reader = Reader::open(path)?;
+
+    errors::warn_of(reader.blemishes());
+    Ok(reader)
+}
+
 /// Opens a file of any version and encoding. Its rows are read on demand.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MshOpen(path: *const c_char) -> i64 {
     // SAFETY: the caller passes a terminated string.
     let path = unsafe { pointers::path(path) };
 
-    Msh::open(path, |path| Reader::open(path))
+    Msh::open(path, open_reader)
 }
 
 /// Starts a file of the version 22 or 41, which stand for 2.2 and 4.1.
@@ -50,7 +58,7 @@ pub unsafe extern "C" fn MshAppend(path: *const c_char) -> i64 {
     let path = unsafe { pointers::path(path) };
 
     Msh::create(path, |path| {
-        let base = Reader::open(path)?;
+        let base = open_reader(path)?;
         let output = Output::create(path)?;
         Ok(Writer::new(output, base.format(), Some(base)))
     })

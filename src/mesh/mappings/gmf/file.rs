@@ -11,7 +11,7 @@ use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
 use crate::mesh::options::Solution;
 use crate::rows::Scalar;
-use crate::{Encoding, Loss};
+use crate::{Blemish, Encoding, Loss};
 
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
     let first_keyword = Keyword::VersionFormatted.name();
@@ -31,6 +31,10 @@ impl Mapping for Reader {
 
     fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error> {
         self.check(progress)
+    }
+
+    fn blemishes(&self) -> &[Blemish] {
+        self.blemishes()
     }
 
     fn into_source(self, request: &Request<'_>) -> Result<Source> {

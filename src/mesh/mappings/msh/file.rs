@@ -1,13 +1,13 @@
 //! An open MSH file as one of the formats: telling it, and copying it.
 
 use super::source;
-use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::mesh::info::Record;
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
 use crate::msh::{Reader, looks_like_msh};
+use crate::{Blemish, Encoding};
 
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
     if head.text.trim_ascii_start().starts_with(b"$MeshFormat") {
@@ -25,6 +25,10 @@ impl Mapping for Reader {
 
     fn check(&self, progress: &dyn Fn(f64)) -> Vec<Error> {
         self.check(progress)
+    }
+
+    fn blemishes(&self) -> &[Blemish] {
+        self.blemishes()
     }
 
     fn into_source(self, request: &Request<'_>) -> Result<Source> {
