@@ -3,6 +3,7 @@
 //! A side is given by its corners: a face of a volume, or an edge of a face.
 
 use std::collections::{BTreeMap, HashSet};
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::model::{Block, CellType, Polytopes, Source};
 use crate::Shape;
@@ -15,7 +16,7 @@ pub(super) struct SideKey {
     /// The least four corners, and -1 for those that it lacks.
     least: [i64; 4],
     /// Tells apart the polygons that share those.
-    sum_of_others: i64,
+    hash_of_others: u64,
 }
 
 impl SideKey {
@@ -24,13 +25,16 @@ impl SideKey {
         if let Some(all) = least.get_mut(..corners.len()) {
             all.copy_from_slice(corners);
             all.sort_unstable();
-            return Self { least, sum_of_others: 0 };
+            return Self { least, hash_of_others: 0 };
         }
 
         let mut sorted = corners.to_vec();
         sorted.sort_unstable();
         least.copy_from_slice(&sorted[..4]);
-        Self { least, sum_of_others: sorted[4..].iter().sum() }
+
+        let mut hasher = DefaultHasher::new();
+        sorted[4..].hash(&mut hasher);
+        Self { least, hash_of_others: hasher.finish() }
     }
 }
 

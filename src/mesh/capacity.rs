@@ -83,6 +83,8 @@ pub(super) struct FieldCapacity {
     pub(super) on_cell_nodes: Vec<CellType>,
     /// If it stores only a field's width: the dimension by which a reader then guesses the kind.
     pub(super) kinds_guessed_in: Option<usize>,
+    /// Whether its readers must be told which matrices are symmetric, as remeshers must of metrics.
+    pub(super) marks_symmetry: bool,
     /// Whether two fields at one location can have the same name.
     pub(super) equal_names: bool,
     /// What becomes of a field's name; nothing for `None`.

@@ -12,7 +12,7 @@ use super::mapping::{Job, Request, Target, Written};
 use super::model::{Mesh, Source};
 use super::options::Options;
 use super::select;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::{Blemish, Encoding, Loss, memory};
 
@@ -75,7 +75,7 @@ impl Mesh {
 
             Ok((Self::of_source(source)?, losses))
         };
-        load().map_err(|error: crate::Error| error.in_file(path))
+        load().map_err(|error: Error| error.in_file(path))
     }
 
     /// Writes the mesh in the format of the name's extension, and returns what was left out. Fails
@@ -86,7 +86,10 @@ impl Mesh {
         let job = format.job(path, options, Encoding::Text, &|_| {})?;
         let target = format.require_target(path)?;
 
-        let source = self.to_source(path).map_err(|error| error.in_file(path))?;
+        let in_file = |error: Error| error.in_file(path);
+        let mut source = self.to_source(path).map_err(in_file)?;
+        select::step(&mut source.fields, options.step).map_err(in_file)?;
+
         write(source, target, &job, Output::create(path)?)
     }
 }
@@ -102,12 +105,15 @@ pub(super) fn fit(
 
     // The steps come first, so that no value of the others is ever read.
     ledger.keep_steps(source, steps)?;
-    select::find_symmetric_matrices(source)?;
     if options.flat {
         select::flatten(source, &mut ledger)?;
     }
 
     let capacity = capacity_for(source)?;
+    if capacity.fields.marks_symmetry {
+        select::find_symmetric_matrices(source)?;
+    }
+
     ledger.fit(source, &capacity)?;
     Ok(ledger)
 }

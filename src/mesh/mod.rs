@@ -39,7 +39,7 @@ pub mod tool;
 pub use convert::convert;
 pub use formats::File;
 pub use model::{
-    CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Polytopes, Step,
+    CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Polytopes, Step, Values,
 };
 pub use options::{Options, Solution};
 

@@ -1,29 +1,50 @@
-//! Changes to a source that are the same for every format: fewer dimensions, and fewer components.
+//! Changes to a source that are the same for every format: fewer steps, dimensions or components.
 
 use super::losses::Ledger;
 use super::model::{FieldKind, FieldSource, Part, Source};
 use crate::error::{Error, Result};
 
-/// Where each component of a full matrix goes in a symmetric one.
-const SYMMETRIC: [Option<usize>; 9] =
-    [Some(0), Some(1), Some(3), None, Some(2), Some(4), None, None, Some(5)];
-
-/// Takes nine components that mirror each other for a symmetric matrix, where the format cannot
-/// say which it is. Metrics are such, and remeshers need to be told.
-pub(super) fn find_symmetric_matrices(source: &mut Source) -> Result<()> {
-    if source.dimension() != 3 {
+/// Keeps only the chosen time step, and the fields that have it.
+pub(super) fn step(fields: &mut Vec<FieldSource>, chosen: Option<i32>) -> Result<()> {
+    let Some(number) = chosen else { return Ok(()) };
+    if fields.is_empty() {
         return Ok(());
     }
 
-    let is_lopsided =
-        |m: &[f64]| [m[1], m[2], m[5]].map(f64::to_bits) != [m[3], m[6], m[7]].map(f64::to_bits);
+    for field in fields.iter_mut() {
+        field.steps.retain(|step| step.number == number);
+    }
+    fields.retain(|field| !field.steps.is_empty());
+
+    if fields.is_empty() { Err(missing_step(number)) } else { Ok(()) }
+}
+
+pub(super) fn missing_step(number: i32) -> Error {
+    Error::usage(format_args!("no field has the time step {number}"))
+}
+
+/// Takes components that mirror each other for a symmetric matrix, where the source's format cannot
+/// say which it is.
+pub(super) fn find_symmetric_matrices(source: &mut Source) -> Result<()> {
+    // Where each component of a full matrix goes, and those that mirror each other.
+    let (places, mirrors): (&[Option<usize>], &[[usize; 2]]) = if source.dimension() == 2 {
+        (&[Some(0), Some(1), None, Some(2)], &[[1, 2]])
+    } else {
+        (
+            &[Some(0), Some(1), Some(3), None, Some(2), Some(4), None, None, Some(5)],
+            &[[1, 3], [2, 6], [5, 7]],
+        )
+    };
+    let is_lopsided = |matrix: &[f64]| {
+        mirrors.iter().any(|&[upper, lower]| matrix[upper].to_bits() != matrix[lower].to_bits())
+    };
 
     for field in &mut source.fields {
         if field.kind == FieldKind::Matrix
             && field.is_kind_guessed
-            && !has_value(field, SYMMETRIC.len(), is_lopsided)?
+            && !has_value(field, places.len(), is_lopsided)?
         {
-            rearrange(field, &SYMMETRIC)?;
+            rearrange(field, places)?;
             field.kind = FieldKind::SymmetricMatrix;
         }
     }

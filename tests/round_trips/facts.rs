@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use meshport::mesh::{Cells, Field, FieldKind, Location, Mesh};
+use meshport::mesh::{CellType, Cells, Field, FieldKind, Location, Mesh};
 use meshport::{Loss, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -151,11 +151,8 @@ impl Facts {
 
         for membership in &cells.further_groups {
             for cell in membership.cells.clone() {
-                let text = format!(
-                    "{} is in {:?}",
-                    cell_name(mesh, cells, cell as usize),
-                    membership.groups
-                );
+                let text =
+                    format!("{} is in {:?}", cell_name(mesh, cells, cell), membership.groups);
                 self.add(Topic::Reference, text, &[&dropped, "groups after its first"]);
             }
         }
@@ -176,15 +173,14 @@ impl Facts {
                 excuses.push("time steps before the last");
             }
 
-            for (array, values) in step.values.iter().enumerate() {
-                let on_cells =
-                    mesh.cells.get(array).map(|cells| format!("{quoted} on {}", cells.cell_type));
+            for values in &step.values {
+                let on_cells = values.cell_type.map(|cell_type| format!("{quoted} on {cell_type}"));
                 let excuses: Vec<&str> =
                     excuses.iter().copied().chain(on_cells.as_deref()).collect();
 
-                let carriers = carriers(mesh, field.location, array);
+                let carriers = carriers(mesh, field.location, values.cell_type);
                 for (carrier, value) in
-                    carriers.iter().zip(values.chunks(field.kind.width(mesh.dimension)))
+                    carriers.iter().zip(values.rows.chunks(field.kind.width(mesh.dimension)))
                 {
                     for (label, component) in labelled(field, value, mesh.dimension) {
                         let text = format!("{label:?} {age} steps ago at {carrier} is {component}");
@@ -235,12 +231,12 @@ fn cell_name(mesh: &Mesh, cells: &Cells, cell: usize) -> String {
 }
 
 /// What each value in an array of a field is for.
-fn carriers(mesh: &Mesh, location: Location, array: usize) -> Vec<String> {
-    if location == Location::Points {
+fn carriers(mesh: &Mesh, location: Location, cell_type: Option<CellType>) -> Vec<String> {
+    let Some(cell_type) = cell_type else {
         return (0..mesh.point_references.len() as i64).map(|point| place(mesh, point)).collect();
-    }
+    };
 
-    let cells = &mesh.cells[array];
+    let cells = mesh.cells_of(cell_type).unwrap();
     let mut carriers = Vec::new();
     for cell in 0..cells.references.len() {
         let name = cell_name(mesh, cells, cell);

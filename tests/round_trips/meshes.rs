@@ -3,7 +3,7 @@
 
 use meshport::Shape::{self, *};
 use meshport::mesh::{
-    CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Polytopes, Step,
+    CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Polytopes, Step, Values,
 };
 
 #[rustfmt::skip]
@@ -234,17 +234,20 @@ impl Builder {
         self.mesh.fields.push(field);
     }
 
-    fn arrays(&mut self, location: Location, kind: FieldKind) -> Vec<Vec<f64>> {
+    fn arrays(&mut self, location: Location, kind: FieldKind) -> Vec<Values> {
         let width = kind.width(self.mesh.dimension);
         if location == Location::Points {
-            return vec![self.values(self.mesh.point_references.len(), width)];
+            let rows = self.values(self.mesh.point_references.len(), width);
+            return vec![Values::on_points(rows)];
         }
 
         let mut arrays = Vec::new();
         for cells in self.mesh.cells.clone() {
             let nodes = if location == Location::CellNodes { cells.cell_type.nodes() } else { 1 };
-            let rows = if self.random.one_in(5) { 0 } else { cells.references.len() };
-            arrays.push(self.values(rows, nodes * width));
+            if !self.random.one_in(5) {
+                let rows = self.values(cells.len(), nodes * width);
+                arrays.push(Values::on_cells(cells.cell_type, rows));
+            }
         }
         arrays
     }

@@ -90,7 +90,7 @@ impl Ledger {
 
             if let Some(readers_dimension) = held.kinds_guessed_in {
                 let guessed = FieldKind::for_width(field.kind.width(dimension), readers_dimension);
-                if guessed != field.kind && !matches!(field.kind, FieldKind::Components(_)) {
+                if guessed != field.kind {
                     self.lose(format_args!("that field {:?} is a {}", field.name, field.kind))?;
                 }
             }
@@ -119,6 +119,9 @@ impl Ledger {
             step.set_parts(kept);
         }
 
+        if !has_values && lost.is_empty() {
+            self.lose(format_args!("the field {:?}, which has no value", field.name))?;
+        }
         for cell_type in lost {
             self.lose(format_args!("the values of field {:?} on {cell_type}", field.name))?;
         }

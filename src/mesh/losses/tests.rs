@@ -4,7 +4,7 @@ use super::Ledger;
 use crate::Shape::{self, *};
 use crate::mesh::capacity::{Capacity, References, Steps};
 use crate::mesh::model::{
-    CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Source, Step,
+    CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Source, Step, Values,
 };
 
 fn cells(shape: Shape, nodes: &[i64], references: &[i64]) -> Cells {
@@ -19,7 +19,9 @@ fn square() -> Mesh {
 }
 
 fn heat(steps: &[(i32, f64)]) -> Field {
-    let steps = steps.iter().map(|&(number, time)| Step::new(number, time, vec![vec![0.5; 4]]));
+    let steps = steps
+        .iter()
+        .map(|&(number, time)| Step::new(number, time, vec![Values::on_points(vec![0.5; 4])]));
     Field::new("heat", Location::Points, FieldKind::Scalar, steps.collect())
 }
 
@@ -151,9 +153,9 @@ fn rounding_is_named_only_where_it_changes_a_value() {
         |source: &Source| Capacity { has_short_reals: true, ..Capacity::for_all_of(source) };
     let mut mesh = square();
     mesh.fields.push(heat(&[(0, 0.0)]));
-    mesh.fields[0].steps[0].values[0][2] = f64::NAN;
+    mesh.fields[0].steps[0].values[0].rows[2] = f64::NAN;
     assert!(fitted(&mesh, Steps::All, short).1.is_empty());
 
-    mesh.fields[0].steps[0].values[0][3] = 0.1;
+    mesh.fields[0].steps[0].values[0].rows[3] = 0.1;
     assert_eq!(fitted(&mesh, Steps::All, short).1, ["the digits beyond 32 bits"]);
 }

@@ -74,7 +74,8 @@ impl CellType {
         }
     }
 
-    pub(crate) const fn dimension(self) -> usize {
+    /// That of its shape, from 0 to 3.
+    pub const fn dimension(self) -> usize {
         self.shape.dimension()
     }
 

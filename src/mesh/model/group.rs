@@ -26,14 +26,14 @@ impl Group {
 #[non_exhaustive]
 pub struct Membership {
     /// The cells, counted from 0 among those of their type.
-    pub cells: Range<u64>,
+    pub cells: Range<usize>,
     /// The numbers of the further groups.
     pub groups: Vec<i64>,
 }
 
 impl Membership {
     /// Puts these cells into these groups.
-    pub fn new(cells: Range<u64>, groups: Vec<i64>) -> Self {
+    pub fn new(cells: Range<usize>, groups: Vec<i64>) -> Self {
         Self { cells, groups }
     }
 }

@@ -5,7 +5,9 @@
 
 mod cell_type;
 mod field;
+mod fitting;
 mod group;
+mod loading;
 pub(super) mod nodes;
 mod owned;
 mod polytopes;
@@ -15,7 +17,7 @@ mod source;
 pub use cell_type::CellType;
 pub use field::{FieldKind, Location};
 pub use group::{Group, Membership};
-pub use owned::{Cells, Field, Mesh, Step};
+pub use owned::{Cells, Field, Mesh, Step, Values};
 pub use polytopes::Polytopes;
 
 pub(crate) use field::{FieldSource, Part, StepSource, StepValues, is_gap};

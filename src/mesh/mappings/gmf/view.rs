@@ -24,6 +24,7 @@ pub(in crate::mesh) fn capacity(source: &Source) -> Capacity {
 
     let fields = FieldCapacity {
         without_points: true,
+        marks_symmetry: true,
         on_cells: cells.iter().copied().filter(is_first_of_shape).collect(),
         on_cell_nodes: source.cell_types(|cell_type| high_order_solution(cell_type).is_some()),
         equal_names: true,

@@ -102,7 +102,10 @@ fn further_groups(reader: &Reader, kind: ElementType) -> Result<Vec<Membership>>
 
         if rows > 0 && header.physicals.len() > 1 {
             let groups = memory::collect(header.groups().skip(1).map(|group| group.tag.into()))?;
-            memory::push(&mut memberships, Membership::new(start..start + rows, groups))?;
+            memory::push(
+                &mut memberships,
+                Membership::new(start as usize..(start + rows) as usize, groups),
+            )?;
         }
         start += rows;
     }

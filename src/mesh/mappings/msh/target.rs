@@ -150,7 +150,7 @@ fn add_elements(
         let further = memory::collect_results(membership.groups.iter().copied().map(group_tag));
         let further = further.map_err(in_block)?;
 
-        let cells = &mut tags[membership.cells.start as usize..membership.cells.end as usize];
+        let cells = &mut tags[membership.cells.clone()];
         for run in cells.chunk_by_mut(i32::eq) {
             // The reference 0 is no group.
             let groups =
