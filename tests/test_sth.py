@@ -2,12 +2,14 @@
 
 import ctypes
 import json
+import random
 import struct
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from programs import TOOL, convert, run, saved
+from programs import TOOL, convert, run, saved, tables
 
 from capi import Failure, api, filled
 
@@ -91,3 +93,95 @@ def test_a_missing_row_fails_the_close():
     api.SthSetVertices(file, 0, 299, POINTS)
     with pytest.raises(Failure, match="row 299 of the vertices was never written"):
         api.SthClose(file)
+
+
+def piped(theirs):
+    command = [TOOL, "convert", "/dev/stdin", "piped.mesh"]
+    return subprocess.run(command, input=theirs, capture_output=True)
+
+
+@pytest.mark.parametrize("page", [1, 8, 16, 256, 4096])
+@pytest.mark.parametrize(
+    "dimension,size,keyword",
+    [(3, 3, "Triangles"), (2, 3, "Triangles"), (3, 2, "Edges"), (3, 4, "Tetrahedra")],
+)
+def test_star_mesh_is_known_without_its_name(page, dimension, size, keyword):
+    points = POINTS[:5, :dimension]
+    cells = np.array([[4, 0, 1, 2], [3, 2, 1, 4]])[:, :size]
+    theirs = content(page, points, cells, is_smsh=True)
+
+    assert piped(theirs).returncode == 0
+    for path in ["piped.mesh", saved("misnamed.sth", theirs)]:
+        mesh = tables(path)
+        assert mesh[keyword] == [[*(cell + 1), 0] for cell in cells]
+        assert mesh["Vertices"] == [[*point, 0] for point in points]
+
+
+@pytest.mark.parametrize("page", [1, 8, 16, 4096])
+def test_sth_is_known_without_its_name(page):
+    assert piped(content(page)).returncode == 0
+    for path in ["piped.mesh", saved("misnamed.smsh", content(page))]:
+        assert tables(path)["Tetrahedra"] == [[*(cell + 1), 0] for cell in CELLS]
+
+
+def test_damaged_star_mesh_is_not_taken_for_sth():
+    """Its size is that of STH with the same counts."""
+    theirs = content(512, POINTS[:8], CELLS[:16] % 8, is_smsh=True)
+    for size, words in [(8, "cut short"), (65, "cells of 65")]:
+        path = saved("case.smsh", theirs[:28] + struct.pack("<I", size) + theirs[32:])
+        assert words in run(TOOL, "check", path, status=1).stderr
+
+
+@pytest.mark.parametrize("kind", ["i4", "i8", "f8"])
+@pytest.mark.parametrize("index", [-1, 300])
+def test_a_cell_must_name_vertices(index, kind):
+    cells = np.tile(CELLS, (3, 1)).astype(kind)
+    cells[2000, 3] = index
+
+    file = api.SthCreate("case.sth", 300, 2105, 3, 4, 0)
+    with pytest.raises(Failure, match=f"row 2005 of the cells: index {index} is not among the 300"):
+        api.SthSetCells(file, 5, 2100, cells)
+    with pytest.raises(Failure):
+        api.SthClose(file)
+    assert not Path("case.sth").exists()
+
+
+def write_at_random(choices, name):
+    """Returns the two tables, unless a call fails."""
+    widths = [3, 4] if name.endswith(".sth") else [choices.randint(1, 4), choices.randint(1, 8)]
+    counts = [choices.randint(0, 5), choices.randint(0, 4)]
+    file = api.SthCreate(name, *counts, *widths, choices.choice([0, 1, 2, 8, 16, 32, 128]))
+
+    indices = [*range(counts[0])] * 30 + [-1, counts[0]]
+    parts = [(api.SthSetVertices, [0.0, -1.5, 5e-324, 1e300]), (api.SthSetCells, indices)]
+    written = [np.zeros(shape) for shape in zip(counts, widths, strict=True)]
+    try:
+        for part in [0, 1, *choices.choices([0, 1], k=choices.randint(0, 3))]:
+            call, values = parts[part]
+            rows = written[part][choices.choice([0, 0, 0, 1]) :]
+            rows.flat = choices.choices(values, k=rows.size)
+            call(file, counts[part] - len(rows), len(rows), rows)
+    finally:
+        api.SthClose(file)
+    return written
+
+
+def test_what_we_write_we_read():
+    successes = 0
+    for seed in range(400):
+        choices = random.Random(seed)
+        name = f"{seed}.{choices.choice(['sth', 'smsh'])}"
+        try:
+            points, cells = write_at_random(choices, name)
+        except Failure:
+            assert not Path(name).exists()
+            continue
+
+        successes += 1
+        file = api.SthOpen(Path(name).rename("nameless"))
+        api.SthValidate(file)
+        for call, table in [(api.SthGetVertices, points), (api.SthGetCells, cells)]:
+            assert (filled(call, file, 0, len(table), shape=table.shape) == table).all(), seed
+        api.SthClose(file)
+        run(TOOL, "check", "nameless")
+    assert 100 < successes < 380

@@ -40,13 +40,6 @@ impl Kind {
             _ => None,
         }
     }
-
-    fn other(self) -> Self {
-        match self {
-            Self::Sth => Self::Smsh,
-            Self::Smsh => Self::Sth,
-        }
-    }
 }
 
 /// One of a file's two tables.
@@ -216,18 +209,29 @@ impl Header {
         bytes
     }
 
-    /// The header that agrees with the file's size. There is no magic number, so the kind that
-    /// the name suggests is tried first.
+    /// The header that agrees with the file's size. There is no magic number, and padding lets
+    /// many a Star-Mesh file agree as STH too, so the bytes after the counts decide the kind.
     pub(crate) fn find(source: &Source) -> Result<Self> {
-        let suggested = Kind::for_name(source.path()).unwrap_or(Kind::Sth);
-        let refusal = match Self::read(source, suggested) {
+        // A file that is too short for Star-Mesh's fields can only be STH.
+        let fields = Self::read_fields(source, Kind::Smsh).unwrap_or(Self::smsh(0, 0, 0, 0));
+        let has_widths = fields.check_widths().is_ok();
+
+        let named = Kind::for_name(source.path()).unwrap_or(Kind::Sth);
+        let kind = if has_widths { Kind::Smsh } else { named };
+        let refusal = match Self::read(source, kind) {
             Ok(header) => return Ok(header),
             Err(error) => error,
         };
 
-        // If the other kind fails too, it is the first failure that the user can make sense of.
+        // In place of the widths, STH has padding, or its first coordinate if its pages are tiny.
+        let is_padding = fields.dimension == 0 && fields.cell_size == 0;
+        let may_be_sth = is_padding || fields.page_size <= VALUE_SIZE;
+        if may_be_sth && let Ok(header) = Self::read(source, Kind::Sth) {
+            return Ok(header);
+        }
+
         let refusal = foreign_refusal(source)?.unwrap_or(refusal);
-        Self::read(source, suggested.other()).map_err(|_| source.at_byte(0, refusal))
+        Err(source.at_byte(0, refusal))
     }
 
     fn read(source: &Source, kind: Kind) -> Result<Self> {

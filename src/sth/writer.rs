@@ -12,6 +12,9 @@ use crate::io::Output;
 use crate::memory;
 use crate::rows::{Columns, Coverage, binary};
 
+/// The indices that are checked at a time, so that they stay in the cache.
+const CHECKED_BYTES: usize = 32 << 10;
+
 /// A file being written. The previous file of that name stays whole until [`Writer::finish`]
 /// succeeds; dropping the writer leaves nothing behind.
 #[derive(Debug)]
@@ -70,6 +73,7 @@ impl Writer {
     }
 
     /// Writes rows of a table from row `first` on. Ranges and tables may come in any order.
+    /// A cell may name only vertices that the header counts.
     pub fn write_at(&mut self, part: Part, first: u64, rows: Columns<'_>) -> Result<()> {
         let layout = self.header.layout(part);
         rows.check(layout.width()).map_err(|error| error.within(part).in_file(self.path()))?;
@@ -81,6 +85,10 @@ impl Writer {
             return Err(error.in_file(self.path()));
         }
 
+        if part == Part::Cells {
+            self.check_indices(first, &rows)?;
+        }
+
         let offset = self.offsets.start(part) + first * self.header.row_size(part);
         self.output.seek(offset)?;
         let outcome = binary::write(&mut self.output, &layout, &rows);
@@ -88,12 +96,37 @@ impl Writer {
         // A failure of the output, such as a full disk, is not the fault of any row.
         self.output.check()?;
         if let Err(fault) = outcome {
-            let row = first + fault.row as u64;
-            let error = fault.error.within(format_args!("row {row} of the {part}"));
-            return Err(error.in_file(self.path()));
+            return Err(self.in_row(part, first + fault.row as u64, fault.error));
         }
 
         self.note_written(part, first..end)
+    }
+
+    /// Fails unless the cells from row `first` on name vertices that exist.
+    fn check_indices(&self, first: u64, cells: &Columns<'_>) -> Result<()> {
+        let layout = self.header.layout(Part::Cells);
+        let vertices = self.header.vertices;
+
+        let mut buffer = Vec::new();
+        for (start, chunk) in cells.chunks(layout.rows_in(CHECKED_BYTES)) {
+            let in_row = |row, error| self.in_row(Part::Cells, first + (start + row) as u64, error);
+
+            let packed = chunk.pack(&layout, &mut buffer);
+            let (indices, _) = packed.map_err(|fault| in_row(fault.row, fault.error))?.as_chunks();
+
+            // Without its sign, a negative index is too large.
+            let is_stray = |&index: &[u8; 8]| u64::from_ne_bytes(index) >= vertices;
+            if let Some(position) = indices.iter().position(is_stray) {
+                let index = i64::from_ne_bytes(indices[position]);
+                let message = format!("index {index} is not among the {vertices} vertices");
+                return Err(in_row(position / self.header.cell_size, Error::usage(message)));
+            }
+        }
+        Ok(())
+    }
+
+    fn in_row(&self, part: Part, row: u64, error: Error) -> Error {
+        error.within(format_args!("row {row} of the {part}")).in_file(self.path())
     }
 
     fn note_written(&mut self, part: Part, rows: Range<u64>) -> Result<()> {
