@@ -1,6 +1,8 @@
 """IGA, against Autodesk's files and against files that Python lays out as the format describes."""
 
+import contextlib
 import csv
+import random
 import struct
 import zlib
 from math import comb
@@ -223,3 +225,151 @@ def test_a_closed_surface_converts_to_a_closed_mesh(path):
     assert len(np.unique(vertices.round(8), axis=0)) == len(vertices)
     if set(blocks_of(path)["LAYOUT"][20:]) == set():
         assert len(vertices) == 2 + 9 * len(elements)
+
+
+def seen(path):
+    """Each surface's kind, a point of it, and its knot intervals."""
+    file = api.IgaOpen(path)
+    found = [
+        (
+            api.IgaStatSurface(file, which).result,
+            evaluate(file, 0, 0.3, 0.8, which).tolist(),
+            filled(api.IgaGetIntervals, file, which, 0, shape=4).tolist(),
+        )
+        for which in range(api.IgaCountSurfaces(file))
+    ]
+    api.IgaClose(file)
+    return found
+
+
+def read_and_rewritten(content):
+    assert convert(saved("case.iga", content), "copy.iga", "--strict") == ""
+    assert Path("copy.iga").read_bytes() == content
+    return seen("case.iga")
+
+
+FULL = {"LAYOUT": integers(*range(5)), "KNOTINT": np.array([2.0, 3, 2, 3])}
+
+
+@pytest.mark.parametrize(
+    "tag", ["SRFTYPE", "VECDICT", "PT3DW", "2DPIECE", "EDGES", "SHAPE", "LAYOUT", "KNOTINT"]
+)
+def test_the_last_of_repeated_blocks_counts(tag):
+    clean = seen(saved("clean.iga", document(surface(**FULL))))
+    earlier = block("SRFTYPE", b"tspline-g0") + block(tag, bytes(480))
+    later = surface(**FULL) if tag == "SRFTYPE" else surface(SRFTYPE=None, **FULL)
+
+    assert read_and_rewritten(document(earlier, later)) == clean
+    assert read_and_rewritten(document(earlier, later, earlier, later)) == clean * 2
+    if tag != "SRFTYPE":
+        assert read_and_rewritten(document(earlier, later, block(tag, b""))) == clean
+
+
+def test_the_last_spline_counts():
+    content = document(surface(), block("TSM", b"outdated"), block("TSMZ", zlib.compress(b"new")))
+    assert api.IgaGetTsm(api.IgaOpen(saved("case.iga", content)), 0, None, 0).size == 3
+
+
+def test_the_first_surface_needs_no_kind():
+    [clean] = seen(saved("clean.iga", document(surface())))
+    bare = block("TSM", b"spline") + surface(SRFTYPE=None)
+
+    assert read_and_rewritten(document(bare)) == [("", *clean[1:])]
+    assert api.IgaGetTsm(api.IgaOpen("case.iga"), 0, None, 0).size == 6
+    assert read_and_rewritten(document(bare, surface())) == [("", *clean[1:]), clean]
+    for which, blocks in enumerate([bare, surface()]):
+        convert("case.iga", "one.iga", "--object", which)
+        assert Path("one.iga").read_bytes() == document(blocks)
+
+
+def started(name="ours.iga", kind="tspline-g1"):
+    file = api.IgaCreate(name)
+    api.IgaAddSurface(file, kind, 1, np.ones(4))
+    return file
+
+
+def test_a_regular_spline_is_read_back():
+    spline = b"\t" * (33 << 20)
+    file = started()
+    api.IgaAddTsm(file, 1, spline, len(spline))
+    api.IgaClose(file)
+
+    file = api.IgaOpen("ours.iga")
+    assert api.IgaGetTsm(file, 0, None, 0).size == len(spline)
+    api.IgaClose(file)
+    run(TOOL, "check", "ours.iga")
+
+
+@pytest.mark.parametrize(
+    "mistake,words",
+    [
+        (lambda file: api.IgaEndElement(file, None, [-1, -2, -1, -1], None, 4), "a neighbour"),
+        (lambda file: api.IgaAddBlock(file, "TSMZ", 0, b"plain", 5), "TSMZ: broken zlib data"),
+    ],
+)
+def test_a_mistake_leaves_no_file(mistake, words):
+    file = started()
+    for call in [mistake, api.IgaClose]:
+        with pytest.raises(Failure, match=words):
+            call(file)
+    assert not Path("ours.iga").exists()
+
+
+@pytest.mark.parametrize("name", ["é 网", "a\"'\\", "\n\x01<", "BLOCK:"])
+def test_names_stay_text(name):
+    kind = f" {name}\nBLOCK:\nSHAPE--\n😀 "
+    file = started(kind=kind)
+    api.IgaAddBlock(file, name, 5, b"first", 5)
+    api.IgaAddBlock(file, name, 5, b"next", 4)
+    api.IgaClose(file)
+
+    file = api.IgaOpen("ours.iga")
+    assert api.IgaStatSurface(file, 0).result == kind
+    found = api.IgaGetBlock(file, api.IgaFindBlock(file, name, 5).block, None, 0)
+    assert (found.result, found.size) == (name, 5)
+    with pytest.raises(Failure, match="has the id 6"):
+        api.IgaFindBlock(file, name, 6)
+
+
+def call_at_random(file, choices):
+    def mostly(usual, odd, count=1):
+        return [choices.choice(odd if choices.random() < 0.01 else usual) for _ in range(count)]
+
+    def reals(count):
+        return np.array(mostly([0.0, 0.5, 1e300], [-1.0, np.nan, np.inf], count))
+
+    step = choices.choice(["surface", "element", "element", "element", "spline", "block"])
+    if step in ("surface", "spline", "block"):
+        content = choices.choice([b"", b"\nBLOCK:\n", zlib.compress(b"spline")])
+        if step == "spline":
+            api.IgaAddTsm(file, choices.randint(0, 1), content, len(content))
+        if step == "block":
+            [tag] = mostly(["MINE", "TSM", "TSMZ", "-", "EIGHT---"], ["EDGES-", "INDEX", "SRFTYPE"])
+            api.IgaAddBlock(file, tag, choices.randint(0, 2), content, len(content))
+        api.IgaAddSurface(file, choices.choice(["", "tspline-g0", "é\n"]), 2, reals(8))
+        return
+
+    for _ in range(choices.randint(0, 2)):
+        orders = mostly([1, 2, 3], [0, -1], 2)
+        api.IgaAddPiece(file, *mostly([0, 1], [2, -1]), *orders, choices.randint(0, 1), reals(9))
+    if choices.random() < 0.97:
+        edge_counts = mostly([1, 1, 2], [0, -1], 4)
+        api.IgaEndElement(file, edge_counts, mostly([-1, 0], [-2, 9, 2**32 - 1], 8), reals(8), 8)
+
+
+def test_what_we_write_we_read():
+    successes = 0
+    for seed in range(300):
+        choices = random.Random(seed)
+        file = started(f"{seed}.iga")
+        with contextlib.suppress(Failure):
+            for _ in range(choices.randint(0, 6)):
+                call_at_random(file, choices)
+        try:
+            api.IgaClose(file)
+        except Failure:
+            assert not Path(f"{seed}.iga").exists()
+        else:
+            successes += 1
+            run(TOOL, "check", f"{seed}.iga")
+    assert 100 < successes < 280

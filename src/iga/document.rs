@@ -1,18 +1,18 @@
 //! The file of tagged blocks. This file owns `Document`.
 //!
-//! Opening reads every block, and then makes a `Surface` of those from each `SRFTYPE` up to the
-//! next. The blocks stay as they were read, and only they are written, so a rewrite gives the same
+//! Opening reads every block, and then makes a `Surface` of each run of them that `packing`
+//! finds. The blocks stay as they were read, and only they are written, so a rewrite gives the same
 //! bytes. A surface that is added is therefore packed into blocks at once.
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::block::{Block, Tag};
 use super::packing;
 use super::surface::Surface;
-use super::tables::KIND;
 use super::validate::Flaw;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::{self, Output, Source, Words};
 use crate::{memory, text};
 
@@ -38,12 +38,20 @@ pub struct Document {
     surfaces: Vec<Surface>,
     /// The first block of each surface.
     starts: Vec<usize>,
+    /// The first block with each tag and id.
+    places: HashMap<([u8; 8], u64), usize>,
 }
 
 impl Default for Document {
     fn default() -> Self {
         let signature = Block { tag: SIGNATURE, id: 0, bytes: Vec::new() };
-        Self { path: None, blocks: vec![signature], surfaces: Vec::new(), starts: Vec::new() }
+        Self {
+            path: None,
+            blocks: vec![signature],
+            surfaces: Vec::new(),
+            starts: Vec::new(),
+            places: HashMap::from([((SIGNATURE.0, 0), 0)]),
+        }
     }
 }
 
@@ -62,11 +70,8 @@ impl Document {
         check_magic(source)?;
         let file = PlacedBlocks::read(source)?;
         file.check_signature()?;
-        file.check_lead()?;
 
-        let indices = 0..file.blocks.len();
-        let starts = memory::collect(indices.filter(|&index| file.blocks[index].tag.is(KIND)))?;
-
+        let starts = packing::surface_starts(&file.blocks)?;
         let mut surfaces = Vec::new();
         for (surface, &start) in starts.iter().enumerate() {
             let end = starts.get(surface + 1).copied().unwrap_or(file.blocks.len());
@@ -74,7 +79,15 @@ impl Document {
         }
 
         let path = Some(source.path().to_owned());
-        Ok(Self { path, blocks: file.blocks, surfaces, starts })
+        Ok(Self { path, ..Self::of_parts(file.blocks, surfaces, starts)? })
+    }
+
+    fn of_parts(blocks: Vec<Block>, surfaces: Vec<Surface>, starts: Vec<usize>) -> Result<Self> {
+        let mut places = HashMap::new();
+        for (index, block) in blocks.iter().enumerate() {
+            memory::entry(&mut places, (block.tag.0, block.id))?.or_insert(index);
+        }
+        Ok(Self { path: None, blocks, surfaces, starts, places })
     }
 
     /// The name that it was opened by; empty for a new one.
@@ -91,7 +104,7 @@ impl Document {
         copy_all_but_index(self.blocks_of(surface), &mut blocks)?;
 
         let surface = surface_of(&blocks[start..]).map_err(|flaw| flaw.error)?;
-        Ok(Self { path: None, blocks, surfaces: vec![surface], starts: vec![start] })
+        Self::of_parts(blocks, vec![surface], vec![start])
     }
 
     /// The blocks from a surface's first up to the next surface; none if there is no such surface.
@@ -116,16 +129,21 @@ impl Document {
 
     /// The first block with this tag and id.
     pub fn block(&self, tag: Tag, id: u64) -> Option<&Block> {
-        self.blocks.iter().find(|block| block.tag == tag && block.id == id)
+        Some(&self.blocks[self.find_block(tag, id)?])
     }
 
-    /// The T-spline that a surface came from: its `TSM` block, or its `TSMZ` block expanded.
+    /// The index of that block.
+    pub(crate) fn find_block(&self, tag: Tag, id: u64) -> Option<usize> {
+        self.places.get(&(tag.0, id)).copied()
+    }
+
+    /// The T-spline that a surface came from: its last `TSM` or `TSMZ` block, expanded.
     pub fn tsm(&self, surface: usize) -> Result<Vec<u8>> {
         self.spline(surface).map_err(|error| self.in_file(error))
     }
 
     fn spline(&self, surface: usize) -> Result<Vec<u8>> {
-        for block in self.blocks_of(surface) {
+        for block in self.blocks_of(surface).iter().rev() {
             if block.tag == SPLINE {
                 return memory::copied(&block.bytes);
             }
@@ -153,13 +171,15 @@ impl Document {
         let blocks = packing::pack(surface.tables())?;
 
         // With the room taken first, a lack of memory leaves the document as it was.
-        memory::reserve(&mut self.blocks, blocks.len())?;
+        self.reserve_blocks(blocks.len())?;
         memory::reserve(&mut self.starts, 1)?;
         memory::reserve(&mut self.surfaces, 1)?;
 
         self.drop_index();
         self.starts.push(self.blocks.len());
-        self.blocks.extend(blocks);
+        for block in blocks {
+            self.push_reserved(block);
+        }
         self.surfaces.push(surface);
         Ok(())
     }
@@ -180,24 +200,44 @@ impl Document {
         self.push(block)
     }
 
-    /// Adds a block at the end. It must not be one of those that make up a surface.
+    /// Adds a block at the end. It must not be one of those that make up a surface, and a
+    /// `TSMZ` block must be zlib data.
     pub fn add_block(&mut self, block: Block) -> Result<()> {
         let tag = block.tag;
         if packing::is_surface_block(tag) || tag == SIGNATURE || tag == INDEX {
             let message = format!("a block {tag} would change the file's structure");
             return Err(Error::usage(message));
         }
+        if tag == COMPRESSED_SPLINE {
+            check_compressed(&block.bytes)?;
+        }
 
         self.push(block)
     }
 
     fn drop_index(&mut self) {
-        self.blocks.pop_if(|last| last.tag == INDEX);
+        if let Some(index) = self.blocks.pop_if(|last| last.tag == INDEX)
+            && self.find_block(INDEX, index.id) == Some(self.blocks.len())
+        {
+            self.places.remove(&(INDEX.0, index.id));
+        }
     }
 
     fn push(&mut self, block: Block) -> Result<()> {
+        self.reserve_blocks(1)?;
         self.drop_index();
-        memory::push(&mut self.blocks, block)
+        self.push_reserved(block);
+        Ok(())
+    }
+
+    fn reserve_blocks(&mut self, count: usize) -> Result<()> {
+        memory::reserve(&mut self.blocks, count)?;
+        memory::reserve_map(&mut self.places, count)
+    }
+
+    fn push_reserved(&mut self, block: Block) {
+        self.places.entry((block.tag.0, block.id)).or_insert(self.blocks.len());
+        self.blocks.push(block);
     }
 
     /// Writes the file. The previous one stays until this one is whole.
@@ -254,18 +294,6 @@ impl<'a> PlacedBlocks<'a> {
         Ok(())
     }
 
-    /// Fails if a table comes before the first surface, where it would belong to none.
-    fn check_lead(&self) -> Result<()> {
-        let lead = self.blocks.iter().take_while(|block| !block.tag.is(KIND));
-        for (index, block) in lead.enumerate() {
-            if packing::is_surface_block(block.tag) {
-                let message = format!("block {} comes before any SRFTYPE", block.tag);
-                return Err(self.at_block(index, Error::damaged(message)));
-            }
-        }
-        Ok(())
-    }
-
     fn surface(&self, range: Range<usize>) -> Result<Surface> {
         surface_of(&self.blocks[range.clone()]).map_err(|flaw| self.locate(flaw, range))
     }
@@ -295,6 +323,17 @@ fn check_magic(source: &Source) -> Result<()> {
         None => "not an IGA file: it does not start with #TSS0001".to_owned(),
     };
     Err(Error::unsupported(message))
+}
+
+/// Fails unless a caller's `TSMZ` block could be read back.
+fn check_compressed(bytes: &[u8]) -> Result<()> {
+    let error = match io::inflate(bytes) {
+        Ok(_) => return Ok(()),
+        Err(error) if error.kind() == ErrorKind::Limit => error,
+        // What would be damage in a file is the caller's mistake here.
+        Err(error) => Error::usage(error),
+    };
+    Err(error.within("block TSMZ"))
 }
 
 fn surface_of(blocks: &[Block]) -> Result<Surface, Flaw> {

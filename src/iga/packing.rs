@@ -1,6 +1,6 @@
 //! Between a surface's eight blocks and its tables: how each entry is laid out in bytes.
 //!
-//! `Document` hands in the blocks from one `SRFTYPE` up to the next. All numbers are little-endian.
+//! `Document` hands in the blocks of one surface. All numbers are little-endian.
 //! The format pads nothing, so no array is aligned, and every entry is copied out.
 
 use super::block::{Block, Tag};
@@ -20,6 +20,29 @@ const OPTIONAL_BLOCKS: [&str; 2] = [LAYOUTS, INTERVALS];
 
 pub(super) fn is_surface_block(tag: Tag) -> bool {
     SURFACE_BLOCKS.iter().any(|name| tag.is(name))
+}
+
+/// The first block of each surface. `SRFTYPE` begins one, unless the surface so far has no table,
+/// and the first surface may do without it.
+pub(super) fn surface_starts(blocks: &[Block]) -> Result<Vec<usize>> {
+    let mut starts = Vec::new();
+    let mut has_table = false;
+
+    for (index, block) in blocks.iter().enumerate() {
+        if block.tag.is(KIND) {
+            if has_table || starts.is_empty() {
+                memory::push(&mut starts, index)?;
+            }
+            has_table = false;
+        } else if is_surface_block(block.tag) {
+            if starts.is_empty() {
+                // It has all that follows the file's signature.
+                starts.push(1);
+            }
+            has_table = true;
+        }
+    }
+    Ok(starts)
 }
 
 /// The tables of one surface's blocks. Blocks of other types are passed over, as the format asks.
@@ -54,25 +77,23 @@ pub(super) fn pack(tables: &Tables) -> Result<Vec<Block>> {
     ])
 }
 
-/// The content of the one block with this name; empty if it is optional and absent.
+/// The content of the last block with this name; empty if it is optional and absent.
 fn content<'a>(blocks: &'a [Block], name: &'static str) -> Result<&'a [u8], Flaw> {
-    let mut found = blocks.iter().filter(|block| block.tag.is(name));
-
-    let Some(block) = found.next() else {
-        if OPTIONAL_BLOCKS.contains(&name) {
-            return Ok(&[]);
-        }
-        // A file may end after any block, so this is the only sign of a cut between two.
+    // A file may end after any block, so this is the only sign of a cut between two.
+    let is_present = blocks.iter().any(|block| block.tag.is(name));
+    if !is_present && !OPTIONAL_BLOCKS.contains(&name) {
         return Err(Flaw::damaged(name, "the surface lacks it; the file may be cut short"));
-    };
-    if found.next().is_some() {
-        return Err(Flaw::damaged(name, "the surface has it twice"));
     }
-    Ok(&block.bytes)
+
+    // In Autodesk's reader, an empty block leaves the table as it was.
+    let last = blocks.iter().rfind(|block| block.tag.is(name) && !block.bytes.is_empty());
+    Ok(last.map_or(&[], |block| &block.bytes))
 }
 
 fn unpack_kind(blocks: &[Block]) -> Result<String, Flaw> {
-    let bytes = content(blocks, KIND)?;
+    let Some(Block { bytes, .. }) = blocks.iter().rfind(|block| block.tag.is(KIND)) else {
+        return Ok(String::new());
+    };
 
     // The specification has a terminator here, and Autodesk's files have none.
     let length = memchr::memchr(0, bytes).unwrap_or(bytes.len());

@@ -362,7 +362,12 @@ pub unsafe extern "C" fn IgaGetBlock(
             give(id, block.id);
             give(size, length);
         }
-        Ok(block.tag.to_string())
+
+        // A tag that is text comes back as `IgaAddBlock` and `IgaFindBlock` take it.
+        match std::str::from_utf8(block.tag.name()) {
+            Ok(name) if !name.contains('\0') => Ok(name.to_owned()),
+            _ => Ok(block.tag.to_string()),
+        }
     })
 }
 
@@ -380,8 +385,7 @@ pub unsafe extern "C" fn IgaFindBlock(
     Iga::read(handle, |document| {
         let tag = Tag::new(tag?)?;
 
-        let found = document.blocks().iter().position(|block| block.tag == tag && block.id == id);
-        let Some(index) = found else {
+        let Some(index) = document.find_block(tag, id) else {
             return Err(Error::absent(format_args!("no block {tag} has the id {id}")));
         };
 
