@@ -91,7 +91,13 @@ impl Source {
 
     /// Treats the content as text: drops a byte-order mark and turns UTF-16 into UTF-8.
     pub(crate) fn into_text(mut self) -> Result<Self> {
-        if let Some(order) = decode::utf16_order(&self.head(4)?) {
+        let head = self.head(4)?;
+        if let [0xff, 0xfe, 0, 0] | [0, 0, 0xfe, 0xff] = head[..] {
+            let error = Error::unsupported("the text is UTF-32; save the file as UTF-8");
+            return Err(error.in_file(&self.path));
+        }
+
+        if let Some(order) = decode::utf16_order(&head) {
             let text = decode::from_utf16(&self.path, self.stream(0), self.len(), order)?;
             self = Self::new(&self.path, text);
         }
