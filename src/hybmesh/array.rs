@@ -25,6 +25,14 @@ pub(super) enum Division {
     Width(usize),
     /// Where each row starts, and where the last ends.
     Offsets(Vec<usize>),
+    /// So many rows of the width 0.
+    Empty(usize),
+}
+
+impl Division {
+    pub(super) fn regular(width: usize, rows: usize) -> Self {
+        if width == 0 { Self::Empty(rows) } else { Self::Width(width) }
+    }
 }
 
 /// What is known of an array before its values are read.
@@ -97,14 +105,16 @@ impl Array {
         match &self.division {
             Division::Width(width) => self.values.count() / width,
             Division::Offsets(offsets) => offsets.len() - 1,
+            Division::Empty(rows) => *rows,
         }
     }
 
-    /// The length of every row; `None` if each has its own.
+    /// The length of every row, which a file may give as 0; `None` if each has its own.
     pub fn width(&self) -> Option<usize> {
         match self.division {
             Division::Width(width) => Some(width),
             Division::Offsets(_) => None,
+            Division::Empty(_) => Some(0),
         }
     }
 
@@ -113,6 +123,7 @@ impl Array {
         match &self.division {
             Division::Width(width) => row * width,
             Division::Offsets(offsets) => offsets[row],
+            Division::Empty(_) => 0,
         }
     }
 
@@ -145,6 +156,7 @@ impl Array {
         match &self.division {
             Division::Width(width) => *width == 1,
             Division::Offsets(offsets) => offsets.iter().copied().eq(0..offsets.len()),
+            Division::Empty(rows) => *rows == 0,
         }
     }
 

@@ -57,7 +57,7 @@ fn divide(values: &mut Values, Description { width, rows, .. }: Description) -> 
         let message = format!("it holds {count} values, not {rows} rows of {width}");
         return Err(Error::damaged(message));
     }
-    Ok(Division::Width(width))
+    Ok(Division::regular(width, rows))
 }
 
 /// Removes the length that precedes each row, and returns the offsets.
@@ -88,6 +88,9 @@ fn take_lengths<T: Number + Into<f64>>(values: &mut Vec<T>) -> Result<Vec<usize>
 
 /// Prints each row on a line.
 pub(super) fn write(array: &Array, output: &mut Output) -> Result<()> {
+    if array.width() == Some(0) {
+        return Ok(());
+    }
     let row_count = array.rows();
 
     // The printer takes rows of one length, so each run of those is printed together.

@@ -21,7 +21,7 @@ pub(super) fn read(mut bytes: &[u8], description: Description) -> Result<Array> 
 
     let packed = take(&mut bytes, rows.saturating_mul(width), storage.size())?;
     let values = unpack(packed, storage)?;
-    Ok(Array { storage, values, division: Division::Width(width) })
+    Ok(Array { storage, values, division: Division::regular(width, rows) })
 }
 
 fn read_variable(mut bytes: &[u8], storage: Storage, rows: usize) -> Result<Array> {
@@ -65,6 +65,9 @@ fn decode<T, const SIZE: usize>(packed: &[u8], value: impl Fn([u8; SIZE]) -> T) 
 
 pub(super) fn to_bytes(array: &Array) -> Result<Vec<u8>> {
     let mut bytes = memory::with_capacity(byte_length(array))?;
+    if array.width() == Some(0) {
+        return Ok(bytes);
+    }
 
     for row in 0..array.rows() {
         let range = array.range(row);

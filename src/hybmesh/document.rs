@@ -10,25 +10,29 @@ use std::sync::Arc;
 use super::flow::Flow;
 use super::object::Object;
 use super::schema::{Kind, ROOT};
-use super::tree::{Content, Node};
+use super::sections::Mark;
+use super::tree::{Content, Node, Tree};
 use super::{parse, write};
-use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::{Output, Source};
-use crate::{memory, text};
+use crate::{Blemish, Encoding, Loss, memory, text};
+
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 /// A whole file in memory.
 #[derive(Clone, Debug)]
 pub struct Document {
-    root: Node,
+    tree: Tree,
     path: Option<Arc<Path>>,
     /// Of the objects outside flows.
     names: Names,
+    blemishes: Vec<Blemish>,
 }
 
 impl Default for Document {
     fn default() -> Self {
-        Self { root: Node::new(ROOT), path: None, names: Names::default() }
+        let tree = Tree { root: Node::new(ROOT), ..Tree::default() };
+        Self { tree, path: None, names: Names::default(), blemishes: Vec::new() }
     }
 }
 
@@ -40,23 +44,52 @@ impl Document {
     }
 
     pub(crate) fn from_source(source: Source) -> Result<Self> {
+        let stored_head = source.head(4)?;
         let source = source.into_text()?;
         let bytes = source.to_vec()?;
 
+        let mark = if bytes.starts_with(&stored_head) {
+            Mark::None
+        } else if stored_head.starts_with(BYTE_ORDER_MARK) {
+            Mark::Utf8
+        } else {
+            Mark::Utf16
+        };
+
         let path = source.path();
-        Self::from_bytes(&bytes, path).map_err(|error| error.in_file(path))
+        Self::from_bytes(&bytes, mark, path).map_err(|error| error.in_file(path))
     }
 
-    fn from_bytes(bytes: &[u8], path: &Path) -> Result<Self> {
+    fn from_bytes(mut bytes: &[u8], mark: Mark, path: &Path) -> Result<Self> {
+        // The XML reader would pass over a further mark without counting its bytes.
+        while let Some(rest) = bytes.strip_prefix(BYTE_ORDER_MARK) {
+            bytes = rest;
+        }
+
         // Any XML goes on to the parser, which can name its root.
         let is_xml = bytes.trim_ascii_start().starts_with(b"<");
         if !is_xml && let Some(what) = text::foreign_content(bytes) {
             return Err(Error::unsupported(format_args!("not a HybMesh file: it is {what}")));
         }
 
-        let root = parse::parse(bytes)?;
-        let names = Names::of_children(&root)?;
-        Ok(Self { root, path: Some(path.into()), names })
+        let (tree, blemishes) = parse::parse(bytes, mark)?;
+        let blemishes = blemishes.into_iter().map(|blemish| blemish.in_file(path)).collect();
+        let names = Names::of_children(&tree.root)?;
+        Ok(Self { tree, path: Some(path.into()), names, blemishes })
+    }
+
+    /// The faults that opening the file has forgiven.
+    pub fn blemishes(&self) -> &[Blemish] {
+        &self.blemishes
+    }
+
+    /// The document without its objects and flows: its remarks, and what is unknown beside those.
+    pub(crate) fn emptied(mut self) -> Self {
+        let is_known = |node: &Node| node.name == "FLOW" || Kind::from_name(&node.name).is_some();
+
+        let contents = &mut self.tree.root.contents;
+        contents.retain(|content| !matches!(content, Content::Element(node) if is_known(node)));
+        Self { tree: self.tree, ..Self::default() }
     }
 
     /// The name that it was opened by; empty for a new one.
@@ -78,8 +111,8 @@ impl Document {
     }
 
     pub(crate) fn try_objects(&self) -> Result<Vec<Object>> {
-        let states = self.root.nested("FLOW", "STATE");
-        let parents = std::iter::once(&self.root).chain(states);
+        let states = self.tree.root.nested("FLOW", "STATE");
+        let parents = std::iter::once(&self.tree.root).chain(states);
 
         let objects = parents.flat_map(|parent| Object::all_in(parent, self.path.as_ref()));
         memory::collect_results(objects).map_err(|error| self.in_file(error))
@@ -101,17 +134,18 @@ impl Document {
     }
 
     pub(crate) fn try_flows(&self) -> Result<Vec<Flow>> {
-        let flows = self.root.named("FLOW").map(|node| Flow::from_node(node, self.path.as_ref()));
+        let flows =
+            self.tree.root.named("FLOW").map(|node| Flow::from_node(node, self.path.as_ref()));
         memory::collect_results(flows).map_err(|error| self.in_file(error))
     }
 
     /// Adds an object outside any flow. Its name must be new among those of its kind.
     pub fn add(&mut self, object: Object) -> Result<()> {
         // With the room taken first, a failure leaves the name free.
-        memory::reserve(&mut self.root.contents, 1)?;
+        memory::reserve(&mut self.tree.root.contents, 1)?;
         self.names.admit(&object)?;
 
-        self.root.contents.push(Content::Element(object.node));
+        self.tree.root.contents.push(Content::Element(object.node));
         Ok(())
     }
 
@@ -124,24 +158,32 @@ impl Document {
         }
 
         let node = flow.into_node()?;
-        memory::push(&mut self.root.contents, Content::Element(node))
+        memory::push(&mut self.tree.root.contents, Content::Element(node))
     }
 
     /// Binary if any array is.
     pub fn encoding(&self) -> Encoding {
-        if has_binary_array(&self.root) { Encoding::Binary } else { Encoding::Text }
+        if has_binary_array(&self.tree.root) { Encoding::Binary } else { Encoding::Text }
     }
 
     /// Writes the file, with all arrays in one encoding, or with each in its own for `None`. The
-    /// previous file stays until this one is whole.
+    /// previous file stays until this one is whole. Fails if a text has a character that XML
+    /// forbids, such as a control character other than a tab or a line end.
     pub fn write(&self, path: impl AsRef<Path>, encoding: Option<Encoding>) -> Result<()> {
         let mut output = Output::create(path.as_ref())?;
-        self.write_to(&mut output, encoding)?;
+        let losses = self.write_to(&mut output, encoding)?;
+
+        Loss::refuse(&losses, path.as_ref(), |_| true)?;
         output.commit()
     }
 
-    pub(crate) fn write_to(&self, output: &mut Output, encoding: Option<Encoding>) -> Result<()> {
-        write::write(&self.root, output, encoding).map_err(|error| error.in_file(output.path()))
+    /// Writes blanks for the characters that XML forbids, and returns the texts that had any.
+    pub(crate) fn write_to(
+        &self,
+        output: &mut Output,
+        encoding: Option<Encoding>,
+    ) -> Result<Vec<Loss>> {
+        write::write(&self.tree, output, encoding).map_err(|error| error.in_file(output.path()))
     }
 }
 

@@ -6,21 +6,29 @@
 
 use super::array::{Array, Description};
 use super::object::Object;
-use super::schema::{BOUNDARY_TYPES, Kind, Support, Table};
-use super::sections::Sections;
-use super::tree::{Content, Node};
+use super::schema::{BOUNDARY_TYPES, Kind, ROOT, Support, Table};
+use super::sections::{Mark, Sections};
+use super::tree::{Content, Node, Tree};
 use super::unknown::UnknownArrays;
 use super::values::Storage;
 use super::{ascii, binary, scalars, xml};
-use crate::Encoding;
 use crate::error::{Error, Result};
+use crate::{Blemish, Encoding};
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Node> {
-    let sections = Sections::split(bytes)?;
-    let mut root = xml::read_tree(&sections)?;
-    let mut unknown = UnknownArrays::survey(&sections, &root)?;
+/// Returns the tree, and what was forgiven in it.
+pub(super) fn parse(bytes: &[u8], mark: Mark) -> Result<(Tree, Vec<Blemish>)> {
+    let sections = Sections::split(bytes, mark)?;
+    let mut tree = xml::read_tree(&sections)?;
+    let mut blemishes = Vec::from_iter(sections.blemish.clone());
 
-    for child in root.children_mut() {
+    let mut unknown = UnknownArrays::survey(&sections, &tree.root)?;
+    if !unknown.has_starts() {
+        blemishes.extend(read_trailer(&sections, &mut tree)?);
+    } else if mark == Mark::Utf16 {
+        return Err(Error::damaged("it was saved as UTF-16, which has changed its binary arrays"));
+    }
+
+    for child in tree.root.children_mut() {
         if child.name == "FLOW" {
             read_flow(&sections, child)?;
         } else {
@@ -28,8 +36,21 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Node> {
         }
     }
 
-    unknown.keep(&mut root)?;
-    Ok(root)
+    unknown.keep(&mut tree.root)?;
+    Ok((tree, blemishes))
+}
+
+/// Keeps the remarks after the root. HybMesh passes over anything else there, such as a second
+/// file's content.
+fn read_trailer(sections: &Sections<'_>, tree: &mut Tree) -> Result<Option<Blemish>> {
+    if let Ok(trailer) = sections.trailer()
+        && xml::read_trailer(&trailer, &mut tree.after)?
+    {
+        return Ok(None);
+    }
+
+    let blemish = Blemish::leaving_out(format_args!("what follows </{ROOT}> is passed over"));
+    Ok(Some(blemish.at(sections.line(sections.xml.len()))))
 }
 
 fn read_flow(sections: &Sections<'_>, flow: &mut Node) -> Result<()> {
@@ -59,10 +80,9 @@ fn respell_comments(command: &mut Node) {
     }
 }
 
-/// The specification once gives this field's name without its s.
-fn respell_boundary_types(field: &mut Node) {
+fn respell_field(field: &mut Node, kind: Kind, support: Support) {
     for (key, value) in &mut field.attributes {
-        if key == "name" && value == "__boundary_type__" {
+        if key == "name" && kind.is_boundary_types(support, value) {
             *value = BOUNDARY_TYPES.to_owned();
         }
     }
@@ -115,7 +135,7 @@ fn read_groups(
             continue;
         }
 
-        respell_boundary_types(node);
+        respell_field(node, kind, support);
         if let Err(error) = read_array(sections, node, Role { kind, table, rows }) {
             let name = node.attribute("name").unwrap_or(&node.name);
             let error = error.within(format_args!("{} {name}", support.name()));
@@ -135,12 +155,13 @@ fn read_array(sections: &Sections<'_>, node: &mut Node, role: Role) -> Result<()
     let storage = storage_of(node, role)?;
     let width = width_of(node, role)?;
     let description = Description { storage, width, rows: role.rows };
+    let has_values = role.rows > 0 && width != Some(0);
 
     // A `START` counts for more than the attribute: the specification's own binary examples say
     // `format="ascii"`.
     let (mut array, encoding) = if let Some(start) = node.child("START") {
         (read_binary(sections, start, description)?, Encoding::Binary)
-    } else if node.attribute("format") == Some("binary") && role.rows > 0 {
+    } else if node.attribute("format") == Some("binary") && has_values {
         return Err(Error::damaged("it is binary but has no START"));
     } else {
         (read_text(sections, node, description)?, Encoding::Text)
@@ -174,8 +195,11 @@ fn width_of(node: &Node, role: Role) -> Result<Option<usize>> {
         return Ok(None);
     }
 
+    // HybMesh gives the width 0 to a field whose rows are all empty. A table's rows must take up
+    // room, since only that keeps the counts within the file's size.
+    let may_be_empty = role.table.is_none() || role.rows == 0;
     match scalars::natural(text) {
-        Ok(width) if width > 0 => Ok(Some(width)),
+        Ok(width) if width > 0 || may_be_empty => Ok(Some(width)),
         _ => Err(Error::damaged(format_args!("{text:?} is not a dimension"))),
     }
 }

@@ -90,6 +90,12 @@ impl Kind {
         if self.dimension() == 2 { Support::Edges } else { Support::Faces }
     }
 
+    /// Whether a field is read as the boundary types. The specification once spells their name
+    /// without its s.
+    pub(crate) fn is_boundary_types(self, support: Support, name: &str) -> bool {
+        support == self.sides() && (name == BOUNDARY_TYPES || name == "__boundary_type__")
+    }
+
     pub(super) fn tables(self) -> &'static [Table] {
         use Table::{Coordinates, EdgeVertices, FaceEdges, Neighbours};
         match self {

@@ -5,57 +5,112 @@
 
 use std::borrow::Cow;
 
-use super::schema::ROOT;
+use super::charset::Charset;
+use super::root_end::root_end;
 use super::tree::{Content, Node};
 use crate::error::{Error, Place, Result};
-use crate::{memory, text};
+use crate::{Blemish, memory, text};
+
+/// What a file's first bytes have shown of its encoding, which counts for more than its
+/// declaration: an editor that saves it anew leaves that as it was.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mark {
+    None,
+    Utf8,
+    /// The bytes have been turned into UTF-8.
+    Utf16,
+}
 
 pub(super) struct Sections<'a> {
     pub(super) xml: Cow<'a, str>,
     pub(super) binary: &'a [u8],
+    /// `None` for UTF-8.
+    charset: Option<Charset>,
+    /// Set if the encoding had to be guessed.
+    pub(super) blemish: Option<Blemish>,
 }
 
 impl<'a> Sections<'a> {
-    pub(super) fn split(bytes: &'a [u8]) -> Result<Self> {
-        // The binary section starts at the very next byte, and may itself hold the tag's letters,
-        // so the first tag counts. Without one, the XML reader says what is wrong.
-        let closing_tag = format!("</{ROOT}>");
-        let end = match memchr::memmem::find(bytes, closing_tag.as_bytes()) {
-            Some(start) => start + closing_tag.len(),
-            None => bytes.len(),
-        };
-        let (xml, binary) = bytes.split_at(end);
+    pub(super) fn split(bytes: &'a [u8], mark: Mark) -> Result<Self> {
+        // Without an end, the XML reader says what is wrong.
+        let (xml, binary) = bytes.split_at(root_end(bytes).unwrap_or(bytes.len()));
 
-        // Names may be in Latin-1, whatever the declaration says.
-        let xml = match std::str::from_utf8(xml) {
-            Ok(xml) => Cow::Borrowed(xml),
-            Err(_) => Cow::Owned(text::try_decode(xml)?),
+        let mut charset = None;
+        if mark == Mark::None {
+            charset = Charset::declared_in(xml).map_err(|error| error.at(Place::Line(1)))?;
+        }
+
+        let mut blemish = None;
+        let xml = match (std::str::from_utf8(xml), charset) {
+            (Ok(xml), _) if charset.is_none() || xml.is_ascii() => Cow::Borrowed(xml),
+            (Err(fault), None) => {
+                let (before, rest) = xml.split_at(fault.valid_up_to());
+                let warning = text::guess_warning(rest[0], "declare the right one");
+                blemish = Some(warning.at(line_after(before)));
+                Cow::Owned(text::guess(xml)?)
+            }
+            _ => Cow::Owned(decode(xml, charset)?),
         };
-        Ok(Self { xml, binary })
+        Ok(Self { xml, binary, charset, blemish })
+    }
+
+    /// The second section as text, for a file that has no binary array.
+    pub(super) fn trailer(&self) -> Result<String> {
+        decode(self.binary, self.charset)
     }
 
     /// Gives an error the line of an offset in the XML, unless it has a place already.
     pub(super) fn at(&self, offset: usize, error: Error) -> Error {
-        let before = &self.xml.as_bytes()[..offset.min(self.xml.len())];
+        error.at(self.line(offset))
+    }
 
-        // The larger count is right for lines that end in either of these, or in both.
-        let line_feeds = memchr::memchr_iter(b'\n', before).count();
-        let returns = memchr::memchr_iter(b'\r', before).count();
-        let line = 1 + line_feeds.max(returns);
-
-        error.at(Place::Line(line as u64))
+    pub(super) fn line(&self, offset: usize) -> Place {
+        line_after(&self.xml.as_bytes()[..offset.min(self.xml.len())])
     }
 
     /// Turns a node's own spans into text, which outlives the file's bytes.
     pub(super) fn copy_spans(&self, node: &mut Node) -> Result<()> {
         for content in &mut node.contents {
             if let Content::Span(span) = content {
-                let text = memory::string(&self.xml[span.clone()])?;
+                let text = with_line_feeds(&self.xml[span.clone()])?;
                 *content = Content::Text(text);
             }
         }
         Ok(())
     }
+}
+
+fn decode(bytes: &[u8], charset: Option<Charset>) -> Result<String> {
+    let Some(charset) = charset else {
+        return text::guess(bytes);
+    };
+
+    let mut text = String::new();
+    match charset.decode(bytes, &mut text) {
+        Ok(()) => Ok(text),
+        Err(error) => Err(error.at(line_after(text.as_bytes()))),
+    }
+}
+
+fn line_after(text: &[u8]) -> Place {
+    // The larger count is right for lines that end in either of these, or in both.
+    let line_feeds = memchr::memchr_iter(b'\n', text).count();
+    let returns = memchr::memchr_iter(b'\r', text).count();
+
+    Place::Line(1 + line_feeds.max(returns) as u64)
+}
+
+/// A copy of text in which each line ends with a line feed alone, as XML 1.0 has it read.
+pub(super) fn with_line_feeds(text: &str) -> Result<String> {
+    let mut parts = text.split('\r');
+    let mut copy = memory::string(parts.next().unwrap_or_default())?;
+
+    for after_return in parts {
+        let rest = after_return.strip_prefix('\n').unwrap_or(after_return);
+        memory::push_str(&mut copy, "\n")?;
+        memory::push_str(&mut copy, rest)?;
+    }
+    Ok(copy)
 }
 
 #[cfg(test)]
@@ -64,16 +119,22 @@ mod tests {
 
     #[test]
     fn the_binary_section_starts_right_after_the_first_closing_tag() {
-        let sections = Sections::split(b"<HybMeshData></HybMeshData>\n</HybMeshData>").unwrap();
+        let file = b"<HybMeshData></HybMeshData>\n</HybMeshData>";
+        let sections = Sections::split(file, Mark::None).unwrap();
 
         assert_eq!(sections.xml, "<HybMeshData></HybMeshData>");
         assert_eq!(sections.binary, b"\n</HybMeshData>");
     }
 
     #[test]
+    fn each_line_end_becomes_one_line_feed() {
+        assert_eq!(with_line_feeds("a\r\nb\rc\n\r\r\n").unwrap(), "a\nb\nc\n\n\n");
+    }
+
+    #[test]
     fn lines_may_end_in_any_way() {
         for text in ["a\nb\nc", "a\r\nb\r\nc", "a\rb\rc"] {
-            let sections = Sections::split(text.as_bytes()).unwrap();
+            let sections = Sections::split(text.as_bytes(), Mark::None).unwrap();
             let error = sections.at(text.len() - 1, Error::damaged("c"));
 
             assert_eq!(error.place(), Some(Place::Line(3)));

@@ -1,4 +1,4 @@
-//! The XML tree. This file owns `Node` and `Content`.
+//! The XML tree. This file owns `Tree`, `Node` and `Content`.
 //!
 //! `xml` builds it, `parse` puts arrays in place of their text, and `write` prints it. Documents
 //! and objects are only views of it, so elements that they do not know survive a rewrite. Arrays
@@ -12,11 +12,26 @@ use crate::Encoding;
 use crate::error::Result;
 use crate::memory;
 
+/// The tree is walked by recursion, so this bounds the stack.
+pub(super) const DEEPEST: usize = 64;
+
+/// Attributes are searched one by one, so this bounds the time.
+pub(super) const MOST_ATTRIBUTES: usize = 256;
+
+/// The root element, and the remarks around it.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tree {
+    pub(super) before: Vec<String>,
+    pub(super) root: Node,
+    pub(super) after: Vec<String>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Content {
     Element(Node),
     Text(String),
-    Comment(String),
+    /// A comment, a processing instruction or the document type, with its brackets.
+    Remark(String),
     /// The numbers of an array, by their place in the XML, until they are parsed.
     Span(Range<usize>),
     Array(EncodedArray),
@@ -82,7 +97,7 @@ impl Node {
             contents.push(match content {
                 Content::Element(child) => Content::Element(child.try_clone()?),
                 Content::Text(text) => Content::Text(memory::string(text)?),
-                Content::Comment(text) => Content::Comment(memory::string(text)?),
+                Content::Remark(text) => Content::Remark(memory::string(text)?),
                 Content::Span(_) | Content::Array(_) | Content::Bytes(_) => content.clone(),
             });
         }
@@ -173,12 +188,15 @@ impl Node {
         })
     }
 
-    /// Makes this an array's element. Attributes and children of other meanings stay.
+    /// Makes this an array's element. Remarks, and attributes and children of other meanings, stay.
     pub(super) fn set_array(&mut self, array: Array, encoding: Encoding) {
         // The writer makes these anew, since the encoding and the place may change.
         self.attributes.retain(|(name, _)| !matches!(name.as_str(), "type" | "format" | "dim"));
-        self.contents
-            .retain(|content| matches!(content, Content::Element(child) if child.name != "START"));
+        self.contents.retain(|content| match content {
+            Content::Element(child) => child.name != "START",
+            Content::Remark(_) => true,
+            _ => false,
+        });
 
         let encoded = EncodedArray { array: Arc::new(array), encoding };
         self.contents.insert(0, Content::Array(encoded));

@@ -31,6 +31,11 @@ impl<'a> UnknownArrays<'a> {
         Ok(Self { sections, starts, kept: BTreeMap::new() })
     }
 
+    /// Whether any array, known or not, is in the binary section.
+    pub(super) fn has_starts(&self) -> bool {
+        !self.starts.is_empty()
+    }
+
     /// Copies whatever `node` and those below it still refer to in the file.
     pub(super) fn keep(&mut self, node: &mut Node) -> Result<()> {
         self.sections.copy_spans(node)?;

@@ -6,31 +6,69 @@
 use std::collections::HashMap;
 
 use super::array::Array;
-use super::tree::{Content, EncodedArray, Node};
+use super::tree::{Content, DEEPEST, EncodedArray, MOST_ATTRIBUTES, Node, Tree};
 use super::{ascii, binary};
-use crate::Encoding;
-use crate::error::Result;
+use crate::error::{Error, Result, quoted};
 use crate::io::Output;
-use crate::memory;
+use crate::{Encoding, Loss, memory};
 
-/// Writes all arrays in one encoding, or each in its own for `None`.
-pub(super) fn write(root: &Node, output: &mut Output, encoding: Option<Encoding>) -> Result<()> {
-    let mut writer =
-        Writer { output, encoding, deferred: Vec::new(), binary_length: 0, starts: HashMap::new() };
+/// `type`, `format` and `dim`.
+const ARRAY_ATTRIBUTES: usize = 3;
+
+/// Writes all arrays in one encoding, or each in its own for `None`. Returns the texts that XML
+/// cannot hold as they are.
+pub(super) fn write(
+    tree: &Tree,
+    output: &mut Output,
+    encoding: Option<Encoding>,
+) -> Result<Vec<Loss>> {
+    let mut writer = Writer {
+        output,
+        encoding,
+        depth: 0,
+        deferred: Vec::new(),
+        binary_length: 0,
+        starts: HashMap::new(),
+        losses: Vec::new(),
+    };
 
     writer.put("<?xml version=\"1.0\" encoding=\"utf-8\"?>\n")?;
-    writer.element(root, Spacing::ROOT)?;
-    writer.finish()
+    writer.remarks(&tree.before)?;
+
+    // A binary section takes the place of what follows the root, so that moves before it.
+    if writer.has_binary_section(&tree.root) {
+        writer.remarks(&tree.after)?;
+        writer.element(&tree.root, Spacing::ROOT)?;
+        writer.binary_section()?;
+    } else {
+        writer.element(&tree.root, Spacing::ROOT)?;
+        writer.put("\n")?;
+        writer.remarks(&tree.after)?;
+    }
+    Ok(writer.losses)
+}
+
+/// What a reader gets back for this text.
+pub(crate) fn stored_text(text: &str) -> String {
+    text.replace(is_forbidden, " ")
+}
+
+/// Whether XML forbids a character, even as a reference.
+fn is_forbidden(letter: char) -> bool {
+    matches!(letter, ..' ' | '\u{fffe}' | '\u{ffff}') && !matches!(letter, '\t' | '\n' | '\r')
 }
 
 struct Writer<'a> {
     output: &'a mut Output,
     encoding: Option<Encoding>,
+    /// How many elements are open.
+    depth: usize,
     /// What the binary section will hold, and its length.
     deferred: Vec<Deferred<'a>>,
     binary_length: usize,
     /// Where the bytes of unknown elements go, by their address, since several may share them.
     starts: HashMap<*const u8, usize>,
+    losses: Vec<Loss>,
 }
 
 /// A part of the binary section.
@@ -68,6 +106,7 @@ enum Context {
 
 impl<'a> Writer<'a> {
     fn element(&mut self, node: &'a Node, spacing: Spacing) -> Result<()> {
+        self.check_limits(node)?;
         self.put(&format!("<{}", node.name))?;
         self.attributes(node)?;
 
@@ -78,6 +117,7 @@ impl<'a> Writer<'a> {
         self.put(">")?;
 
         let spacing = if holds_only_elements(node) { spacing } else { Spacing::Verbatim };
+        self.depth += 1;
         for content in &node.contents {
             // The new indentation replaces that of the file which was read.
             if spacing != Spacing::Verbatim && is_blank(content) {
@@ -86,9 +126,25 @@ impl<'a> Writer<'a> {
             self.new_line(spacing.deeper())?;
             self.content(content, spacing.deeper())?;
         }
+        self.depth -= 1;
 
         self.new_line(spacing)?;
         self.put(&format!("</{}>", node.name))
+    }
+
+    /// An object that was read within the limits may pass them when it moves into a flow, or when
+    /// an array gains its attributes.
+    fn check_limits(&self, node: &Node) -> Result<()> {
+        let added = if node.array().is_some() { ARRAY_ATTRIBUTES } else { 0 };
+
+        if self.depth == DEEPEST || node.attributes.len() + added > MOST_ATTRIBUTES {
+            return Err(Error::limit(format_args!(
+                "<{}> would be nested more than {DEEPEST} deep, or have more than \
+                 {MOST_ATTRIBUTES} attributes",
+                node.name
+            )));
+        }
+        Ok(())
     }
 
     fn attributes(&mut self, node: &Node) -> Result<()> {
@@ -109,18 +165,20 @@ impl<'a> Writer<'a> {
         match content {
             Content::Element(child) => self.element(child, spacing),
             Content::Text(text) => self.put_escaped(text, Context::Element),
-            Content::Comment(text) => self.comment(text),
+            Content::Remark(text) => self.put(text),
             Content::Array(encoded) => self.array(encoded),
             Content::Bytes(bytes) => self.start_of_bytes(bytes),
             Content::Span(_) => unreachable!("reading leaves no span"),
         }
     }
 
-    /// A comment needs no escapes, since it can only have been read from a file.
-    fn comment(&mut self, text: &str) -> Result<()> {
-        self.put("<!--")?;
-        self.put(text)?;
-        self.put("-->")
+    /// A remark needs no escapes, since it can only have been read from a file.
+    fn remarks(&mut self, remarks: &[String]) -> Result<()> {
+        for remark in remarks {
+            self.put(remark)?;
+            self.put("\n")?;
+        }
+        Ok(())
     }
 
     fn array(&mut self, encoded: &'a EncodedArray) -> Result<()> {
@@ -154,14 +212,18 @@ impl<'a> Writer<'a> {
         Ok(start)
     }
 
-    /// Writes what follows the root's closing tag.
-    fn finish(mut self) -> Result<()> {
-        // Before a binary section, a line end would count as its first byte.
-        if self.deferred.is_empty() {
-            return self.put("\n");
-        }
+    fn has_binary_section(&self, node: &Node) -> bool {
+        node.contents.iter().any(|content| match content {
+            Content::Element(child) => self.has_binary_section(child),
+            Content::Array(encoded) => self.encoding_of(encoded) == Encoding::Binary,
+            Content::Bytes(_) => true,
+            _ => false,
+        })
+    }
 
-        for part in self.deferred {
+    /// No line end may come first, since it would count as the section's first byte.
+    fn binary_section(&mut self) -> Result<()> {
+        for part in std::mem::take(&mut self.deferred) {
             match part {
                 Deferred::Array(array) => self.output.write(&binary::to_bytes(array)?)?,
                 Deferred::Bytes(bytes) => self.output.write(bytes)?,
@@ -186,6 +248,11 @@ impl<'a> Writer<'a> {
     fn put_escaped(&mut self, mut text: &str, context: Context) -> Result<()> {
         const PIECE_BYTES: usize = 1 << 10;
 
+        if text.contains(is_forbidden) {
+            let what = format!("the characters that XML forbids in {}", quoted(text.as_bytes()));
+            memory::push(&mut self.losses, Loss::attributes(what))?;
+        }
+
         while !text.is_empty() {
             let (piece, rest) = text.split_at(text.ceil_char_boundary(PIECE_BYTES));
             self.put(&escaped(piece, context))?;
@@ -199,10 +266,10 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// Whether a node has children, and nothing between them but comments and blanks.
+/// Whether a node has children, and nothing between them but remarks and blanks.
 fn holds_only_elements(node: &Node) -> bool {
     let is_structure = |content: &Content| {
-        matches!(content, Content::Element(_) | Content::Comment(_)) || is_blank(content)
+        matches!(content, Content::Element(_) | Content::Remark(_)) || is_blank(content)
     };
     node.children().next().is_some() && node.contents.iter().all(is_structure)
 }
@@ -220,7 +287,9 @@ fn array_attributes(element: &str, array: &Array, encoding: Encoding) -> String 
     // but that of the faces.
     let dimension = match (element, array.width()) {
         (_, None) => " dim=\"variable\"".to_owned(),
-        ("FIELD", Some(width @ 2..)) | ("EDGE_CONNECT", Some(width)) => format!(" dim=\"{width}\""),
+        ("FIELD", Some(width @ (0 | 2..))) | ("EDGE_CONNECT", Some(width)) => {
+            format!(" dim=\"{width}\"")
+        }
         _ => String::new(),
     };
     format!(" type=\"{storage}\" format=\"{format}\"{dimension}")
@@ -237,8 +306,7 @@ fn escaped(text: &str, context: Context) -> String {
             '\n' | '\t' | '"' if context == Context::Element => escaped.push(letter),
             // A quote would end an attribute, and a reader would normalise the other three.
             '\n' | '\t' | '"' | '\r' => escaped += &format!("&#{};", letter as u32),
-            // XML forbids these even as references.
-            ..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(' '),
+            _ if is_forbidden(letter) => escaped.push(' '),
             _ => escaped.push(letter),
         }
     }

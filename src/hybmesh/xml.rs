@@ -11,19 +11,13 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
 use super::schema::ROOT;
-use super::sections::Sections;
-use super::tree::{Content, Node};
+use super::sections::{Sections, with_line_feeds};
+use super::tree::{Content, DEEPEST, MOST_ATTRIBUTES, Node, Tree};
 use crate::error::{Error, Result};
-use crate::memory;
+use crate::{memory, text};
 
-/// The tree is walked by recursion, so this bounds the stack.
-const DEEPEST: usize = 64;
-
-/// Attributes are searched one by one, so this bounds the time.
-const MOST_ATTRIBUTES: usize = 256;
-
-/// The root element, with all that it holds.
-pub(super) fn read_tree(sections: &Sections<'_>) -> Result<Node> {
+/// The root element with all that it holds, and the remarks before it.
+pub(super) fn read_tree(sections: &Sections<'_>) -> Result<Tree> {
     let mut reader = Reader::from_str(&sections.xml);
     reader.config_mut().expand_empty_elements = true;
 
@@ -31,16 +25,55 @@ pub(super) fn read_tree(sections: &Sections<'_>) -> Result<Node> {
     loop {
         let offset = reader.buffer_position() as usize;
         match open.advance(&mut reader) {
-            Ok(Some(root)) => return Ok(root),
+            Ok(Some(root)) => return Ok(Tree { before: open.before, root, after: Vec::new() }),
             Ok(None) => {}
             Err(error) => return Err(sections.at(offset, open.name_innermost(error))),
         }
     }
 }
 
-/// The elements that have begun and not ended, from the root inwards.
+/// Adds the remarks that follow the root to `remarks`, and tells whether nothing else does.
+pub(super) fn read_trailer(trailer: &str, remarks: &mut Vec<String>) -> Result<bool> {
+    let mut reader = Reader::from_str(trailer);
+
+    while let Ok(event) = reader.read_event() {
+        if let Some(remark) = remark(&event)? {
+            memory::push(remarks, remark)?;
+            continue;
+        }
+
+        match event {
+            Event::Eof => return Ok(true),
+            Event::Text(text) if text.bytes().all(text::is_blank) => {}
+            _ => break,
+        }
+    }
+    Ok(false)
+}
+
+/// The text of what says nothing of the mesh, but must survive a rewrite.
+fn remark(event: &Event<'_>) -> Result<Option<String>> {
+    let parts: [&str; 3] = match event {
+        Event::Comment(text) => ["<!--", text, "-->"],
+        Event::PI(text) => ["<?", text, "?>"],
+        Event::DocType(text) => ["<!DOCTYPE ", text, ">"],
+        _ => return Ok(None),
+    };
+
+    let mut whole = String::new();
+    for part in parts {
+        memory::push_str(&mut whole, &with_line_feeds(part)?)?;
+    }
+    Ok(Some(whole))
+}
+
 #[derive(Default)]
-struct OpenElements(Vec<Node>);
+struct OpenElements {
+    /// Those that have begun and not ended, from the root inwards.
+    nodes: Vec<Node>,
+    /// The remarks before the root.
+    before: Vec<String>,
+}
 
 impl OpenElements {
     /// Takes in one event, and returns the root once that is closed.
@@ -56,36 +89,34 @@ impl OpenElements {
             Event::End(_) => return self.end(),
             Event::Text(text) => self.add_text(&text, start..end)?,
             Event::CData(text) => self.add(Content::Text(with_line_feeds(&text)?))?,
-            Event::Comment(text) => self.add(Content::Comment(memory::string(&text)?))?,
             Event::GeneralRef(name) => self.add(Content::Text(expand_reference(&name)?))?,
             Event::Eof => return Err(self.early_end()),
-            // Declarations and processing instructions say nothing of the mesh.
-            _ => {}
+            other => self.add_remark(&other)?,
         }
         Ok(None)
     }
 
     fn begin(&mut self, tag: &BytesStart<'_>, offset: usize) -> Result<()> {
         let name = tag.name().0;
-        if self.0.is_empty() && name != ROOT {
+        if self.nodes.is_empty() && name != ROOT {
             let message = format!("not a HybMesh file: its root is <{name}>");
             return Err(Error::unsupported(message));
         }
-        if self.0.len() == DEEPEST {
+        if self.nodes.len() == DEEPEST {
             return Err(Error::limit(format_args!("elements are nested more than {DEEPEST} deep")));
         }
 
-        self.0.push(element(tag, offset)?);
+        self.nodes.push(element(tag, offset)?);
         Ok(())
     }
 
     /// Closes the innermost element, and returns it if it is the root.
     fn end(&mut self) -> Result<Option<Node>> {
         // The XML reader has matched the tag with its start.
-        let Some(node) = self.0.pop() else {
+        let Some(node) = self.nodes.pop() else {
             return Ok(None);
         };
-        if self.0.is_empty() {
+        if self.nodes.is_empty() {
             return Ok(Some(node));
         }
 
@@ -94,29 +125,41 @@ impl OpenElements {
     }
 
     fn add_text(&mut self, text: &str, span: Range<usize>) -> Result<()> {
-        if self.0.last().is_some_and(Node::has_type) {
+        if self.nodes.last().is_some_and(Node::has_type) {
             return self.add(Content::Span(span));
         }
         self.add(Content::Text(with_line_feeds(text)?))
     }
 
-    /// Adds to the innermost element. What comes before the root is dropped.
+    fn add_remark(&mut self, event: &Event<'_>) -> Result<()> {
+        // The XML declaration is none, since the writer makes its own.
+        let Some(remark) = remark(event)? else {
+            return Ok(());
+        };
+
+        if self.nodes.is_empty() {
+            return memory::push(&mut self.before, remark);
+        }
+        self.add(Content::Remark(remark))
+    }
+
+    /// Adds to the innermost element. Text before the root is dropped.
     fn add(&mut self, content: Content) -> Result<()> {
-        if let Some(node) = self.0.last_mut() {
+        if let Some(node) = self.nodes.last_mut() {
             memory::push(&mut node.contents, content)?;
         }
         Ok(())
     }
 
     fn early_end(&self) -> Error {
-        if self.0.is_empty() {
+        if self.nodes.is_empty() {
             return Error::unsupported(format_args!("not a HybMesh file: it has no <{ROOT}>"));
         }
         Error::damaged("the file ends inside it")
     }
 
     fn name_innermost(&self, error: Error) -> Error {
-        match self.0.last() {
+        match self.nodes.last() {
             Some(node) => error.within(&node.name),
             None => error,
         }
@@ -127,6 +170,7 @@ impl OpenElements {
 fn element(tag: &BytesStart<'_>, offset: usize) -> Result<Node> {
     // The name and the attributes are copied, by the XML reader too, in ways that cannot fail.
     memory::account(4 * tag.len())?;
+    check_name(tag, tag.name().0)?;
 
     let mut node = Node { offset, ..Node::new(tag.name().0) };
     for attribute in tag.attributes() {
@@ -136,16 +180,14 @@ fn element(tag: &BytesStart<'_>, offset: usize) -> Result<Node> {
         }
 
         let attribute = attribute.map_err(|cause| broken(tag, cause))?;
+        check_name(tag, attribute.key.0)?;
+
         let value = attribute
             .normalized_value(XmlVersion::Implicit1_0)
             .map_err(|cause| broken(tag, cause))?;
         node = node.with_attribute(attribute.key.0, value);
     }
 
-    // Names are written back as they are, so they must not be able to change the structure.
-    if !is_name(&node.name) || !node.attributes.iter().all(|(name, _)| is_name(name)) {
-        return Err(broken(tag, "a name has a character that XML does not allow"));
-    }
     Ok(node)
 }
 
@@ -153,9 +195,19 @@ fn broken(tag: &BytesStart<'_>, cause: impl Display) -> Error {
     Error::damaged(format_args!("broken XML in <{}>: {cause}", tag.name().0))
 }
 
-fn is_name(name: &str) -> bool {
-    let is_allowed = |letter: char| letter.is_alphanumeric() || "_-.:".contains(letter);
-    !name.is_empty() && name.chars().all(is_allowed)
+/// Names are written back as they are, so they must not be able to change the structure.
+fn check_name(tag: &BytesStart<'_>, name: &str) -> Result<()> {
+    // XML allows nearly all of Unicode. But a no-break space in a tag was meant to end the name.
+    let is_allowed = |letter: char| match letter {
+        ..='\x7f' => letter.is_ascii_alphanumeric() || "_-.:".contains(letter),
+        _ => !letter.is_whitespace() && !letter.is_control(),
+    };
+
+    if name.is_empty() || !name.chars().all(is_allowed) {
+        let cause = format!("the name {name:?} has a character that XML does not allow");
+        return Err(broken(tag, cause));
+    }
+    Ok(())
 }
 
 /// What `&name;` stands for.
@@ -168,27 +220,9 @@ fn expand_reference(name: &str) -> Result<String> {
     Ok(text.into_owned())
 }
 
-/// A copy of text in which each line ends with a line feed alone, as XML 1.0 has it read.
-fn with_line_feeds(text: &str) -> Result<String> {
-    let mut parts = text.split('\r');
-    let mut copy = memory::string(parts.next().unwrap_or_default())?;
-
-    for after_return in parts {
-        let rest = after_return.strip_prefix('\n').unwrap_or(after_return);
-        memory::push_str(&mut copy, "\n")?;
-        memory::push_str(&mut copy, rest)?;
-    }
-    Ok(copy)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn each_line_end_becomes_one_line_feed() {
-        assert_eq!(with_line_feeds("a\r\nb\rc\n\r\r\n").unwrap(), "a\nb\nc\n\n\n");
-    }
 
     #[test]
     fn only_the_references_of_xml_itself_are_expanded() {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::Blemish;
+
 /// A named run of triangles. A file's solids follow each other, and cover all its triangles.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -19,4 +21,5 @@ pub(super) struct Contents {
     pub(super) solids: Vec<Solid>,
     pub(super) title: String,
     pub(super) has_attributes: bool,
+    pub(super) blemish: Option<Blemish>,
 }

@@ -43,7 +43,11 @@ pub(super) fn encoding(source: &Source) -> Result<Encoding> {
         let error = Error::unsupported(format_args!("not an STL file: it is {what}"));
         return Err(error.in_file(source.path()));
     }
-    let error = parse::unexpected("\"solid\"", Words::new(&letters).next_word());
+
+    // A no-break space is a likely cause, so the word keeps all its letters if those are UTF-8.
+    let shown = head.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+    let shown = if shown.is_empty() || head.contains(&0) { &letters } else { shown.as_bytes() };
+    let error = parse::unexpected("\"solid\"", Words::new(shown).next_word());
     Err(source.at_line(0, error))
 }
 

@@ -60,6 +60,7 @@ pub(super) fn read(source: &Source) -> Result<Contents> {
         solids: vec![solid],
         title: title(&head[..TITLE_BYTES]),
         has_attributes,
+        blemish: None,
     })
 }
 

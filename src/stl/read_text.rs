@@ -10,11 +10,11 @@ use super::layout::Corners;
 use super::merge::Merger;
 use super::name::{holds_facet, trimmed};
 use super::words::{Words, ends_line};
-use crate::error::{Error, Result};
+use crate::error::{Error, Place, Result};
 use crate::io::{Source, parallel};
-use crate::memory;
 use crate::rows::sized;
 use crate::text::{self, parse};
+use crate::{Blemish, memory};
 
 /// About what a thread takes at a time.
 const PIECE_BYTES: usize = 256 << 10;
@@ -28,7 +28,8 @@ const LONGEST: usize = 1 << 20;
 pub(super) fn read(source: &Source) -> Result<Contents> {
     // Text has no count, and its size says little about it.
     let merger = Merger::expecting(0)?;
-    let mut assembly = Assembly { merger, solids: Vec::new(), after_end: None, has_colour: false };
+    let mut assembly =
+        Assembly { merger, solids: Vec::new(), after_end: None, has_colour: false, foreign: None };
 
     parallel::in_order(
         pieces(source)?.into_iter(),
@@ -83,6 +84,25 @@ struct Found {
     /// Each with the number of the piece's triangles before it.
     borders: Vec<(usize, Border)>,
     has_colour: bool,
+    foreign: Option<ForeignByte>,
+}
+
+/// The first byte of a name that is not UTF-8.
+#[derive(Clone, Copy)]
+struct ForeignByte {
+    byte: u8,
+    /// Of the end of its line.
+    offset: u64,
+}
+
+impl ForeignByte {
+    fn warning(self, source: &Source) -> Blemish {
+        let blemish = text::guess_warning(self.byte, "save the file as UTF-8");
+
+        // Only an error can be given a line.
+        let placed = source.at_line(self.offset, blemish.warning().clone());
+        blemish.in_file(source.path()).at(placed.place().unwrap_or(Place::Byte(self.offset)))
+    }
 }
 
 enum Border {
@@ -120,7 +140,7 @@ impl<'a> Parser<'a> {
             if self.words.take(b"facet") {
                 memory::push(&mut found.triangles, self.facet()?)?;
             } else if self.words.take(b"solid") {
-                let name = text::try_decode(self.rest_of_line()?)?;
+                let name = self.name(&mut found.foreign)?;
                 memory::push(&mut found.borders, (before, Border::Begin(name)))?;
             } else if self.words.take(b"endsolid") {
                 // The name here is often missing, or another than the solid's.
@@ -202,6 +222,16 @@ impl<'a> Parser<'a> {
         parse::real(word).map_err(|error| self.here(error))
     }
 
+    fn name(&mut self, foreign: &mut Option<ForeignByte>) -> Result<String> {
+        let name = self.rest_of_line()?;
+
+        if let Err(fault) = std::str::from_utf8(name) {
+            let byte = name[fault.valid_up_to()];
+            foreign.get_or_insert(ForeignByte { byte, offset: self.offset() });
+        }
+        text::guess(name)
+    }
+
     fn rest_of_line(&mut self) -> Result<&'a [u8]> {
         let line = trimmed(self.words.take_until(ends_line));
         self.check_length(line)?;
@@ -281,12 +311,14 @@ struct Assembly {
     /// Where the text goes on after `endsolid`, until another solid begins.
     after_end: Option<u64>,
     has_colour: bool,
+    foreign: Option<ForeignByte>,
 }
 
 impl Assembly {
     fn add(&mut self, source: &Source, batch: &mut Batch) -> Result<()> {
         let found = &mut batch.found;
         self.has_colour |= found.has_colour;
+        self.foreign = self.foreign.or(found.foreign.take());
 
         let mut taken = 0;
         for (before, border) in found.borders.drain(..) {
@@ -334,6 +366,7 @@ impl Assembly {
             solids: self.solids,
             title: String::new(),
             has_attributes: self.has_colour,
+            blemish: self.foreign.map(|foreign| foreign.warning(source)),
         })
     }
 }

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::contents::{Contents, Solid};
 use super::{detect, read_binary, read_text};
-use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::{Output, Source, float_mode};
+use crate::{Blemish, Encoding};
 
 /// The triangles of a file, joined by their equal corners. The file's normals are not kept: the
 /// order of a triangle's corners tells its outer side.
@@ -67,6 +67,11 @@ impl Surface {
     /// The text in a binary file's first 80 bytes, trimmed. It is empty for a text file.
     pub fn title(&self) -> &str {
         &self.contents.title
+    }
+
+    /// The faults that opening the file has forgiven.
+    pub fn blemishes(&self) -> &[Blemish] {
+        self.contents.blemish.as_slice()
     }
 
     /// Whether the file has colours: attribute bytes that are not zero, or a `color` line.

@@ -3,6 +3,7 @@
 //! A token is a run of bytes above the space character.
 
 mod bytes;
+mod guess;
 mod index;
 pub(crate) mod parse;
 pub(crate) mod print;
@@ -16,6 +17,7 @@ mod vector;
 mod tests;
 
 pub(crate) use bytes::{decode, foreign_content, is_blank, try_decode};
+pub(crate) use guess::{guess, guess_warning};
 pub(crate) use index::{Indexer, Mark, TokenIndex};
 pub(crate) use scanner::Scanner;
 pub(crate) use slice::numbers;

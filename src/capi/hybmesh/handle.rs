@@ -29,9 +29,9 @@ impl Format for Hyb {
 
     fn finish(mut writer: Writer) -> Result<Vec<Loss>> {
         writer.end_flow()?;
-        writer.document.write_to(&mut writer.output, writer.encoding)?;
+        let losses = writer.document.write_to(&mut writer.output, writer.encoding)?;
         writer.output.commit()?;
-        Ok(Vec::new())
+        Ok(losses)
     }
 }
 

@@ -1,13 +1,21 @@
 //! The calls that concern a whole HybMesh file. They make and end the handles of `handle`.
 
 use std::ffi::{c_char, c_int};
+use std::path::Path;
 
 use super::handle::{Hyb, Reader, Writer};
 use crate::Encoding;
 use crate::capi::family::{Format, first_fault};
-use crate::capi::pointers;
+use crate::capi::{errors, pointers};
+use crate::error::Result;
 use crate::hybmesh::Document;
 use crate::io::Output;
+
+fn read(path: &Path) -> Result<Document> {
+    let document = Document::open(path)?;
+    errors::warn_of(document.blemishes());
+    Ok(document)
+}
 
 /// Reads a file, and checks its counts and indices.
 #[unsafe(no_mangle)]
@@ -16,7 +24,7 @@ pub unsafe extern "C" fn HybOpen(path: *const c_char) -> i64 {
     let path = unsafe { pointers::path(path) };
 
     Hyb::open(path, |path| {
-        let document = Document::open(path)?;
+        let document = read(path)?;
         Reader::new(&document)
     })
 }
@@ -41,13 +49,14 @@ pub unsafe extern "C" fn HybAppend(path: *const c_char) -> i64 {
     let path = unsafe { pointers::path(path) };
 
     Hyb::create(path, |path| {
-        let document = Document::open(path)?;
+        let document = read(path)?;
         let output = Output::create(path)?;
         Ok(Writer::new(output, None, document))
     })
 }
 
-/// Closes a file. One being written is validated, and takes its name now.
+/// Closes a file. One being written is validated, and takes its name now. A character that XML
+/// forbids becomes a blank, and the error handler gets a warning.
 #[unsafe(no_mangle)]
 pub extern "C" fn HybClose(handle: i64) -> c_int {
     Hyb::close(handle)

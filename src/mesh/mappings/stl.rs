@@ -12,7 +12,7 @@ use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Target, Written};
 use crate::mesh::model::{Block, CellType, Group, Rows, Source};
 use crate::rows::ColumnsMut;
 use crate::stl::{Solid, Surface, Writer, looks_like_stl, stored_name};
-use crate::{Encoding, Shape, memory};
+use crate::{Blemish, Encoding, Shape, memory};
 
 pub(in crate::mesh) const TARGET: Target = Target { steps: Steps::NoFields, capacity, write };
 
@@ -32,6 +32,10 @@ impl Mapping for Surface {
 
     fn check(&self, _progress: &dyn Fn(f64)) -> Vec<Error> {
         self.check()
+    }
+
+    fn blemishes(&self) -> &[Blemish] {
+        self.blemishes()
     }
 
     fn into_source(self, _request: &Request<'_>) -> Result<Source> {

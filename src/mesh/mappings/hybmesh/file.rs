@@ -10,15 +10,23 @@ use crate::io::{self, Output};
 use crate::mesh::info::{Bounds, Record};
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
-use crate::{Encoding, Loss, memory};
+use crate::{Blemish, Encoding, Loss, memory};
+
+/// How far the root is looked for, since a licence may come before it.
+const PROLOGUE_BYTES: usize = 64 << 10;
 
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
-    if !head.holds("<HybMeshData") {
-        return Ok(Sign::None);
-    }
+    const ROOT_TAG: &str = "<HybMeshData";
 
     let is_markup = head.text.trim_ascii_start().starts_with(b"<");
-    Ok(if is_markup { Sign::Certain } else { Sign::Likely })
+    if !is_markup {
+        return Ok(if head.holds(ROOT_TAG) { Sign::Likely } else { Sign::None });
+    }
+
+    // Without its zeros, UTF-16 has the same tag.
+    let mut prologue = head.file.head(PROLOGUE_BYTES)?;
+    prologue.retain(|&byte| byte != 0);
+    Ok(Sign::certain_if(memchr::memmem::find(&prologue, ROOT_TAG.as_bytes()).is_some()))
 }
 
 impl Mapping for Document {
@@ -29,6 +37,10 @@ impl Mapping for Document {
     fn check(&self, _progress: &dyn Fn(f64)) -> Vec<Error> {
         let faults = || memory::collect(self.try_objects()?.iter().flat_map(Object::check));
         faults().unwrap_or_else(|error| vec![error.in_file(self.path())])
+    }
+
+    fn blemishes(&self) -> &[Blemish] {
+        self.blemishes()
     }
 
     fn into_source(self, request: &Request<'_>) -> Result<Source> {
@@ -46,8 +58,8 @@ impl Mapping for Document {
         let has_flows = !self.try_flows()?.is_empty();
 
         if chosen.is_none() && objects.iter().all(suits) && has_flows == is_project {
-            self.write_to(&mut output, job.options.encoding)?;
-            return Ok(Written::whole(output));
+            let losses = self.write_to(&mut output, job.options.encoding)?;
+            return Ok(Written { outputs: vec![output], losses });
         }
         if let Some(chosen) = chosen {
             objects = vec![objects.swap_remove(chosen)];
@@ -62,7 +74,7 @@ impl Mapping for Document {
         }
         objects.retain(suits);
 
-        let mut copy = Self::default();
+        let mut copy = self.emptied();
         if is_project {
             copy.add_flow(Flow { objects, ..Flow::default() })?;
         } else {
@@ -71,7 +83,7 @@ impl Mapping for Document {
             }
         }
 
-        copy.write_to(&mut output, job.options.encoding)?;
+        memory::extend(&mut losses, copy.write_to(&mut output, job.options.encoding)?)?;
         Ok(Written { outputs: vec![output], losses })
     }
 

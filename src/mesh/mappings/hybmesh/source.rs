@@ -210,8 +210,17 @@ fn add_fields(object: &Object, cells: &Gathered, source: &mut Source) -> Result<
         (object.kind().sides(), dimension - 1)
     };
 
+    // The supports whose references or boundary types the mesh has. Those are the first such field.
+    let mut marked = Vec::new();
+
     for (support, name, array) in object.fields() {
-        if is_derived(name) || is_reference(support, name, array) {
+        if is_derived(name) && support != Support::Vertices {
+            continue;
+        }
+
+        let is_types = object.kind().is_boundary_types(support, name);
+        if (is_types || is_reference(support, name, array)) && !marked.contains(&support) {
+            marked.push(support);
             continue;
         }
 

@@ -2,7 +2,9 @@
 
 use super::names::{REFERENCE, is_derived};
 use crate::error::{Error, Result};
-use crate::hybmesh::{Array, Document, Flow, GridBuilder, Kind, Lists, Object, Support, Values};
+use crate::hybmesh::{
+    Array, Document, Flow, GridBuilder, Kind, Lists, Object, Support, Values, stored_text,
+};
 use crate::io::{self, Output};
 use crate::mesh::boundary;
 use crate::mesh::capacity::{Capacity, FieldCapacity, PointReferences, References, Steps};
@@ -54,6 +56,9 @@ fn capacity(source: &mut Source, job: &Job<'_>) -> Result<Capacity> {
     let top = top_dimension(kind);
     let sides = kind.dimension() - 1;
 
+    // Lines in space make no object, but they are all the substance of a mesh that has no more.
+    let highest = source.cell_dimension().max(1);
+
     let cells = source.cell_types(|cell_type| is_held(cell_type, top));
     let fields = FieldCapacity {
         on_cells: cells.clone(),
@@ -67,10 +72,11 @@ fn capacity(source: &mut Source, job: &Job<'_>) -> Result<Capacity> {
         point_references: PointReferences::All,
         cells,
         cells_as_sides: source.cell_types(|cell_type| sides < top && is_held(cell_type, sides)),
-        essential_dimensions: top..4,
+        essential_dimensions: top.min(highest)..4,
         references: References::All,
         named_dimensions: if is_project(job) { sides..sides + 1 } else { 0..0 },
         empty_groups: true,
+        group_name: Some(stored_text),
         fields,
         ..Capacity::default()
     })
@@ -78,8 +84,11 @@ fn capacity(source: &mut Source, job: &Job<'_>) -> Result<Capacity> {
 
 /// A field must not be taken for the references, or for one of HybMesh's own.
 fn field_name(field: &FieldSource) -> String {
-    let name = &field.name;
-    if name == REFERENCE || is_derived(name) { format!("{name} field") } else { name.clone() }
+    let name = stored_text(&field.name);
+
+    // The cells of a contour or a surface are its sides.
+    let is_types = Kind::Contour.is_boundary_types(Support::Edges, &name);
+    if name == REFERENCE || is_derived(&name) || is_types { format!("{name} field") } else { name }
 }
 
 fn write(source: Source, job: &Job<'_>, mut output: Output) -> Result<Written> {
@@ -97,7 +106,8 @@ fn write(source: Source, job: &Job<'_>, mut output: Output) -> Result<Written> {
     (job.progress)(0.5);
 
     let file_name = job.path.file_name().unwrap_or_default().to_string_lossy();
-    let mut object = builder.finish(file_name.split('.').next().unwrap_or_default())?;
+    let name = stored_text(file_name.split('.').next().unwrap_or_default());
+    let mut object = builder.finish(&name)?;
 
     // Only a grid has cells. What makes a contour or a surface are its sides.
     let top = if kind.supports().contains(&Support::Cells) { Support::Cells } else { kind.sides() };
@@ -116,8 +126,8 @@ fn write(source: Source, job: &Job<'_>, mut output: Output) -> Result<Written> {
         object.set_field(support, &field.name, array)?;
     }
 
-    document(object, &source, job)?.write_to(&mut output, Some(job.encoding))?;
-    Ok(Written::whole(output))
+    let losses = document(object, &source, job)?.write_to(&mut output, Some(job.encoding))?;
+    Ok(Written { outputs: vec![output], losses })
 }
 
 /// The coordinates in the object's dimension, and the references.
