@@ -1,7 +1,9 @@
 """HybMesh and STL as other programs and people save them. Expat is the judge of XML."""
 
+import contextlib
 import ctypes
 import json
+import random
 import struct
 from pathlib import Path
 from xml.dom import minidom
@@ -10,9 +12,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from programs import TOOL, convert, program, run, saved, tables
-from test_hybmesh import rows
+from test_hybmesh import area, rows, volumes
 
-from capi import api, library
+from capi import Failure, api, library
 
 GRID = """<GRID2D name="{name}">
 <N_VERTICES>3</N_VERTICES><N_EDGES>3</N_EDGES><N_CELLS>1</N_CELLS>
@@ -455,3 +457,189 @@ def test_the_name_of_a_solid_comes_back_or_is_named(name, stored):
     warnings = convert(saved("case.msh", text), "ours.stl")
     assert solids_in("ours.stl") == [stored or name]
     assert f'is called "{stored}"' in warnings if stored else warnings == ""
+
+
+SIDES = {
+    "Triangles": [(0, 0), (2, 0)],
+    "Quadrilaterals": [(0, 0), (2, 0)],
+    "Tetrahedra": [(0, 0, 0), (2, 0, 0), (0, 2, 0)],
+    "Prisms": [(0, 0, 0), (2, 0, 0), (0, 2, 0)],
+    "Pyramids": [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0)],
+    "Hexahedra": [(0, 0, 0), (2, 0, 0), (2, 2, 0), (0, 2, 0)],
+}
+
+
+def folded(keyword, heights):
+    """Two cells on one side, which lie apart unless both heights have one sign."""
+    side = SIDES[keyword]
+    has_apex = keyword in ("Triangles", "Tetrahedra", "Pyramids")
+    points, cells = list(side), []
+
+    for height, step in zip(heights, (1, -1), strict=True):
+        base = list(range(1, len(side) + 1))[::step]
+        below = base[:1] if has_apex else base[::-1] if keyword == "Quadrilaterals" else base
+        cells.append([*base, *range(len(points) + 1, len(points) + 1 + len(below)), 0])
+        points += [(*side[corner - 1][:-1], height) for corner in below]
+    return points, cells
+
+
+def measures(path):
+    file = api.HybOpen(path)
+    api.HybValidate(file)
+    if api.HybStatObject(file, 0).kind == api.HybGrid3D:
+        return volumes(file)
+
+    points = np.array(rows(file, api.HybCoordinates, kind="f8"))
+    return [area(points[cell]) for cell in rows(file, api.HybCellVertices)]
+
+
+@pytest.mark.parametrize("heights", [(3, 1), (1, 3), (-3, -1), (3, 0), (-1, 3)])
+@pytest.mark.parametrize("keyword", SIDES)
+def test_a_cell_that_is_inside_out(keyword, heights):
+    points, cells = folded(keyword, heights)
+    assert (
+        convert(saved("case.mesh", gmf(points, **{keyword: cells})), "ours.hmg", "--strict") == ""
+    )
+
+    # The whole has a positive measure, however the cells are numbered.
+    expected = np.array([heights[0], -heights[1]]) / (heights[0] - heights[1])
+    found = np.array(measures("ours.hmg"))
+    assert found.sum() > 0 and np.allclose(found / found.sum(), expected)
+    assert [sorted(row) for row in tables("ours.hmg")[keyword]] == list(map(sorted, cells))
+
+
+@pytest.mark.parametrize("keyword", SIDES)
+def test_cells_that_overlap_by_their_numbering_too_are_named(keyword):
+    points, (cell, _) = folded(keyword, (3, -1))
+    path = saved("case.mesh", gmf(points, **{keyword: [cell, cell]}))
+
+    assert "case.mesh: cell 1 overlaps cell 0" in convert(path, "ours.hmg", status=1)
+    assert not Path("ours.hmg").exists()
+
+
+def set_rows(call, *arguments, table):
+    offsets = np.cumsum([0, *map(len, table)])
+    values = np.array([value for row in table for value in row], "f8")
+    call(*arguments, len(table), 0, offsets, values)
+
+
+def started(kind, arrays):
+    file = api.HybCreate("ours.hmg", 0)
+    api.HybAddObject(file, kind, "mine")
+    for array, table in arrays.items():
+        set_rows(api.HybSetArray, file, array, table=table)
+    return file
+
+
+def assert_not_closed(file, words):
+    with pytest.raises(Failure, match=words):
+        api.HybClose(file)
+    assert not Path("ours.hmg").exists()
+
+
+@pytest.mark.parametrize("name", ["__boundary_types__", "__boundary_type__"])
+@pytest.mark.parametrize(
+    "table,words",
+    [([[1, 2]] * 3, "one value"), ([[1, 2], [], [3]], "one value"), ([[0.5]] * 3, "does not fit")],
+)
+def test_boundary_types_are_one_integer_each(table, words, name):
+    file = started(api.HybGrid2D, {api.HybCoordinates: KITE, api.HybCellVertices: [[0, 1, 2]]})
+    with pytest.raises(Failure, match=words):
+        set_rows(api.HybSetField, file, api.HybEdges, name, api.HybDouble, table=table)
+    assert_not_closed(file, words)
+
+
+TRIANGLE = {api.HybCoordinates: KITE, api.HybEdgeVertices: [[1, 2], [2, 3], [3, 1]]}
+SHELL = {
+    api.HybCoordinates: SPIKE[:4],
+    api.HybEdgeVertices: [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]],
+    api.HybFaceEdges: [[2, 1, 0], [0, 4, 3], [1, 5, 4], [2, 3, 5]],
+}
+
+
+@pytest.mark.parametrize(
+    "kind,arrays,words",
+    [
+        (api.HybGrid2D, TRIANGLE | {api.HybNeighbours: [[0, -1], [0, -1], [-1, -1]]}, "cell 0"),
+        (api.HybGrid2D, TRIANGLE | {api.HybNeighbours: [[1, -1]] * 3}, "cell 0"),
+        (api.HybGrid3D, SHELL | {api.HybNeighbours: [[0, -1]] * 3 + [[-1, -1]]}, "cell 0"),
+        (api.HybGrid3D, SHELL | {api.HybNeighbours: [[0, -1]] * 3 + [[-1, 0]]}, "cell 0"),
+        (api.HybSurface3D, SHELL | {api.HybFaceEdges: [[2, 1, 0], [0, 4, 5]]}, "face 1"),
+    ],
+)
+def test_what_is_open_is_not_written(kind, arrays, words):
+    assert_not_closed(started(kind, arrays), f'"mine": the .* of {words} do not')
+
+
+WHOLE_OBJECTS = [
+    (api.HybContour2D, TRIANGLE),
+    (api.HybGrid2D, TRIANGLE | {api.HybNeighbours: [[0, -1]] * 3}),
+    (api.HybGrid2D, {api.HybCoordinates: KITE, api.HybCellVertices: [[0, 1, 3], [1, 2, 3]]}),
+    (api.HybSurface3D, SHELL),
+    (api.HybSurface3D, {api.HybCoordinates: SPIKE, api.HybFaceVertices: [[0, 1, 2], [1, 2, 4, 3]]}),
+    (api.HybGrid3D, SHELL | {api.HybNeighbours: [[0, -1]] * 4}),
+    (api.HybGrid3D, {api.HybCoordinates: SPIKE, api.HybCellVertices: [[0, 1, 2, 3], [1, 2, 3, 4]]}),
+    (api.HybGrid3D, {}),
+]
+
+
+def add_at_random(file, choices):
+    def perhaps_changed(table):
+        table = [list(row) for row in table]
+        if table and choices.random() < 0.2:
+            row = choices.choice(table)
+            at = choices.randrange(len(row) + 1)
+            row[at : at + choices.choice([0, 1, 1, 1])] = [choices.randint(-1, 4)]
+        return table
+
+    def name():
+        return choices.choice([*NAMES, *FORBIDDEN, "__boundary_types__", "__boundary_type__"])
+
+    if choices.random() < 0.3:
+        api.HybAddFlow(file, name())
+        api.HybAddCommand(file, name(), name(), name(), choices.randint(0, 1))
+        api.HybAddBoundaryName(file, choices.choice([0, -(2**31)]), name())
+
+    kind, arrays = choices.choice(WHOLE_OBJECTS)
+    api.HybAddObject(file, kind, name())
+    for array, table in arrays.items():
+        set_rows(api.HybSetArray, file, array, table=perhaps_changed(table))
+
+    for support, array in [
+        (api.HybVertices, api.HybCoordinates),
+        (api.HybEdges, api.HybEdgeVertices),
+        (api.HybFaces, api.HybFaceEdges),
+    ]:
+        if array in arrays and choices.random() < 0.4:
+            row = choices.choice([[], [-128], [1], [1], [7, 0], [0.5], [np.nan]])
+            storage = choices.choice([api.HybChar, api.HybInt, api.HybFloat, api.HybDouble])
+            table = perhaps_changed([row] * len(arrays[array]))
+            set_rows(api.HybSetField, file, support, name(), storage, table=table)
+
+    if arrays and choices.random() < 0.3:
+        side = [1, 2] if kind in (api.HybContour2D, api.HybGrid2D) else [0, 1, 2]
+        set_rows(api.HybSetBoundary, file, choices.choice([5, -128]), table=perhaps_changed([side]))
+
+
+def test_what_we_write_we_read():
+    successes = 0
+    for seed in range(500):
+        choices = random.Random(seed)
+        path = Path("ours.hmp")
+        previous = path.read_bytes() if path.exists() else None
+
+        appends = previous and choices.random() < 0.2
+        file = api.HybAppend(path) if appends else api.HybCreate(path, choices.randint(0, 1))
+        with contextlib.suppress(Failure):
+            for _ in range(choices.randint(1, 2)):
+                add_at_random(file, choices)
+        try:
+            api.HybClose(file)
+        except Failure:
+            assert (path.read_bytes() if path.exists() else None) == previous
+            continue
+
+        successes += 1
+        assert run(TOOL, "check", path).stderr == "", seed
+        ElementTree.fromstring(path.read_bytes().split(END)[0] + END)
+    assert 120 < successes < 400

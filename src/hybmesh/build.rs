@@ -4,6 +4,9 @@
 //! The file stores each side once, with the cells on its left and on its right. So the builder
 //! turns each cell counterclockwise, looks up its sides by their vertices, and adds those that are
 //! new. `cells` goes the other way.
+//!
+//! A cell that a moving mesh has turned inside out then overlaps its neighbours. Only the numbering
+//! of its corners still tells on which side of them it lies, so the builder starts anew by that.
 
 use std::collections::HashMap;
 use std::fmt::Display;
@@ -21,7 +24,7 @@ use crate::memory;
 impl Object {
     /// A grid from its cells' vertices, in either orientation. In two dimensions a cell is a
     /// polygon. In three it is a tetrahedron, a pyramid, a prism or a hexahedron, numbered as in
-    /// GMF and Gmsh.
+    /// GMF and Gmsh. Cells may be inside out among their neighbours if all are numbered alike.
     pub fn grid(
         name: &str,
         dimension: usize,
@@ -42,11 +45,9 @@ impl Object {
     }
 
     fn built(kind: Kind, name: &str, coordinates: Vec<f64>, cells: &Lists) -> Result<Self> {
-        let mut builder = GridBuilder::new(kind, coordinates);
-        for vertices in cells.iter() {
-            builder.add(vertices)?;
-        }
-        builder.finish(name)
+        GridBuilder::build(kind, name, coordinates, |builder| {
+            cells.iter().try_for_each(|vertices| builder.add(vertices))
+        })
     }
 
     /// For each list of vertices, in any order, the edge (in two dimensions) or the face (in
@@ -97,6 +98,29 @@ enum Hand {
     Right = 1,
 }
 
+/// What tells the inside of a cell from its outside.
+#[derive(Clone, Copy, PartialEq)]
+enum Orientation {
+    /// The sign of its area or volume.
+    Measured,
+    /// The order of its corners.
+    Numbered,
+}
+
+#[derive(Clone, Copy)]
+struct KnownFace {
+    number: i32,
+    /// Of its first cell, as [`direction`] gives it.
+    direction: i32,
+}
+
+/// The vertex after a face's least, which differs between the two ways round it.
+fn direction(face: &[i32], is_reversed: bool) -> i32 {
+    let steps = ring(face).map(|[from, to]| if is_reversed { [to, from] } else { [from, to] });
+    let [_, next] = steps.min().expect("a face has vertices");
+    next
+}
+
 /// An object being made cell by cell; or face by face, or edge by edge, if it has no cells.
 pub(crate) struct GridBuilder {
     kind: Kind,
@@ -107,15 +131,42 @@ pub(crate) struct GridBuilder {
     /// The edges of each face.
     faces: Lists,
     /// By their sorted vertices.
-    face_numbers: HashMap<Vec<i32>, usize>,
+    face_numbers: HashMap<Vec<i32>, KnownFace>,
     /// The cells left and right of each side.
     neighbours: Vec<[i32; 2]>,
     /// How many cells are complete, which is the index of the one being added.
     added: usize,
+    orientation: Orientation,
+    /// The sum of their signed areas or volumes.
+    measure: f64,
+    has_overlap: bool,
 }
 
 impl GridBuilder {
-    pub(crate) fn new(kind: Kind, coordinates: Vec<f64>) -> Self {
+    /// The object of the cells that `add_cells` adds. That may be called a second time.
+    pub(crate) fn build(
+        kind: Kind,
+        name: &str,
+        coordinates: Vec<f64>,
+        mut add_cells: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<Object> {
+        let mut builder = Self::new(kind, coordinates, Orientation::Measured);
+        let overlap = match add_cells(&mut builder) {
+            Ok(()) => return builder.finish(name),
+            Err(error) if builder.has_overlap => error,
+            Err(error) => return Err(error),
+        };
+
+        builder = Self::new(kind, builder.coordinates, Orientation::Numbered);
+        match add_cells(&mut builder) {
+            Ok(()) => builder.finish(name),
+            // Where the numbering is mixed, only the first overlap is a true one.
+            Err(_) if builder.has_overlap => Err(overlap),
+            Err(error) => Err(error),
+        }
+    }
+
+    fn new(kind: Kind, coordinates: Vec<f64>, orientation: Orientation) -> Self {
         Self {
             kind,
             coordinates,
@@ -125,6 +176,9 @@ impl GridBuilder {
             face_numbers: HashMap::new(),
             neighbours: Vec::new(),
             added: 0,
+            orientation,
+            measure: 0.0,
+            has_overlap: false,
         }
     }
 
@@ -154,7 +208,14 @@ impl GridBuilder {
         Ok(())
     }
 
-    pub(crate) fn finish(self, name: &str) -> Result<Object> {
+    fn finish(mut self, name: &str) -> Result<Object> {
+        // The cells were all numbered the other way round.
+        if self.orientation == Orientation::Numbered && self.measure < 0.0 {
+            for cells in &mut self.neighbours {
+                cells.reverse();
+            }
+        }
+
         let kind = self.kind;
         let coordinates = Array::new(Values::Doubles(self.coordinates), kind.dimension())?;
 
@@ -172,8 +233,14 @@ impl GridBuilder {
         Ok(object)
     }
 
+    /// Notes a cell's signed area or volume, and tells whether to take it the other way round.
+    fn must_turn(&mut self, measure: f64) -> bool {
+        self.measure += measure;
+        self.orientation == Orientation::Measured && measure < 0.0
+    }
+
     fn attach_polygon(&mut self, vertices: &[i32]) -> Result<()> {
-        let is_clockwise = self.signed_area(vertices) < 0.0;
+        let is_clockwise = self.must_turn(self.signed_area(vertices));
 
         for [first, second] in ring(vertices) {
             // Walking counterclockwise round a cell keeps it on the left.
@@ -210,13 +277,16 @@ impl GridBuilder {
             return Err(self.flaw("has no face"));
         }
 
-        let is_inside_out = self.signed_volume(faces) < 0.0;
+        let is_inside_out = self.must_turn(self.signed_volume(faces));
         for face in faces.iter() {
-            let new_number = self.faces.len();
-            let entry = memory::entry(&mut self.face_numbers, sorted(face)?)?;
-            let number = *entry.or_insert(new_number);
-            if number != new_number {
-                self.attach(number, Hand::Right)?;
+            let direction = direction(face, is_inside_out);
+            let new = KnownFace { number: self.faces.len() as i32, direction };
+            let known = *memory::entry(&mut self.face_numbers, sorted(face)?)?.or_insert(new);
+
+            let number = known.number as usize;
+            if known.number != new.number {
+                let hand = if known.direction == direction { Hand::Left } else { Hand::Right };
+                self.attach(number, hand)?;
                 continue;
             }
 
@@ -261,6 +331,7 @@ impl GridBuilder {
         let place = &mut self.neighbours[side][hand as usize];
         let other = std::mem::replace(place, self.added as i32);
         if other != NO_CELL {
+            self.has_overlap = true;
             return Err(self.flaw(format_args!("overlaps cell {other}")));
         }
         Ok(())
@@ -368,6 +439,13 @@ mod tests {
         let error = square([[0, 1, 2], [0, 1, 3]]).unwrap_err();
 
         assert_eq!(error.to_string(), "cell 1 overlaps cell 0");
+    }
+
+    #[test]
+    fn a_triangle_that_is_inside_out_stays_beside_its_neighbour() {
+        let grid = square([[0, 1, 2], [1, 0, 3]]).unwrap();
+
+        assert_eq!(grid.cell_vertices().unwrap(), Lists::from_iter([[0, 1, 2], [0, 3, 1]]));
     }
 
     #[test]

@@ -19,6 +19,13 @@ impl Object {
         faults.map(|fault| self.in_file(fault)).collect()
     }
 
+    /// Fails on all that opening or [`Object::check`] would refuse but for the coordinates' values.
+    pub(super) fn check_structure(&self) -> Result<()> {
+        self.validate()?;
+        self.check_closure()?;
+        self.boundary_types().map(drop)
+    }
+
     fn check_coordinates(&self) -> Result<()> {
         let coordinates = self.table(Table::Coordinates)?.to_vec::<f64>()?;
 

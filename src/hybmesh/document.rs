@@ -139,7 +139,8 @@ impl Document {
         memory::collect_results(flows).map_err(|error| self.in_file(error))
     }
 
-    /// Adds an object outside any flow. Its name must be new among those of its kind.
+    /// Adds an object outside any flow. Its name must be new among those of its kind, and its
+    /// faces and cells must be closed.
     pub fn add(&mut self, object: Object) -> Result<()> {
         // With the room taken first, a failure leaves the name free.
         memory::reserve(&mut self.tree.root.contents, 1)?;
@@ -205,7 +206,7 @@ impl Names {
 
     /// Takes the name of an object, if that is valid and the name is free.
     fn admit(&mut self, object: &Object) -> Result<()> {
-        object.validate()?;
+        object.check_structure()?;
 
         let is_new = self.add(object.kind(), object.name())?;
         if !is_new {

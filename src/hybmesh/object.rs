@@ -17,6 +17,8 @@ use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::memory;
 
+const UNEVEN_TYPES: &str = "__boundary_types__ does not have one value in each row";
+
 /// A grid, a contour or a surface. Cloning one shares its arrays.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Object {
@@ -114,11 +116,10 @@ impl Object {
             return memory::zeroed(count).map_err(|error| self.in_file(error));
         };
 
-        if array.rows() != count || !array.is_scalar() {
-            let message = format!("{BOUNDARY_TYPES} does not have one value in each row");
-            return Err(self.about(Error::damaged(message)));
+        if array.rows() != count {
+            return Err(self.about(Error::damaged(UNEVEN_TYPES)));
         }
-        array.to_vec().map_err(|error| self.about(error.within(BOUNDARY_TYPES)))
+        types_in(array).map_err(|error| self.about(error))
     }
 
     /// Sets one of the arrays that define it, and the counts that follow from that.
@@ -149,10 +150,15 @@ impl Object {
         node.contents = vec![Content::Text(count.to_string())];
     }
 
-    /// Adds or replaces a user field.
-    pub fn set_field(&mut self, support: Support, name: &str, array: Array) -> Result<()> {
+    /// Adds or replaces a user field. That of the boundary types needs one integer in each row.
+    pub fn set_field(&mut self, support: Support, mut name: &str, array: Array) -> Result<()> {
         if !self.kind.supports().contains(&support) {
             return Err(self.about(Error::usage(format_args!("it has no {}", support.name()))));
+        }
+
+        if self.kind.is_boundary_types(support, name) {
+            types_in(&array).map_err(|error| self.about(error))?;
+            name = BOUNDARY_TYPES;
         }
 
         let group = self.node.child_mut(support.name());
@@ -239,6 +245,13 @@ impl Object {
     fn damaged_array(&self, name: &str, message: impl Display) -> Error {
         self.about(Error::damaged(message).within(name))
     }
+}
+
+fn types_in(field: &Array) -> Result<Vec<i32>> {
+    if !field.is_scalar() {
+        return Err(Error::damaged(UNEVEN_TYPES));
+    }
+    field.to_vec().map_err(|error| error.within(BOUNDARY_TYPES))
 }
 
 #[cfg(test)]

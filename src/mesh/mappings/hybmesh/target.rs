@@ -97,17 +97,16 @@ fn write(source: Source, job: &Job<'_>, mut output: Output) -> Result<Written> {
         source.blocks.iter().partition(|block| block.cell_type.dimension() == top_dimension(kind));
 
     let (coordinates, point_references) = points(&source, kind.dimension())?;
-    let mut builder = GridBuilder::new(kind, coordinates);
-    let mut references = Vec::new();
-    for block in &cells {
-        add_cells(&mut builder, block, &mut references)
-            .map_err(|error| error.in_file(&source.path))?;
-    }
-    (job.progress)(0.5);
-
     let file_name = job.path.file_name().unwrap_or_default().to_string_lossy();
     let name = stored_text(file_name.split('.').next().unwrap_or_default());
-    let mut object = builder.finish(&name)?;
+
+    let mut references = Vec::new();
+    let built = GridBuilder::build(kind, &name, coordinates, |builder| {
+        references.clear();
+        cells.iter().try_for_each(|block| add_cells(builder, block, &mut references))
+    });
+    let mut object = built.map_err(|error| error.in_file(&source.path))?;
+    (job.progress)(0.5);
 
     // Only a grid has cells. What makes a contour or a surface are its sides.
     let top = if kind.supports().contains(&Support::Cells) { Support::Cells } else { kind.sides() };
