@@ -143,7 +143,8 @@ int64_t HybCreate(const char *path, int is_binary);
 int64_t HybAppend(const char *path);
 
 /**
- * Closes a file. One being written is validated, and takes its name now.
+ * Closes a file. One being written is validated, and takes its name now. A character that XML
+ * forbids becomes a blank, and the error handler gets a warning.
  */
 int HybClose(int64_t handle);
 

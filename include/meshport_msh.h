@@ -215,7 +215,8 @@ int MshStatField(int64_t handle,
 
 /**
  * Reads a field: on all nodes, or on the elements of a type and a group, or on each node of
- * those. A node field ignores the type and the group. What the field does not cover gets NaN.
+ * those. What the field does not cover gets NaN. A node field ignores the type and the group. If
+ * the name is that of a field on elements too, the type 0 asks for the one on nodes.
  */
 int MshGetField(int64_t handle,
                 const char *name,

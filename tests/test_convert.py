@@ -220,7 +220,7 @@ def test_a_solution_goes_into_msh_and_back_out(ending):
         Iterations=[[3]],
     )
     convert(saved("theirs.sol", text), f"cube.{ending}")
-    assert convert("cube.mesh", "both.msh") == ""
+    assert convert("cube.mesh", "both.msh", "--solution", f"cube.{ending}") == ""
     found = views("both.msh")
     assert found["metric", 3][:2] == ("NodeData", 2.5)
     assert found["metric", 3][2][1] == [4, 5, 7, 5, 6, 8, 7, 8, 9]
@@ -310,16 +310,11 @@ def test_a_field_on_part_of_a_mesh_keeps_its_gaps():
     run(TOOL, "check", "back.msh")
 
 
-def test_values_that_others_replace_are_named():
+def test_comments_are_no_loss():
     nodes = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1\n1 0 0 0\n$EndNodes\n"
-    view = '$NodeData\n1\n"p"\n0\n3\n0\n1\n1\n1 {}\n$EndNodeData\n'
-    comments = "$Comments\nby hand\n$EndComments\n"
+    commented = saved("commented.msh", nodes + "$Comments\nby hand\n$EndComments\n")
 
-    same = saved("same.msh", nodes + comments + view.format(5) * 2)
-    assert convert(same, "same.mesh", "--strict") == ""
-
-    other = saved("other.msh", nodes + view.format(5) + view.format(6))
-    assert 'field "p" on 1 nodes' in convert(other, "other.mesh", "--strict", status=1)
+    assert convert(commented, "out.mesh", "--strict") == ""
 
 
 def test_a_solution_file_without_fields_is_a_loss():
@@ -339,7 +334,7 @@ def test_the_help_lists_the_formats():
 
     rows = [line.split() for line in run(TOOL, "convert", "--help").stdout.splitlines()]
     assert ["STL", ".stl", "--ascii", "or", "--binary"] in rows
-    assert ["IGA", ".iga", "written", "only", "from", "IGA"] in rows
+    assert ["IGA", ".iga", "--object;", "written", "only", "from", "IGA"] in rows
 
 
 @pytest.mark.parametrize(

@@ -67,6 +67,7 @@ def test_a_progress_bar_shows_only_on_a_terminal():
     script = f'(sleep 0.5; cat "{CUBE}") > slow.mesh & "{TOOL}" convert slow.mesh ours.meshb'
     assert run("sh", "-c", script).stderr == ""
     run("sh", "-c", f"{script} 2>&0", stdin=theirs, env={"TERM": "xterm"})
+    os.set_blocking(ours, False)
     assert b"%" in os.read(ours, 9999)
 
 

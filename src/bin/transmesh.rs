@@ -54,6 +54,7 @@ struct Group {
 
 fn main() -> ExitCode {
     let arguments: Vec<OsString> = std::env::args_os().skip(1).collect();
+    meshport::mesh::tool::clean_up_when_interrupted();
 
     if let Err(error) = run(&arguments) {
         eprintln!("transmesh: {error}");

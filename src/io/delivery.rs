@@ -13,7 +13,7 @@ use super::location::Location;
 use super::store::Store;
 use super::target::{Destination, Stage, Target};
 use super::temporary::{Readers, Temporary};
-use super::{descriptor, overwrite, platform};
+use super::{descriptor, overwrite, platform, unfinished};
 
 /// Why the data is not at its destination, and where it is instead.
 #[derive(Debug)]
@@ -37,6 +37,9 @@ impl Target {
             let settled = poured.and_then(|()| settle(stream));
             return settled.map_err(|cause| Undelivered { cause, kept: self.rescue() });
         }
+
+        // A pipe may wait for ever, but a file's delivery ends.
+        let _undisturbed = unfinished::during_delivery();
 
         if self.is_in_place() {
             self.settle()?;

@@ -10,6 +10,8 @@ mod delivery;
 mod descriptor;
 pub(crate) mod float_mode;
 mod identity;
+#[cfg(all(unix, feature = "tools"))]
+pub(crate) mod interruption;
 pub(crate) mod loaded;
 mod location;
 mod output;
@@ -23,6 +25,7 @@ mod target;
 mod temporary;
 mod thread_count;
 mod threads;
+mod unfinished;
 mod words;
 
 use std::path::Path;

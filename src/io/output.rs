@@ -321,7 +321,7 @@ impl Output {
     }
 
     /// Brings all that was written into the target.
-    fn complete(&mut self) -> Result<()> {
+    pub(crate) fn complete(&mut self) -> Result<()> {
         self.flush()?;
 
         if self.reserved > self.extent {

@@ -13,6 +13,7 @@ use super::descriptor::{self, Spare};
 use super::location::{self, Descriptor, Found, Location};
 use super::store::Store;
 use super::temporary::{self, Readers, Temporary};
+use super::unfinished::{self, Unfinished};
 use super::{overwrite, platform, readers};
 
 /// Memory protects the previous file only until the new one has this size.
@@ -70,7 +71,17 @@ pub(super) enum Destination {
 pub(super) struct Incomplete(Weak<File>);
 
 impl Incomplete {
+    fn new(file: &Arc<File>) -> Self {
+        if let Some(mut list) = unfinished::list() {
+            list.push(Unfinished::InPlace(Arc::downgrade(file)));
+        }
+        Self(Arc::downgrade(file))
+    }
+
     pub(super) fn keep(&mut self) {
+        unfinished::forget(
+            |file| matches!(file, Unfinished::InPlace(listed) if listed.ptr_eq(&self.0)),
+        );
         self.0 = Weak::new();
     }
 }
@@ -102,7 +113,7 @@ impl Staged {
 
     fn in_place(file: File) -> Self {
         let file = Arc::new(file);
-        Self { stage: Stage::InPlace(Incomplete(Arc::downgrade(&file))), file }
+        Self { stage: Stage::InPlace(Incomplete::new(&file)), file }
     }
 
     fn in_memory() -> io::Result<Self> {

@@ -8,6 +8,7 @@ use std::sync::{Arc, Weak};
 use std::time::SystemTime;
 
 use super::location::Location;
+use super::unfinished::{self, Unfinished};
 use super::{descriptor, platform};
 
 /// Who may read a new file.
@@ -37,6 +38,7 @@ impl Temporary {
             make_private(&mut options);
         }
 
+        let mut list = unfinished::list();
         let mut is_short = false;
         loop {
             // Processes in different containers share their ids, so the clock tells them apart.
@@ -48,6 +50,10 @@ impl Temporary {
 
             match location.create_with(&mut options) {
                 Ok(file) => {
+                    if let Some(list) = &mut list {
+                        list.push(Unfinished::Temporary(location.clone()));
+                    }
+
                     let file = Arc::new(file);
                     let name = Self { location, file: Arc::downgrade(&file), is_kept: false };
                     return Ok((file, name));
@@ -73,6 +79,11 @@ impl Temporary {
 
     /// Leaves the file alone from now on, and says where it is.
     pub(super) fn keep(&mut self) -> PathBuf {
+        let path = self.location.path();
+        unfinished::forget(
+            |file| matches!(file, Unfinished::Temporary(listed) if listed.path() == path),
+        );
+
         self.is_kept = true;
         self.location.shown()
     }

@@ -46,7 +46,8 @@ impl File {
             return Ok((mesh, losses));
         }
 
-        let mut source = self.into_source(&Request { options, wants_fields: false })?;
+        let request = Request { options, wants_fields: false, notify: &drop };
+        let mut source = self.into_source(&request)?;
         let steps = mapping::TARGET.steps;
         let ledger =
             convert::fit(&mut source, steps, options, |source| Ok(mapping::capacity(source)))?;

@@ -3,6 +3,7 @@
 //! Within one format its own model is copied. Any other way leads from a source, through the
 //! selections and the ledger of losses, to a target.
 
+use std::cell::RefCell;
 use std::path::Path;
 
 use super::capacity::{Capacity, Steps};
@@ -10,8 +11,9 @@ use super::formats::{File, Format};
 use super::losses::Ledger;
 use super::mapping::{Job, Request, Target, Written};
 use super::model::{Mesh, Source};
-use super::options::Options;
-use super::select;
+use super::notice::Notice;
+use super::options::{Options, Solution};
+use super::{mappings, select};
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::{Blemish, Encoding, Loss, memory};
@@ -26,23 +28,25 @@ pub fn convert(
     progress: &dyn Fn(f64),
 ) -> Result<Vec<Loss>> {
     let file = File::open(&input)?;
-    let mut losses = Blemish::as_losses(file.blemishes());
 
-    losses.append(&mut convert_file(file, output.as_ref(), options, progress)?);
-    Ok(losses)
+    let forgiven = Forgiven::of(&file);
+    let losses =
+        convert_file(file, output.as_ref(), options, progress, &|notice| forgiven.note(notice))?;
+    Ok(forgiven.and(losses))
 }
 
-/// As [`convert`], for a caller that has looked at the open file.
+/// As [`convert`], for a caller that tells its user of blemishes and of the other files involved.
 pub fn convert_file(
     file: File,
     path: &Path,
     options: &Options,
     progress: &dyn Fn(f64),
+    notify: &dyn Fn(Notice),
 ) -> Result<Vec<Loss>> {
     options.forgive(file.blemishes())?;
 
     let format = Format::for_target(path)?;
-    let job = format.job(path, options, file.encoding(), progress)?;
+    let job = Job { notify, ..format.job(path, options, file.encoding(), progress)? };
 
     if file.format() == format && file.can_copy(&job) {
         let written = file.copy(&job, Output::create(path)?);
@@ -51,9 +55,35 @@ pub fn convert_file(
 
     let target = format.require_target(path)?;
     let wants_fields = target.steps != Steps::NoFields;
-    let source = file.into_source(&Request { options, wants_fields })?;
+    let source = file.into_source(&Request { wants_fields, ..job.request() })?;
 
-    write(source, target, &job, Output::create(path)?)
+    // A solution in MSH is an input, and so does not say where the fields go.
+    let mut options = options.clone();
+    if mappings::msh::view_path(&options.solution).is_some() {
+        options.solution = Solution::Beside;
+    }
+    write(source, target, &Job { options: &options, ..job }, Output::create(path)?)
+}
+
+/// The blemishes of the files that are read, for a caller who is told of nothing but losses.
+struct Forgiven(RefCell<Vec<Blemish>>);
+
+impl Forgiven {
+    fn of(file: &File) -> Self {
+        Self(RefCell::new(file.blemishes().to_vec()))
+    }
+
+    fn note(&self, notice: Notice) {
+        if let Notice::Forgiven(blemish) = notice {
+            self.0.borrow_mut().push(blemish);
+        }
+    }
+
+    /// What they leave out, and then the other losses.
+    fn and(&self, mut others: Vec<Loss>) -> Vec<Loss> {
+        others.splice(..0, Blemish::as_losses(&self.0.borrow()));
+        others
+    }
 }
 
 impl Mesh {
@@ -64,16 +94,17 @@ impl Mesh {
         let file = File::open(path)?;
         options.forgive(file.blemishes())?;
 
-        let mut losses = Blemish::as_losses(file.blemishes());
-        let mut source = file.into_source(&Request { options, wants_fields: true })?;
+        let forgiven = Forgiven::of(&file);
+        let notify = &|notice| forgiven.note(notice);
+        let mut source = file.into_source(&Request { options, wants_fields: true, notify })?;
 
         let load = || {
             let ledger =
                 fit(&mut source, Steps::All, options, |source| Ok(Capacity::for_all_of(source)))?;
-            memory::extend(&mut losses, ledger.losses()?)?;
+            let losses = ledger.losses()?;
             options.admit(&losses, path)?;
 
-            Ok((Self::of_source(source)?, losses))
+            Ok((Self::of_source(source)?, forgiven.and(losses)))
         };
         load().map_err(|error: Error| error.in_file(path))
     }
@@ -141,11 +172,22 @@ pub(super) fn write(
 }
 
 /// Gives the files their names, once the losses have been accepted.
-fn commit(written: Written, job: &Job<'_>) -> Result<Vec<Loss>> {
+fn commit(mut written: Written, job: &Job<'_>) -> Result<Vec<Loss>> {
     job.options.admit(&written.losses, job.path)?;
 
+    // A mesh must not be replaced if its solution then fails to be compressed.
+    for output in &mut written.outputs {
+        output.complete()?;
+    }
+
     for output in written.outputs {
+        let path = output.path().to_owned();
+        let notice = if path.exists() { Notice::Replaced } else { Notice::Created };
         output.commit()?;
+
+        if path != job.path {
+            (job.notify)(notice(path));
+        }
     }
     Ok(written.losses)
 }

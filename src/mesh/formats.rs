@@ -19,12 +19,25 @@ pub(super) struct Format {
     pub(super) extensions: &'static [&'static str],
     /// Those that can be written, where there is a choice.
     pub(super) versions: &'static [&'static str],
+    pub(super) features: &'static [Feature],
     /// The encoding that a file of this name must have; `None` leaves the choice.
     pub(super) encoding_for: fn(&Path) -> Option<Encoding>,
     recognise: fn(&Head<'_>) -> Result<Sign>,
     open: fn(io::Source) -> Result<File>,
     /// `None` if it is written only from itself.
     pub(super) target: Option<Target>,
+}
+
+/// What only some formats have, and so what only some options apply to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Feature {
+    /// Several meshes in one file.
+    Objects,
+    TimeSteps,
+    /// Points of two coordinates.
+    TwoDimensions,
+    /// Keywords that some readers refuse.
+    Keywords,
 }
 
 /// Where content speaks for two formats equally, the earlier counts.
@@ -34,6 +47,7 @@ pub(super) static GMF: Format = Format {
     name: "GMF",
     extensions: &["mesh", "meshb", "sol", "solb"],
     versions: &["1", "2", "3", "4"],
+    features: &[Feature::TwoDimensions, Feature::Keywords],
     encoding_for: gmf::Writer::encoding_for,
     recognise: mappings::gmf::recognise,
     open: |file| gmf::Reader::from_source(file).map(File::Gmf),
@@ -44,6 +58,7 @@ static MSH: Format = Format {
     name: "MSH",
     extensions: &["msh"],
     versions: &["2.2", "4.1"],
+    features: &[Feature::TimeSteps],
     encoding_for: |_| None,
     recognise: mappings::msh::recognise,
     open: |file| msh::Reader::from_source(file).map(File::Msh),
@@ -54,6 +69,7 @@ static STH: Format = Format {
     name: "STH",
     extensions: &["sth", "smsh"],
     versions: &[],
+    features: &[Feature::TwoDimensions],
     encoding_for: |_| Some(Encoding::Binary),
     recognise: mappings::sth::recognise,
     open: |file| sth::Reader::from_source(file).map(File::Sth),
@@ -64,6 +80,7 @@ static IGA: Format = Format {
     name: "IGA",
     extensions: &["iga"],
     versions: &[],
+    features: &[Feature::Objects],
     encoding_for: |_| Some(Encoding::Binary),
     recognise: mappings::iga::recognise,
     open: |file| iga::Document::from_source(&file).map(File::Iga),
@@ -74,6 +91,7 @@ static HYBMESH: Format = Format {
     name: "HybMesh",
     extensions: &["hmg", "hmc", "hmd", "hmp"],
     versions: &[],
+    features: &[Feature::Objects, Feature::TwoDimensions],
     encoding_for: |_| None,
     recognise: mappings::hybmesh::recognise,
     open: |file| hybmesh::Document::from_source(file).map(File::HybMesh),
@@ -84,6 +102,7 @@ static STL: Format = Format {
     name: "STL",
     extensions: &["stl"],
     versions: &[],
+    features: &[],
     encoding_for: |_| None,
     recognise: mappings::stl::recognise,
     open: |file| stl::Surface::from_source(file).map(File::Stl),
@@ -151,6 +170,10 @@ impl File {
     /// The faults that opening the file has forgiven.
     pub fn blemishes(&self) -> &[Blemish] {
         with_contents!(self, contents => Mapping::blemishes(contents))
+    }
+
+    pub(super) fn is_plane(&self) -> bool {
+        with_contents!(self, contents => contents.is_plane())
     }
 
     pub(super) fn path(&self) -> &Path {
@@ -254,7 +277,7 @@ impl Format {
         }
 
         let encoding = fixed.or(options.encoding).unwrap_or(usual);
-        Ok(Job { path, options, encoding, progress })
+        Ok(Job { path, options, encoding, progress, notify: &drop })
     }
 
     /// The way out of the neutral mesh.

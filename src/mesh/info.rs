@@ -19,7 +19,8 @@ pub enum Entry {
     Natural(u64),
     Real(f64),
     Text(String),
-    List(Vec<Entry>),
+    /// Made one by one, since a file may have millions and the text form shows a few.
+    List(Box<dyn ExactSizeIterator<Item = Entry>>),
     Record(Record),
 }
 
@@ -47,7 +48,8 @@ impl Record {
         key: &str,
         list: impl IntoIterator<Item = T>,
     ) -> Self {
-        self.with(key, Entry::List(list.into_iter().map(Into::into).collect()))
+        let entries: Vec<Entry> = list.into_iter().map(Into::into).collect();
+        self.with(key, Entry::List(Box::new(entries.into_iter())))
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::capacity::{Capacity, Steps};
 use super::info::Record;
 use super::model::Source;
+use super::notice::{Notice, Notify};
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
@@ -21,6 +22,11 @@ pub(super) trait Mapping: Sized {
     /// The faults that opening the file has forgiven.
     fn blemishes(&self) -> &[Blemish] {
         &[]
+    }
+
+    /// Whether its points have two coordinates.
+    fn is_plane(&self) -> bool {
+        false
     }
 
     /// The way in. Whatever the model has no place for is noted in the source.
@@ -43,6 +49,19 @@ pub(super) struct Request<'a> {
     pub(super) options: &'a Options,
     /// Whether fields are worth looking for in a file beside this one.
     pub(super) wants_fields: bool,
+    pub(super) notify: Notify<'a>,
+}
+
+impl Request<'_> {
+    /// Tells the caller of a second file that is read. Fails if its blemishes are not allowed.
+    pub(super) fn has_opened(&self, path: &Path, blemishes: &[Blemish]) -> Result<()> {
+        (self.notify)(Notice::Read(path.to_owned()));
+        for blemish in blemishes {
+            (self.notify)(Notice::Forgiven(blemish.clone()));
+        }
+
+        self.options.forgive(blemishes)
+    }
 }
 
 /// The way out.
@@ -61,6 +80,14 @@ pub(super) struct Job<'a> {
     pub(super) encoding: Encoding,
     /// Gets the fraction that is done.
     pub(super) progress: &'a dyn Fn(f64),
+    pub(super) notify: Notify<'a>,
+}
+
+impl Job<'_> {
+    /// What a copy asks of its file. A solution beside that is a file of its own, and stays one.
+    pub(super) fn request(&self) -> Request<'_> {
+        Request { options: self.options, wants_fields: false, notify: self.notify }
+    }
 }
 
 /// Files that are complete, and wait for their losses to be accepted.

@@ -31,6 +31,7 @@ mod losses;
 mod mapping;
 mod mappings;
 mod model;
+mod notice;
 mod options;
 mod select;
 #[doc(hidden)]

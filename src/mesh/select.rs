@@ -58,9 +58,8 @@ pub(super) fn flatten(source: &mut Source, ledger: &mut Ledger) -> Result<()> {
     }
 
     if let Some(row) = source.points.columns(2..3).position(|z: &[f64]| z[0] != 0.0)? {
-        let error = Error::usage("z is not zero, so the mesh cannot have two dimensions");
         let place = format!("Vertices row {} of {}", row + 1, source.points.count);
-        return Err(error.within(place).in_file(&source.path));
+        return Err(not_flat().within(place).in_file(&source.path));
     }
     source.points = source.points.rearranged(vec![Some(0), Some(1), None, Some(2)]);
 
@@ -86,6 +85,10 @@ pub(super) fn flatten(source: &mut Source, ledger: &mut Ledger) -> Result<()> {
         rearrange(field, places)?;
     }
     Ok(())
+}
+
+pub(super) fn not_flat() -> Error {
+    Error::usage("z is not zero, so the mesh cannot have two dimensions")
 }
 
 /// Whether `is_wanted` holds for any of the field's values, which have `width` components.

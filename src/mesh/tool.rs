@@ -4,9 +4,55 @@
 use std::path::Path;
 
 pub use super::convert::convert_file;
-use super::formats::{FORMATS, File, Format};
+use super::formats::{FORMATS, Feature, File, Format};
 pub use super::info::{Entry, Record};
+pub use super::notice::Notice;
 use crate::error::Result;
+#[cfg(all(unix, feature = "tools"))]
+pub use crate::io::interruption::clean_up_when_interrupted;
+
+/// Other systems have no such signals.
+#[cfg(not(all(unix, feature = "tools")))]
+pub fn clean_up_when_interrupted() {}
+
+/// A flag that only some formats can obey.
+#[derive(Clone, Copy, Debug)]
+#[allow(missing_docs, reason = "the names say it all")]
+pub enum Flag {
+    Object,
+    Step,
+    TwoDimensions,
+    ThreeDimensions,
+    FewerKeywords,
+}
+
+/// Why a flag does nothing in this conversion, unless it does or asks for what is already so.
+pub fn why_idle(flag: Flag, input: &File, output: &Path) -> Option<String> {
+    let from = input.format();
+    let to = Format::for_name(output);
+
+    let (is_idle, reason) = match flag {
+        Flag::Object => {
+            (!from.features.contains(&Feature::Objects), format!("{} holds one mesh", from.name))
+        }
+        Flag::Step => (
+            !from.features.contains(&Feature::TimeSteps),
+            format!("{} has no time steps to choose from", from.name),
+        ),
+        Flag::TwoDimensions => (
+            from == to && from.features.contains(&Feature::Objects) && !input.is_plane(),
+            format!("the objects of {} are copied as they are", from.name),
+        ),
+        Flag::ThreeDimensions => (
+            to.features.contains(&Feature::TwoDimensions) && input.is_plane(),
+            "a mesh of two dimensions keeps them".to_owned(),
+        ),
+        Flag::FewerKeywords => {
+            (!to.features.contains(&Feature::Keywords), format!("{} has no keywords", to.name))
+        }
+    };
+    if is_idle { Some(reason) } else { None }
+}
 
 /// What a file holds, in its own format's terms.
 pub fn describe(file: &File) -> Result<Record> {
@@ -51,6 +97,12 @@ fn remarks(format: &Format) -> Vec<String> {
     }
     if !format.versions.is_empty() {
         remarks.push(format!("--format-version {}", format.versions.join(", ")));
+    }
+    if format.features.contains(&Feature::Objects) {
+        remarks.push("--object".to_owned());
+    }
+    if format.features.contains(&Feature::TimeSteps) {
+        remarks.push("--step".to_owned());
     }
     if format.target.is_none() {
         remarks.push(format!("written only from {}", format.name));

@@ -104,14 +104,7 @@ impl Reader {
 
     fn check_data_section(&self, data: &StoredData, elements: &Numbering) -> Result<()> {
         let section = data.header.title();
-        if data.header.strings.is_empty() {
-            return Err(Error::damaged("the field has no name").within(section));
-        }
-
-        let (known, what) = match data.header.kind {
-            DataKind::Node => (self.numbering()?, "node"),
-            DataKind::Element | DataKind::ElementNode => (elements, "element"),
-        };
+        let (known, what) = self.carriers_of(data, elements)?;
 
         // Data may stand in a file of its own, where its tags can name nothing.
         let stands_alone = known.len() == 0;
@@ -122,6 +115,36 @@ impl Reader {
             self.each_value(&section, &data.values(run), not_finite)?;
         }
         Ok(())
+    }
+
+    /// Fails unless each row of this file's data is for a node or an element of `mesh`.
+    pub(crate) fn check_data_against(&self, mesh: &Reader) -> Result<()> {
+        let elements = mesh.naming_file(|| mesh.number_all_elements())?;
+
+        for data in &self.contents.data {
+            let (known, what) = mesh.carriers_of(data, &elements)?;
+            let unknown = |tag| {
+                let cause = missing(known, tag, what)?;
+                Some(format!("{cause} in {}", mesh.path().display()))
+            };
+
+            for run in &data.runs {
+                self.naming_file(|| self.each_value(&data.header.title(), &run.tags(), unknown))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The nodes or the elements that a section's tags name, and the word for one.
+    fn carriers_of<'a>(
+        &'a self,
+        data: &StoredData,
+        elements: &'a Numbering,
+    ) -> Result<(&'a Numbering, &'static str)> {
+        Ok(match data.header.kind {
+            DataKind::Node => (self.numbering()?, "node"),
+            DataKind::Element | DataKind::ElementNode => (elements, "element"),
+        })
     }
 
     /// Fails at the first row with a value that `objection` has a message for.

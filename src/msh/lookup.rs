@@ -1,4 +1,4 @@
-//! `Lookup`: maps that find groups, blocks and fields without a search.
+//! `Lookup`: maps that find groups and blocks without a search.
 //!
 //! A file may have 100,000 of each, and a program may ask for them one by one. The `Reader` makes
 //! the maps from its `Contents` at the first such question.
@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::element_type::ElementType;
 use super::index::Contents;
 use super::model::{ElementHeader, Id, Model};
-use super::stored::{StoredData, StoredElements};
+use super::stored::StoredElements;
 use crate::error::Result;
 use crate::memory;
 
@@ -19,9 +19,6 @@ struct Choice {
     group: Option<u32>,
 }
 
-/// The data sections of one name, by time step.
-type Steps = BTreeMap<i32, Vec<usize>>;
-
 #[derive(Debug)]
 pub(super) struct Lookup {
     /// Every group that is named or used, in order.
@@ -30,7 +27,6 @@ pub(super) struct Lookup {
     parents: HashMap<Id, Id>,
     named: HashMap<String, Vec<Id>>,
     blocks: HashMap<Choice, Vec<usize>>,
-    sections: HashMap<String, Steps>,
 }
 
 impl Lookup {
@@ -40,7 +36,6 @@ impl Lookup {
             parents: contents.model.parents()?,
             named: groups_by_name(&contents.model)?,
             blocks: blocks_by_choice(&contents.elements)?,
-            sections: sections_by_name(&contents.data)?,
         })
     }
 
@@ -53,19 +48,6 @@ impl Lookup {
     pub(super) fn blocks_of(&self, kind: ElementType, group: Option<i32>) -> &[usize] {
         let choice = Choice { kind, group: group.map(i32::unsigned_abs) };
         self.blocks.get(&choice).map_or(&[], Vec::as_slice)
-    }
-
-    /// The data sections of a name at a time step, or at its last.
-    pub(super) fn sections_of(&self, name: &str, step: Option<i32>) -> &[usize] {
-        let Some(steps) = self.sections.get(name) else {
-            return &[];
-        };
-
-        let sections = match step {
-            Some(step) => steps.get(&step),
-            None => steps.values().next_back(),
-        };
-        sections.map_or(&[], Vec::as_slice)
     }
 
     /// A block's first group, or 0 if it has none. In a file without any group, its entity.
@@ -118,15 +100,4 @@ fn blocks_by_choice(elements: &[StoredElements]) -> Result<HashMap<Choice, Vec<u
         }
     }
     Ok(chosen)
-}
-
-fn sections_by_name(data: &[StoredData]) -> Result<HashMap<String, Steps>> {
-    let mut named = HashMap::new();
-    for (section, StoredData { header, .. }) in data.iter().enumerate() {
-        let name = memory::string(header.name())?;
-        let steps = memory::entry(&mut named, name)?.or_default();
-        let sections = memory::tree_entry(steps, header.step)?.or_default();
-        memory::push(sections, section)?;
-    }
-    Ok(named)
 }

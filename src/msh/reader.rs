@@ -9,9 +9,11 @@ use std::path::Path;
 use super::cached::Cached;
 use super::dialect::Dialect;
 use super::index::{self, Contents, Index};
+use super::kept_values::KeptValues;
 use super::lookup::Lookup;
 use super::model::{DataHeader, ElementHeader, Format, Model, NodeHeader};
 use super::numbering::Numbering;
+use super::sections_by_name::SectionsByName;
 use super::stored::{StoredData, StoredElements, StoredNodes};
 use super::table::{Part, Storage};
 use crate::error::{Error, Result};
@@ -33,6 +35,10 @@ pub struct Reader {
     pub(super) numbering: Cached<Numbering>,
     /// The coordinates in file order, once they are needed in another.
     pub(super) coordinates: Cached<Vec<f64>>,
+    pub(super) sections_by_name: Cached<SectionsByName>,
+    /// The tags that the node fields name, in a file without nodes.
+    pub(super) nodes_of_data: Cached<Numbering>,
+    pub(super) kept_values: KeptValues,
 }
 
 impl Reader {
@@ -53,6 +59,9 @@ impl Reader {
             lookup: Cached::new(),
             numbering: Cached::new(),
             coordinates: Cached::new(),
+            sections_by_name: Cached::new(),
+            nodes_of_data: Cached::new(),
+            kept_values: KeptValues::default(),
         })
     }
 

@@ -10,7 +10,7 @@ use crate::capi::buffer::Buffer;
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
 use crate::error::{Error, Result};
-use crate::msh::{DataKind, Elements, Field, Reader};
+use crate::msh::{Carriers, DataKind, Elements, Field, Reader};
 
 /// In place of a group's tag: the elements of every group, and of none.
 pub const MshAllGroups: c_int = -1;
@@ -32,9 +32,14 @@ fn select(reader: &Reader, element_type: c_int, group: c_int) -> Result<Elements
     reader.try_elements(element_kind(element_type)?, group)
 }
 
-fn find_field(reader: &Reader, name: &str, step: c_int) -> Result<Field> {
+fn find_field(
+    reader: &Reader,
+    name: &str,
+    step: c_int,
+    preferred: Option<Carriers>,
+) -> Result<Field> {
     let step = if step == MshLastStep { None } else { Some(step) };
-    reader.field(name, step)
+    reader.field_preferring(name, step, preferred)
 }
 
 /// How many nodes the file has. They are indexed in order of tag.
@@ -219,7 +224,7 @@ pub unsafe extern "C" fn MshStatField(
     let name = unsafe { pointers::text(name, "the name") };
 
     Msh::read(handle, |reader| {
-        let header = find_field(reader, &name?, step)?.header;
+        let header = find_field(reader, &name?, step, None)?.header;
 
         // SAFETY: each place is null or writable.
         unsafe {
@@ -233,7 +238,8 @@ pub unsafe extern "C" fn MshStatField(
 }
 
 /// Reads a field: on all nodes, or on the elements of a type and a group, or on each node of
-/// those. A node field ignores the type and the group. What the field does not cover gets NaN.
+/// those. What the field does not cover gets NaN. A node field ignores the type and the group. If
+/// the name is that of a field on elements too, the type 0 asks for the one on nodes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MshGetField(
     handle: i64,
@@ -251,7 +257,9 @@ pub unsafe extern "C" fn MshGetField(
     let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
 
     Msh::read(handle, |reader| {
-        let field = find_field(reader, &name?, step)?;
+        let preferred = if element_type == 0 { Carriers::Nodes } else { Carriers::Elements };
+        let field = find_field(reader, &name?, step, Some(preferred))?;
+
         let field_values = if field.header.kind == DataKind::Node {
             reader.node_values(&field)?
         } else {

@@ -28,6 +28,10 @@ impl Mapping for Reader {
         self.check(progress)
     }
 
+    fn is_plane(&self) -> bool {
+        self.header().dimension == 2
+    }
+
     fn into_source(self, _request: &Request<'_>) -> Result<Source> {
         let cell_type = CellType::linear(shape_of(self.header())?);
         let reader = Arc::new(self);

@@ -37,6 +37,10 @@ impl Mapping for Reader {
         self.blemishes()
     }
 
+    fn is_plane(&self) -> bool {
+        self.dimension() == 2
+    }
+
     fn into_source(self, request: &Request<'_>) -> Result<Source> {
         let mut losses = Vec::new();
         let whole = with_solution(self, request, &mut losses)?;
@@ -50,9 +54,7 @@ impl Mapping for Reader {
         let version = target::asked_version(job).unwrap_or(self.version());
         let mut losses = Vec::new();
 
-        // The solution beside a mesh is a file of its own, and stays one.
-        let request = Request { options: job.options, wants_fields: false };
-        let whole = with_solution(self, &request, &mut losses)?;
+        let whole = with_solution(self, &job.request(), &mut losses)?;
         let whole = native::with_dimension(whole, job.options, &mut losses)?;
 
         // Text often says version 1 and holds more digits all the same.
@@ -79,9 +81,9 @@ fn with_solution(mesh: Reader, request: &Request<'_>, losses: &mut Vec<Loss>) ->
         }
         Solution::Beside | Solution::Inside => None,
     };
+    let Some(path) = path else { return Ok(mesh) };
 
-    match path {
-        Some(path) => native::join(mesh, Reader::open(path)?, losses),
-        None => Ok(mesh),
-    }
+    let solution = Reader::open(&path)?;
+    request.has_opened(&path, solution.blemishes())?;
+    native::join(mesh, solution, losses)
 }

@@ -43,6 +43,11 @@ impl Mapping for Document {
         self.blemishes()
     }
 
+    fn is_plane(&self) -> bool {
+        let is_plane = |object: &Object| object.kind().dimension() == 2;
+        self.try_objects().is_ok_and(|objects| objects.iter().all(is_plane))
+    }
+
     fn into_source(self, request: &Request<'_>) -> Result<Source> {
         source::source(&self, request.options)
     }

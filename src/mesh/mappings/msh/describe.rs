@@ -1,9 +1,12 @@
 //! What `meshport info` says of an MSH file.
 
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use crate::error::Result;
 use crate::memory;
-use crate::mesh::info::{self, Bounds, Record};
-use crate::msh::{ElementType, Reader};
+use crate::mesh::info::{self, Bounds, Entry, Record};
+use crate::msh::{DataKind, ElementType, Reader};
 
 pub(super) fn describe(reader: &Reader) -> Result<Record> {
     let model = reader.model();
@@ -13,14 +16,6 @@ pub(super) fn describe(reader: &Reader) -> Result<Record> {
         .groups()
         .into_iter()
         .map(|(id, name)| Record::named(name).with("dimension", id.dimension).with("tag", id.tag));
-    let data = reader.data_sections().map(|(header, rows)| {
-        Record::named(header.name())
-            .with("kind", header.kind.name())
-            .with("step", header.step)
-            .with("time", header.time())
-            .with("components", header.components)
-            .with("count", rows)
-    });
 
     Ok(Record::default()
         .with("version", reader.format().version.to_string())
@@ -28,11 +23,50 @@ pub(super) fn describe(reader: &Reader) -> Result<Record> {
         .with("nodes", reader.node_count())
         .with_list("elements", memory::collect_results(elements)?)
         .with_list("groups", groups)
-        .with_list("data", data)
+        .with("data", describe_data(reader)?)
         .with("entities", model.entities.len())
         .with("partitions", reader.partition_count())
         .with("periodic_links", model.periodic.len())
         .with_list("other_sections", model.others.iter().map(|other| other.name.as_str())))
+}
+
+/// What is shown of a data section. A solver that appends each step makes very many.
+struct DataSection {
+    name: Rc<str>,
+    kind: DataKind,
+    step: i32,
+    time: f64,
+    components: usize,
+    rows: u64,
+}
+
+fn describe_data(reader: &Reader) -> Result<Entry> {
+    let mut names = HashMap::<&str, Rc<str>>::new();
+    let mut sections = memory::with_capacity(reader.data_sections().len())?;
+
+    for (header, rows) in reader.data_sections() {
+        let name =
+            memory::entry(&mut names, header.name())?.or_insert_with(|| header.name().into());
+        sections.push(DataSection {
+            name: Rc::clone(name),
+            kind: header.kind,
+            step: header.step,
+            time: header.time(),
+            components: header.components,
+            rows,
+        });
+    }
+
+    let entries = sections.into_iter().map(|section| {
+        Record::named(&*section.name)
+            .with("kind", section.kind.name())
+            .with("step", section.step)
+            .with("time", section.time)
+            .with("components", section.components)
+            .with("count", section.rows)
+            .into()
+    });
+    Ok(Entry::List(Box::new(entries)))
 }
 
 fn bounds(reader: &Reader) -> Result<Bounds> {

@@ -1,109 +1,138 @@
 //! MSH's data sections as fields of the neutral mesh. A step is read when it is asked for.
+//!
+//! The sections are those of the mesh's own file, and of a second file that holds a view of it.
 
-use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::types;
 use crate::error::{Error, ErrorKind, Result};
-use crate::memory;
+use crate::mesh::mapping::Request;
 use crate::mesh::model::{
     FieldKind, FieldSource, Location, Part, Rows, Source, StepSource, StepValues,
 };
-use crate::mesh::options::Options;
-use crate::msh::{Arranged, DataHeader, DataKind, Field, Reader};
+use crate::mesh::options::Solution;
+use crate::mesh::select;
+use crate::msh::{Arranged, DataHeader, DataKind, Field, FieldStep, Reader};
+use crate::{io, memory};
 
-/// What the sections of one field share.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-struct Identity {
-    name: String,
-    kind: DataKind,
-    components: usize,
+/// A file with data, and the file of the mesh that its tags name. They are usually the same.
+#[derive(Clone)]
+struct Files {
+    mesh: Arc<Reader>,
+    data: Arc<Reader>,
 }
 
-impl Identity {
-    fn of(header: &DataHeader) -> Self {
-        Self { name: header.name().to_owned(), kind: header.kind, components: header.components }
+/// The second MSH file that the options name as the solution.
+pub(in crate::mesh) fn view_path(solution: &Solution) -> Option<&Path> {
+    match solution {
+        Solution::Named(path) if io::extension(path).starts_with("msh") => Some(path),
+        Solution::Named(_) | Solution::Beside | Solution::Inside => None,
     }
+}
+
+/// Opens that file, whose tags must all be the mesh's.
+pub(super) fn open_view(mesh: &Reader, request: &Request<'_>) -> Result<Option<Reader>> {
+    let Some(path) = view_path(&request.options.solution) else { return Ok(None) };
+
+    let view = Reader::open(path)?;
+    request.has_opened(path, view.blemishes())?;
+    if view.data_sections().len() == 0 {
+        return Err(Error::absent("it has no data section to take as a solution").in_file(path));
+    }
+
+    view.check_data_against(mesh)?;
+    Ok(Some(view))
 }
 
 pub(super) fn add_fields(
     reader: &Arc<Reader>,
-    options: &Options,
+    request: &Request<'_>,
     source: &mut Source,
 ) -> Result<()> {
-    // Each field's place in order of appearance, and its time at each step.
-    let mut found = BTreeMap::<Identity, (usize, BTreeMap<i32, f64>)>::new();
+    let step = request.options.step;
+    let view = open_view(reader, request)?.map(Arc::new);
+    let mut has_data = false;
 
-    for (place, (header, _)) in reader.data_sections().enumerate() {
-        if options.step.is_none_or(|step| step == header.step) {
-            let entry = memory::tree_entry(&mut found, Identity::of(header))?;
-            let (_, times) = entry.or_insert((place, BTreeMap::new()));
-            memory::tree_entry(times, header.step)?.or_insert(header.time());
+    for data in [Arc::clone(reader)].into_iter().chain(view) {
+        has_data |= data.data_sections().len() > 0;
+        add_fields_of(&Files { mesh: Arc::clone(reader), data }, step, source)?;
+    }
+
+    match step {
+        Some(step) if has_data && source.fields.is_empty() => Err(select::missing_step(step)),
+        _ => Ok(()),
+    }
+}
+
+fn add_fields_of(files: &Files, step: Option<i32>, source: &mut Source) -> Result<()> {
+    let data = &files.data;
+    let mut has_further_tags = false;
+
+    for steps in data.fields_with_steps(step)? {
+        has_further_tags |= steps.iter().any(|step| data.headers_of(step).any(has_unusual_tags));
+
+        let times_differ = steps.iter().any(|step| has_several_times(data, step));
+        let field = field(files, steps)?;
+        if times_differ {
+            let name = &field.name;
+            source.leave_out(format_args!("the times of the later parts of field {name:?}"))?;
         }
+        memory::push(&mut source.fields, field)?;
     }
 
-    if let Some(step) = options.step
-        && found.is_empty()
-        && reader.data_sections().len() > 0
-    {
-        return Err(Error::usage(format_args!("no field has the time step {step}")));
+    if has_further_tags {
+        source.leave_out("the further tags of data sections")?;
     }
 
-    let mut found = memory::collect(found)?;
-    found.sort_unstable_by_key(|(_, (place, _))| *place);
-
-    for (identity, (_, times)) in found {
-        memory::push(&mut source.fields, field(reader, identity, times)?)?;
+    // Without nodes, only the order of the rows will say what they are for.
+    if files.mesh.node_count() == 0 && !data.data_counts_nodes_from_1()? {
+        source.leave_out("the tags of the nodes that have values, which do not count from 1")?;
     }
     Ok(())
 }
 
-fn field(
-    reader: &Arc<Reader>,
-    identity: Identity,
-    times: BTreeMap<i32, f64>,
-) -> Result<FieldSource> {
-    let identity = Arc::new(identity);
+/// The usual ones are the name, a scheme's name, the time, and a partition.
+fn has_unusual_tags(header: &DataHeader) -> bool {
+    header.strings.len() > 2 || header.reals.len() > 1 || header.other_integers.len() > 1
+}
 
-    let steps = times.into_iter().map(|(number, time)| {
-        let reader = Arc::clone(reader);
-        let identity = Arc::clone(&identity);
-        StepSource::on_demand(number, time, move || {
-            values(&reader, &find(&reader, &identity, number)?)
-        })
+fn has_several_times(data: &Reader, step: &FieldStep) -> bool {
+    let time = first_header(data, step).time();
+    data.headers_of(step).any(|header| header.time().total_cmp(&time).is_ne())
+}
+
+fn first_header<'a>(data: &'a Reader, step: &'a FieldStep) -> &'a DataHeader {
+    data.headers_of(step).next().expect("a step has a section")
+}
+
+fn field(files: &Files, steps: Vec<FieldStep>) -> Result<FieldSource> {
+    let header = first_header(&files.data, &steps[0]);
+    let name = memory::string(header.name())?;
+    let kind = FieldKind::for_width(header.components, 3);
+    let location = match header.kind {
+        DataKind::Node => Location::Points,
+        DataKind::Element => Location::Cells,
+        DataKind::ElementNode => Location::CellNodes,
+    };
+
+    let steps = steps.into_iter().map(|step| {
+        let header = first_header(&files.data, &step);
+        let number = header.step;
+        let time = header.time();
+
+        let files = files.clone();
+        StepSource::on_demand(number, time, move || values(&files, &files.data.field_at(&step)?))
     });
 
-    Ok(FieldSource {
-        name: identity.name.clone(),
-        location: match identity.kind {
-            DataKind::Node => Location::Points,
-            DataKind::Element => Location::Cells,
-            DataKind::ElementNode => Location::CellNodes,
-        },
-        kind: FieldKind::for_width(identity.components, 3),
-        is_kind_guessed: true,
-        steps: memory::collect(steps)?,
-    })
+    Ok(FieldSource { name, location, kind, is_kind_guessed: true, steps: memory::collect(steps)? })
 }
 
-fn find(reader: &Reader, identity: &Identity, step: i32) -> Result<Field> {
-    let is_wanted = |field: &Field| Identity::of(&field.header) == *identity;
-
-    let first_of_name = reader.field(&identity.name, Some(step))?;
-    if is_wanted(&first_of_name) {
-        return Ok(first_of_name);
-    }
-
-    // Only a name that several fields share needs a search through all sections.
-    let found = reader.try_fields(Some(step))?.into_iter().find(is_wanted);
-    Ok(found.expect("the step was listed from this field's sections"))
-}
-
-fn values(reader: &Reader, field: &Field) -> Result<StepValues> {
+fn values(Files { mesh, data }: &Files, field: &Field) -> Result<StepValues> {
     let components = field.header.components;
 
     if field.header.kind == DataKind::Node {
-        let Arranged { values, placed } = reader.arrange_on_nodes(field)?;
+        let Arranged { values, placed } = mesh.arrange_on_nodes(data, field)?;
         let parts = vec![Part { cell_type: None, rows: Rows::of_values(values, components) }];
         return Ok(StepValues { parts, strays: field.rows().saturating_sub(placed) });
     }
@@ -111,11 +140,12 @@ fn values(reader: &Reader, field: &Field) -> Result<StepValues> {
     let mut parts = Vec::new();
     let mut strays = field.rows();
 
-    for kind in reader.element_types() {
+    for kind in mesh.element_types() {
         let Some(cell_type) = types::cell_type(kind) else { continue };
 
         // Values at other nodes than the element's own belong to an interpolation scheme.
-        let Arranged { values, placed } = match reader.try_elements(kind, None)?.arrange(field) {
+        let Arranged { values, placed } = match mesh.try_elements(kind, None)?.arrange(data, field)
+        {
             Err(error) if error.kind() == ErrorKind::Unsupported => continue,
             outcome => outcome?,
         };

@@ -1,13 +1,15 @@
 //! An open MSH file as one of the formats: telling it, and copying it.
 
-use super::source;
+use super::{fields, source};
 use crate::error::{Error, Result};
 use crate::io::Output;
-use crate::mesh::info::Record;
+use crate::mesh::info::{self, Record};
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
-use crate::msh::{Reader, looks_like_msh};
-use crate::{Blemish, Encoding};
+use crate::mesh::select;
+use crate::msh::{Mesh, Reader, looks_like_msh};
+use crate::rows::ColumnsMut;
+use crate::{Blemish, Encoding, memory};
 
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
     if head.text.trim_ascii_start().starts_with(b"$MeshFormat") {
@@ -32,13 +34,20 @@ impl Mapping for Reader {
     }
 
     fn into_source(self, request: &Request<'_>) -> Result<Source> {
-        source::source(self, request.options)
+        source::source(self, request)
     }
 
     fn copy(self, job: &Job<'_>, mut output: Output) -> Result<Written> {
+        if job.options.flat {
+            require_flat(&self)?;
+        }
+
         let mut mesh = self.load()?;
+        if let Some(view) = fields::open_view(&self, &job.request())? {
+            add_view(&mut mesh, &view)?;
+        }
         if let Some(step) = job.options.step {
-            mesh.data.retain(|data| data.header.step == step);
+            keep_step(&mut mesh, step).map_err(|error| error.in_file(self.path()))?;
         }
         (job.progress)(0.5);
 
@@ -50,4 +59,54 @@ impl Mapping for Reader {
     fn describe(&self) -> Result<Record> {
         super::describe::describe(self)
     }
+}
+
+/// MSH has three coordinates in any case, but the caller takes the mesh for a plane one.
+fn require_flat(reader: &Reader) -> Result<()> {
+    for (block, (header, rows)) in reader.node_blocks().enumerate() {
+        let mut row = 0;
+        let mut first_raised = None;
+
+        info::for_each_row(
+            rows,
+            3 + header.parameters,
+            |first, target| reader.read_node_values(block, first, target),
+            |values: &[f64]| {
+                if values[2] != 0.0 {
+                    first_raised.get_or_insert(row);
+                }
+                row += 1;
+            },
+        )?;
+
+        if let Some(row) = first_raised {
+            let mut tag = [0_i64];
+            reader.read_node_tags(block, row, ColumnsMut::new().with(&mut tag, 1))?;
+
+            let error = select::not_flat().within(format_args!("node {}", tag[0]));
+            return Err(error.in_file(reader.path()));
+        }
+    }
+    Ok(())
+}
+
+/// Takes a second file's data, and the schemes that it may name. Its own mesh is passed over.
+fn add_view(mesh: &mut Mesh, view: &Reader) -> Result<()> {
+    for section in 0..view.data_sections().len() {
+        memory::push(&mut mesh.data, view.read_data(section, 0, u64::MAX)?)?;
+    }
+
+    for scheme in &view.model().schemes {
+        if !mesh.model.schemes.contains(scheme) {
+            memory::push(&mut mesh.model.schemes, scheme.clone())?;
+        }
+    }
+    Ok(())
+}
+
+fn keep_step(mesh: &mut Mesh, step: i32) -> Result<()> {
+    let has_data = !mesh.data.is_empty();
+    mesh.data.retain(|data| data.header.step == step);
+
+    if has_data && mesh.data.is_empty() { Err(select::missing_step(step)) } else { Ok(()) }
 }

@@ -7,5 +7,6 @@ mod source;
 mod target;
 mod types;
 
+pub(in crate::mesh) use fields::view_path;
 pub(in crate::mesh) use file::recognise;
 pub(in crate::mesh) use target::TARGET;

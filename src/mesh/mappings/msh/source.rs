@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::{fields, types};
 use crate::error::Result;
+use crate::mesh::mapping::Request;
 use crate::mesh::model::{Block, CellType, ForeignCells, Group, Membership, Rows, Source};
-use crate::mesh::options::Options;
 use crate::msh::{DataKind, ElementHeader, ElementType, Reader};
 use crate::rows::ColumnsMut;
 use crate::{Shape, memory};
 
-pub(super) fn source(reader: Reader, options: &Options) -> Result<Source> {
+pub(super) fn source(reader: Reader, request: &Request<'_>) -> Result<Source> {
     let reader = Arc::new(reader);
 
     // Repeated tags are found now, since the open is the one result that every caller checks.
@@ -33,7 +33,7 @@ pub(super) fn source(reader: Reader, options: &Options) -> Result<Source> {
         memory::collect(names.map(|(id, name)| Group::new(id.dimension, id.tag.into(), name)))?;
 
     add_periodic(&reader, &mut source)?;
-    fields::add_fields(&reader, options, &mut source)?;
+    fields::add_fields(&reader, request, &mut source)?;
     note_the_rest(&reader, &mut source)?;
     Ok(source)
 }
