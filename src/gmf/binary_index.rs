@@ -3,9 +3,10 @@
 //! A file starts with a 1 and its version. Each keyword then has its code, a link to the next
 //! keyword, its header and its rows. No rows are read here, since the links give their length.
 
+use super::contents::{Contents, Unkept};
 use super::header::HeaderNumber;
 use super::header_bytes::CODE_BYTES;
-use super::section::{Contents, Section, Unit, Unkept};
+use super::section::{Section, Unit};
 use super::{Header, Keyword, Version};
 use crate::error::{Error, Result};
 use crate::io::{Source, Words};

@@ -29,6 +29,7 @@
 mod binary_index;
 mod byte_flow;
 mod check;
+mod contents;
 mod copy;
 mod elements;
 mod extra_vertices;

@@ -7,8 +7,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::contents::Contents;
 use super::reader::{ProvidedRows, Storage};
-use super::section::Contents;
 use super::{Header, Keyword, Reader, StringRow, Version};
 use crate::error::Result;
 use crate::io::Source;

@@ -7,7 +7,8 @@
 use std::fmt;
 use std::path::Path;
 
-use super::section::{Contents, Section};
+use super::contents::Contents;
+use super::section::Section;
 use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
 use crate::error::{Error, Result};
 use crate::io::Source;

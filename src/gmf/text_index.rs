@@ -4,7 +4,8 @@
 //! whose values are then checked against its header, and opens the next if it is a keyword. The
 //! sections go into the `Contents`, and the `TokenIndex` lets `Reader` find any row later.
 
-use super::section::{Contents, Section, Unit, Unkept};
+use super::contents::{Contents, Unkept};
+use super::section::{Section, Unit};
 use super::{Header, Keyword, Version, strings};
 use crate::error::{Error, Result};
 use crate::io::Source;

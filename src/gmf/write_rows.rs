@@ -3,7 +3,7 @@
 //! The caller's rows are checked against the keyword, converted by `rows::binary` or `text::rows`,
 //! and noted as written. A call that fails spoils the file.
 
-use super::section::real_of;
+use super::contents::real_of;
 use super::string_row::LineStyle;
 use super::writer::Current;
 use super::{Header, Keyword, StringRow, Writer, infinity};
