@@ -3,11 +3,11 @@
 //! A file starts with a 1 and its version. Each keyword then has its code, a link to the next
 //! keyword, its header and its rows. No rows are read here, since the links give their length.
 
-use super::contents::{Contents, Unkept};
+use super::contents::{Contents, Reading, Unkept};
 use super::header::HeaderNumber;
 use super::header_bytes::CODE_BYTES;
 use super::section::{Section, Unit};
-use super::{Header, Keyword, Version};
+use super::{Header, Keyword, Version, line_feeds};
 use crate::error::{Error, Result};
 use crate::io::{Source, Words};
 use crate::rows::Scalar;
@@ -25,20 +25,18 @@ pub(crate) fn is_swapped(head: &[u8]) -> Option<bool> {
     }
 }
 
-pub(super) fn index(
-    source: &Source,
-    swapped: bool,
-    former: &'static [Keyword],
-) -> Result<Contents> {
+pub(super) fn index(source: &Source, swapped: bool, reading: Reading) -> Result<Contents> {
     let mut words = Words::new(source, swapped);
     words.seek(VERSION_OFFSET);
 
     let number = words.i32()?.into();
     let version =
         Version::from_file(number).map_err(|error| source.at_byte(VERSION_OFFSET, error))?;
-    let contents = Contents { former, ..Contents::new(version) };
+    if let Some(contents) = line_feeds::index(source, &mut words, version, reading) {
+        return Ok(contents);
+    }
 
-    let mut chain = Chain { words, contents, size: source.len() };
+    let mut chain = Chain { words, contents: Contents::new(version, reading), size: source.len() };
     let mut next = Some(FIRST_KEYWORD_OFFSET);
     while let Some(offset) = next {
         next = chain.follow(offset).map_err(|error| source.at_byte(offset, error))?;
@@ -76,7 +74,7 @@ impl Chain<'_> {
             let header = Header::new(Keyword::End, 1);
             let mut end = self.contents.section(header, Mark::default(), Scalar::F64)?;
             end.stored_rows = 1;
-            self.contents.add(end);
+            self.contents.add(end)?;
             return Ok(None);
         }
 
@@ -128,7 +126,7 @@ impl Chain<'_> {
 
     /// Takes in the keyword as a former one of its code, if it has exactly that one's size.
     fn take_as_former(&mut self, code: i32, next: Option<u64>) -> Result<bool> {
-        let known = self.contents.former.iter().copied().find(|former| former.code() == code);
+        let known = self.contents.former().iter().copied().find(|former| former.code() == code);
 
         // SALOME's fork gives the code of Comments to a list of integers. No program may be handed
         // those as strings, so this one is looked for even if the program does not know it.
@@ -145,7 +143,7 @@ impl Chain<'_> {
         };
 
         if known.is_some() {
-            self.contents.add(section);
+            self.contents.add(section)?;
         } else {
             self.contents.skip(format!("SALOME's {keyword}"));
         }
@@ -197,8 +195,7 @@ impl Chain<'_> {
             let bits = self.integer(integer)?;
             self.contents.set_precision(bits);
         }
-        self.contents.add(section);
-        Ok(())
+        self.contents.add(section)
     }
 
     /// The section in the first reading that its rows fill exactly, or else in the last.

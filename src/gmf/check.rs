@@ -14,10 +14,12 @@ const CHUNK_VALUES: usize = 1 << 19;
 /// The keyword whose rows each of the first columns names, for keywords that are not elements.
 fn targets(keyword: Keyword) -> &'static [Keyword] {
     match keyword {
-        Corners | RequiredVertices | BoundaryPolygonVertices | InnerPolygonVertices => &[Vertices],
-        Ridges | RequiredEdges => &[Edges],
-        RequiredTriangles => &[Triangles],
-        RequiredQuadrilaterals => &[Quadrilaterals],
+        Corners | RequiredVertices | ParallelVertices => &[Vertices],
+        BoundaryPolygonVertices | InnerPolygonVertices => &[Vertices],
+        Ridges | RequiredEdges | ParallelEdges => &[Edges],
+        RequiredTriangles | ParallelTriangles => &[Triangles],
+        RequiredQuadrilaterals | ParallelQuadrilaterals => &[Quadrilaterals],
+        RequiredTetrahedra | ParallelTetrahedra => &[Tetrahedra],
         NormalAtVertices => &[Vertices, Normals],
         TangentAtVertices => &[Vertices, Tangents],
         PeriodicVertices => &[Vertices; 2],
@@ -42,6 +44,8 @@ struct Indices {
     limits: Vec<f64>,
     /// Whether a negative index is right. A negative face is one seen from behind.
     is_signed: bool,
+    /// Whether 0 is right too, and names nothing.
+    has_fillers: bool,
 }
 
 impl Indices {
@@ -54,7 +58,12 @@ impl Indices {
         };
 
         let limits = targets.iter().map(|&target| reader.count(target) as f64).collect();
-        Self { targets, limits, is_signed: keyword == PolyhedraFaces }
+        Self {
+            targets,
+            limits,
+            is_signed: keyword == PolyhedraFaces,
+            has_fillers: section.has_fillers,
+        }
     }
 
     fn allows(&self, column: usize, value: f64) -> bool {
@@ -63,7 +72,7 @@ impl Indices {
         };
 
         let index = if self.is_signed { value.abs() } else { value };
-        (1.0..=limit).contains(&index)
+        (1.0..=limit).contains(&index) || (self.has_fillers && index == 0.0)
     }
 
     fn explain(&self, BadValue { column, value, .. }: BadValue) -> Error {
@@ -91,10 +100,20 @@ impl Reader {
         keyword: Keyword,
         mut visit: impl FnMut(u64, &[T]) -> Result<()>,
     ) -> Result<()> {
+        self.until_chunk(keyword, |first, values| visit(first, values).map(|()| false))?;
+        Ok(())
+    }
+
+    /// As [`Reader::for_each_chunk`], until `visit` returns true. Returns whether it has.
+    pub(super) fn until_chunk<T: Number>(
+        &self,
+        keyword: Keyword,
+        mut visit: impl FnMut(u64, &[T]) -> Result<bool>,
+    ) -> Result<bool> {
         let section = self.require(keyword)?;
         let width = section.width();
         if section.is_bare() || width == 0 {
-            return Ok(());
+            return Ok(false);
         }
 
         let rows = section.header.rows.max(section.stored_rows);
@@ -107,9 +126,11 @@ impl Reader {
                 .map_err(|error| error.within(keyword).in_file(self.path()))?;
 
             self.read(keyword, first, ColumnsMut::new().with(&mut values, width))?;
-            visit(first, &values)?;
+            if visit(first, &values)? {
+                return Ok(true);
+            }
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Reads the whole file, and returns the first fault of each keyword that has any.
@@ -150,13 +171,13 @@ impl Reader {
             return self.check_range(section, 0, header.rows);
         }
 
-        self.check_support(section)?;
+        self.check_support(header.keyword)?;
         self.check_values(section, progress)
     }
 
     /// Fails if a solution has not one row for each of its vertices or elements.
-    fn check_support(&self, section: &Section) -> Result<()> {
-        let keyword = section.header.keyword;
+    pub(crate) fn check_support(&self, keyword: Keyword) -> Result<()> {
+        let section = self.require(keyword)?;
         let rows = section.header.rows;
         let Some(support) = keyword.support() else { return Ok(()) };
 

@@ -6,10 +6,19 @@
 use std::collections::BTreeMap;
 
 use super::{Header, Keyword, Section, Version};
-use crate::Blemish;
 use crate::error::{Error, Result};
 use crate::rows::Scalar;
 use crate::text::Mark;
+use crate::{Blemish, Loss, memory};
+
+/// For whom a file is opened.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Reading {
+    /// A program that sees it as libMeshb does, with these keywords of an earlier generation.
+    AsLibMeshb { former: &'static [Keyword] },
+    /// A check or a conversion, which sees repeated keywords and those of other programs too.
+    Whole,
+}
 
 /// The fault of a keyword that was announced and got no rows.
 #[derive(Debug)]
@@ -28,30 +37,47 @@ pub(super) struct Contents {
     pub(super) precision: Option<Scalar>,
     /// In file order, each keyword once.
     pub(super) sections: Vec<Section>,
+    /// The sections with data whose keyword comes again, until `repeats` has dealt with them.
+    pub(super) earlier: Vec<Section>,
     /// What the file holds that cannot be read through this interface.
     pub(super) skipped: Vec<String>,
+    /// Those of `skipped` that are cells.
+    pub(super) skipped_cells: Vec<String>,
     pub(super) blemishes: Vec<Blemish>,
     /// Whether finding all this read only the headers.
     pub(super) opens_quickly: bool,
     /// Keywords that were announced and got no rows. Programs may begin a keyword twice, so a
     /// later one of the same name clears the fault.
     pub(super) unkept: BTreeMap<Keyword, Unkept>,
-    /// The former keywords of the program that opens the file.
-    pub(super) former: &'static [Keyword],
+    pub(super) reading: Reading,
 }
 
 impl Contents {
-    pub(super) fn new(version: Version) -> Self {
+    pub(super) fn new(version: Version, reading: Reading) -> Self {
         Self {
             version,
             dimension: 0,
             precision: None,
             sections: Vec::new(),
+            earlier: Vec::new(),
             skipped: Vec::new(),
+            skipped_cells: Vec::new(),
             blemishes: Vec::new(),
             opens_quickly: false,
             unkept: BTreeMap::new(),
-            former: &[],
+            reading,
+        }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        matches!(self.reading, Reading::Whole)
+    }
+
+    /// The keywords that a section is read as if it fits them exactly.
+    pub(super) fn former(&self) -> &'static [Keyword] {
+        match self.reading {
+            Reading::AsLibMeshb { former } => former,
+            Reading::Whole => Keyword::OF_OTHER_PROGRAMS,
         }
     }
 
@@ -77,21 +103,30 @@ impl Contents {
     }
 
     /// Adds a section, in place of an earlier one with its keyword.
-    pub(super) fn add(&mut self, section: Section) {
+    pub(super) fn add(&mut self, section: Section) -> Result<()> {
         let keyword = section.header.keyword;
         self.unkept.remove(&keyword);
 
         if let Some(at) = self.sections.iter().position(|other| other.header.keyword == keyword) {
             let earlier = self.sections.remove(at);
             if earlier.length > 0 {
-                self.skip(format!("an earlier {keyword}, which a later one replaces"));
+                memory::push(&mut self.earlier, earlier)?;
             }
         }
 
-        if section.stored_layout().width() > section.width() {
+        if section.hides_columns() {
             self.skip(format!("the columns of {keyword} after the first {}", section.width()));
         }
         self.sections.push(section);
+        Ok(())
+    }
+
+    /// All that cannot be read.
+    pub(super) fn losses(&self) -> Vec<Loss> {
+        let attributes = self.skipped.iter().filter(|what| !self.skipped_cells.contains(what));
+        let cells = self.skipped_cells.iter().map(Loss::cells);
+
+        cells.chain(attributes.map(Loss::attributes)).collect()
     }
 
     /// Notes something that cannot be read. A file of junk must not make the list long.

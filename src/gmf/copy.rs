@@ -1,11 +1,11 @@
 //! Copying keywords from one file to another, in bounded memory.
 
 use super::{Header, Keyword, Reader, Section, Writer};
-use crate::Encoding;
 use crate::error::Result;
 use crate::io::Output;
 use crate::rows::{Columns, ColumnsMut, Scalar, sized};
 use crate::text::rows::Style;
+use crate::{Encoding, Loss};
 
 const CHUNK_BYTES: usize = 4 << 20;
 
@@ -22,7 +22,8 @@ impl Reader {
         }
 
         let real = self.real();
-        let mut runs = self.sections().iter().flat_map(|section| section.layout().runs());
+        let pieces = self.sections().iter().flat_map(Section::pieces);
+        let mut runs = pieces.flat_map(|piece| piece.layout().runs());
         if runs.any(|&(scalar, _)| scalar.is_real() && scalar != real) {
             return None;
         }
@@ -36,20 +37,25 @@ impl Writer {
         self.copy_as(reader, reader.require(keyword)?, reader.real(), &mut |_| {})
     }
 
-    /// Copies a whole file in its order, and returns what had to be left out. Reals in text keep
-    /// as many digits as this file can hold. `progress` gets the fraction that is done.
+    /// Copies a whole file in its order but for the `omitted` keywords, and returns what else had
+    /// to be left out. Reals in text keep as many digits as this file can hold. `progress` gets
+    /// the fraction that is done.
     pub(crate) fn copy_all(
         &mut self,
         reader: &Reader,
-        omitted: Option<Keyword>,
+        omitted: &[Keyword],
         progress: &dyn Fn(f64),
-    ) -> Result<Vec<String>> {
-        let mut dropped = reader.skipped().to_vec();
+    ) -> Result<Vec<Loss>> {
+        let mut losses = reader.losses();
 
-        if let Some(bits) = reader.precision() {
-            self.set_precision(bits)?;
-        } else if reader.section(Keyword::FloatingPointPrecision).is_some() {
-            dropped.push("FloatingPointPrecision, which does not hold for all reals".to_owned());
+        let precision = Keyword::FloatingPointPrecision;
+        if reader.section(precision).is_some() && !omitted.contains(&precision) {
+            match reader.precision() {
+                Some(bits) => self.set_precision(bits)?,
+                None => losses.push(Loss::attributes(format_args!(
+                    "{precision}, which does not hold for all reals"
+                ))),
+            }
         }
 
         let values = |section: &Section, rows: u64| rows as f64 * section.width() as f64;
@@ -59,24 +65,60 @@ impl Writer {
 
         for section in reader.sections() {
             let Header { keyword, rows: announced, .. } = section.header;
-            let is_written_apart =
-                matches!(keyword, Keyword::End | Keyword::FloatingPointPrecision);
-            if is_written_apart || Some(keyword) == omitted {
+            if keyword == Keyword::End || keyword == precision || omitted.contains(&keyword) {
                 continue;
             }
 
             let counts_rows = keyword != Keyword::ByteFlow && !section.is_bare();
             if counts_rows && section.stored_rows < announced {
-                dropped.push(format!("{keyword}, which holds less than its {announced} rows"));
-                continue;
+                let what = format!("{keyword}, which holds less than its {announced} rows");
+                losses.push(Loss::attributes(what));
+            } else if self.encoding() == Encoding::Binary && !keyword.has_code() {
+                if announced > 0 {
+                    losses.push(Loss::attributes(format!("{keyword}, which only text can hold")));
+                }
+            } else if keyword.has_string() {
+                self.convert_strings(reader, keyword, &mut losses)?;
+            } else {
+                self.copy_as(reader, section, self.real, &mut |rows| {
+                    done += values(section, rows);
+                    progress(done / total.max(1.0));
+                })?;
             }
-
-            self.copy_as(reader, section, self.real, &mut |rows| {
-                done += values(section, rows);
-                progress(done / total.max(1.0));
-            })?;
         }
-        Ok(dropped)
+        Ok(losses)
+    }
+
+    /// Copies strings so that this file holds them, and no reader finds a keyword in them.
+    fn convert_strings(
+        &mut self,
+        reader: &Reader,
+        keyword: Keyword,
+        losses: &mut Vec<Loss>,
+    ) -> Result<()> {
+        let encoding = self.encoding();
+        let rows = reader.strings(keyword)?;
+        self.begin(Header::new(keyword, rows.len() as u64))?;
+
+        let mut changed = 0;
+        for mut row in rows {
+            changed += usize::from(row.fit(encoding));
+
+            // BAMG would take a shielded name for a comment.
+            if encoding == Encoding::Text && !keyword.is_foreign() {
+                row.shield();
+            }
+            self.append_string(&row)?;
+        }
+
+        if changed > 0 {
+            let part = match encoding {
+                Encoding::Text => "the line ends",
+                Encoding::Binary => "all past 255 bytes or a zero",
+            };
+            losses.push(Loss::attributes(format_args!("{part} in {changed} {keyword}")));
+        }
+        Ok(())
     }
 
     /// `parsed` is the type that reals in text are read as.

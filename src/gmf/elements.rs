@@ -140,6 +140,15 @@ impl Keyword {
         Some((family.shape, index + 1))
     }
 
+    /// Whether each row is a cell, of any kind.
+    pub(crate) fn holds_cells(self) -> bool {
+        let is_polytope =
+            matches!(self, Polygons | Polyhedra | BoundaryPolygonHeaders | PolyhedraHeaders);
+        let is_transition = matches!(self, Prisms9 | Hexahedra12 | Quadrilaterals6);
+
+        self.element().is_some() || is_polytope || is_transition
+    }
+
     /// The keyword for elements of a shape and an order from 1 to 4.
     pub fn from_element(shape: Shape, order: usize) -> Option<Self> {
         let family = FAMILIES.iter().find(|family| family.shape == shape)?;

@@ -60,9 +60,17 @@ impl Keyword {
     pub(crate) const WITHDRAWN: &[Self] =
         &[Self::IterationsAll, Self::TimesAll, Self::Body, Self::Fault_MultipleEdge];
 
+    /// Those that a file which is read whole may hold: BAMG's fourth column, and Mmg's code.
+    pub(super) const OF_OTHER_PROGRAMS: &[Self] =
+        &[Self::RequiredTetrahedra, Self::FormerSubDomainFromGeom];
+
     /// The code in binary files.
     pub(crate) const fn code(self) -> i32 {
-        self as i32 % CODE_RANGE
+        match self {
+            // Mmg has given it a code that libMeshb reserves.
+            Self::RequiredTetrahedra => Self::Reserved4 as i32,
+            _ => self as i32 % CODE_RANGE,
+        }
     }
 
     /// Today's keyword that has the name of this former one, and other columns.

@@ -146,7 +146,7 @@ impl Header {
         mut next: impl FnMut(HeaderNumber) -> Result<i64>,
     ) -> Result<Self> {
         let mut header = Self::new(keyword, 1);
-        if keyword.has_count() {
+        if keyword.has_count() && !keyword.has_implied_count() {
             header.rows = natural(next(HeaderNumber::Count), "the count", u64::MAX)?;
         }
 

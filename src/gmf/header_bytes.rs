@@ -1,7 +1,7 @@
 //! How a keyword's header is spelled in a file of either encoding. `Writer` puts it there.
 
 use super::{Header, Version};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::rows::{Scalar, Value};
 
 /// A keyword's code has 32 bits in every version.
@@ -9,6 +9,10 @@ pub(super) const CODE_BYTES: usize = 4;
 
 /// The code, an empty link for the next keyword to fill, the count, and a solution's numbers.
 pub(super) fn binary(header: &Header, version: Version) -> Result<Vec<u8>> {
+    if !header.keyword.has_code() {
+        return Err(Error::unsupported("only a text file can hold it"));
+    }
+
     let mut bytes = header.keyword.code().to_ne_bytes().to_vec();
     bytes.resize(CODE_BYTES + version.link().size(), 0);
 
@@ -31,7 +35,7 @@ pub(super) fn link(offset: u64, version: Version) -> Result<Vec<u8>> {
 
 pub(super) fn text(header: &Header) -> String {
     let mut text = format!("\n{}\n", header.keyword);
-    if header.keyword.has_count() {
+    if header.keyword.has_count() && !header.keyword.has_implied_count() {
         text += &format!("{}\n", header.rows);
     }
 

@@ -2,17 +2,26 @@
 
 use std::fmt::{self, Display};
 
-use super::table::{Entry, FORMER, Keyword, Kind, TABLE};
+use super::table::{Entry, FOREIGN, FORMER, Keyword, Kind, TABLE};
 
-/// The names that earlier generations gave today's keywords, and that files of their time use.
-const FORMER_NAMES: [(&str, Keyword); 6] = [
+/// The names that earlier generations gave today's keywords, and those that other programs do.
+const OTHER_NAMES: [(&str, Keyword); 12] = [
     ("BezierMode", Keyword::BezierBasis),
     ("Pentahedra", Keyword::Prisms),
     ("SolAtPentahedra", Keyword::SolAtPrisms),
     ("ISolAtPentahedra", Keyword::ISolAtPrisms),
     ("QuadrilateralsP2", Keyword::QuadrilateralsQ2),
     ("HexahedraP2", Keyword::HexahedraQ2),
+    ("Quads", Keyword::Quadrilaterals),
+    ("Quadrangles", Keyword::Quadrilaterals),
+    ("Tetras", Keyword::Tetrahedra),
+    ("Tetraedra", Keyword::Tetrahedra),
+    ("Hexas", Keyword::Hexahedra),
+    ("Hexaedra", Keyword::Hexahedra),
 ];
+
+/// The values of the foreign keywords count on from this one's.
+const FIRST_FOREIGN: usize = Keyword::RequiredTetrahedra as usize;
 
 impl Keyword {
     /// How many codes there are.
@@ -54,11 +63,37 @@ impl Keyword {
     /// The keyword that a text file spells so, in any letter case.
     pub fn from_name(name: &str) -> Option<Self> {
         let usable = TABLE.iter().filter(|entry| !entry.keyword.is_reserved());
-        let mut names = usable.map(|entry| (entry.name, entry.keyword)).chain(FORMER_NAMES);
+        let mut names = usable.map(|entry| (entry.name, entry.keyword)).chain(OTHER_NAMES);
         names.find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, keyword)| keyword)
     }
 
+    /// The keyword of another program that a text file spells so.
+    pub(super) fn foreign_named(word: &[u8]) -> Option<Self> {
+        let entry =
+            FOREIGN.iter().find(|entry| entry.name.as_bytes().eq_ignore_ascii_case(word))?;
+        Some(entry.keyword)
+    }
+
+    /// Whether it is another program's, and unknown to libMeshb.
+    pub(super) const fn is_foreign(self) -> bool {
+        self as usize >= FIRST_FOREIGN
+    }
+
+    /// Whether a binary file can hold it. BAMG has no such files, and ParMmg writes none.
+    pub(super) fn has_code(self) -> bool {
+        !self.is_foreign() || self == Self::RequiredTetrahedra
+    }
+
+    /// Whether a file leaves the count out, so that the rows have to be counted.
+    pub(super) fn has_implied_count(self) -> bool {
+        self.entry().kind == Kind::Implied
+    }
+
     const fn entry(self) -> &'static Entry {
+        if self.is_foreign() {
+            return &FOREIGN[self as usize - FIRST_FOREIGN];
+        }
+
         let index = self.index();
         if index < Self::COUNT { &TABLE[index] } else { &FORMER[index - Self::COUNT] }
     }
@@ -75,7 +110,7 @@ impl Keyword {
 
     /// Whether a count precedes the rows. Without one there is a single row.
     pub const fn has_count(self) -> bool {
-        matches!(self.entry().kind, Kind::Counted | Kind::Referenced)
+        matches!(self.entry().kind, Kind::Counted | Kind::Referenced | Kind::Implied)
     }
 
     /// Whether each row ends in a reference, as those of vertices and elements do.
@@ -161,6 +196,12 @@ mod tests {
     fn repeats_are_written_out() {
         assert!(Keyword::Vertices.letters().starts_with(b"dri\0"));
         assert!(Keyword::TetrahedraP2.letters().starts_with(b"iiiiiiiiiii\0"));
+    }
+
+    #[test]
+    fn each_foreign_keyword_finds_its_own_entry() {
+        assert!(FOREIGN.iter().all(|entry| entry.keyword.entry().keyword == entry.keyword));
+        assert_eq!(Keyword::from_name("hVertices"), None);
     }
 
     #[test]

@@ -7,22 +7,21 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::contents::Contents;
+use super::contents::{Contents, Reading};
+use super::fitting::lowest_version;
 use super::reader::{ProvidedRows, Storage};
-use super::{Header, Keyword, Reader, StringRow, Version};
+use super::{Header, Keyword, Reader, StringRow};
 use crate::error::Result;
 use crate::io::Source;
 use crate::rows::{Columns, ColumnsMut, Number, Scalar};
 use crate::text::Mark;
-
-/// More than any keyword's header takes in a binary file.
-const HEADER_BYTES: f64 = 4096.0;
 
 /// A keyword that has been added. Only one of `rows` and `strings` is ever used.
 struct Added {
     header: Header,
     rows: ProvidedRows,
     strings: Vec<StringRow>,
+    has_fillers: bool,
 }
 
 /// Collects the keywords of such a reader, in order. One without rows is left out.
@@ -47,7 +46,7 @@ impl Provider {
     ) {
         if header.rows > 0 {
             let rows = ProvidedRows { keyword: header.keyword, read: Box::new(read) };
-            self.tables.push(Added { header, rows, strings: Vec::new() });
+            self.tables.push(Added { header, rows, strings: Vec::new(), has_fillers: false });
         }
     }
 
@@ -82,7 +81,7 @@ impl Provider {
 
         let header = Header::new(keyword, rows.len() as u64);
         let unused = ProvidedRows { keyword, read: Box::new(|_, _| Ok(())) };
-        self.tables.push(Added { header, rows: unused, strings: rows });
+        self.tables.push(Added { header, rows: unused, strings: rows, has_fillers: false });
     }
 
     /// Adds a keyword of another reader, in place of one that was added before.
@@ -93,25 +92,35 @@ impl Provider {
         }
         self.tables.retain(|table| table.header.keyword != keyword);
 
-        let header = reader.require(keyword)?.header().clone();
+        let section = reader.require(keyword)?;
         let reader = Arc::clone(reader);
-        self.add(header, move |first, target| reader.read(keyword, first, target));
+        self.add(section.header.clone(), move |first, target| reader.read(keyword, first, target));
+
+        if section.has_fillers
+            && let Some(added) = self.tables.last_mut()
+        {
+            added.has_fillers = true;
+        }
         Ok(())
     }
 
     /// The reader, of the lowest version from 2 on that can hold the rows.
     pub(crate) fn finish(self) -> Result<Reader> {
-        let mut contents = Contents::new(self.lowest_version());
+        let headers = self.tables.iter().map(|table| &table.header);
+        let version = lowest_version(headers, self.dimension);
+
+        let mut contents = Contents::new(version, Reading::Whole);
         contents.dimension = self.dimension;
         contents.opens_quickly = self.opens_quickly;
 
         let mut provided = Vec::new();
-        for Added { header, rows, strings } in self.tables {
+        for Added { header, rows, strings, has_fillers } in self.tables {
             let mut section = contents
                 .section(header, Mark::default(), Scalar::F64)
                 .map_err(|error| error.within(rows.keyword).in_file(self.source.path()))?;
             section.stored_rows = section.header.rows;
             section.strings = strings;
+            section.has_fillers = has_fillers;
 
             contents.sections.push(section);
             provided.push(rows);
@@ -122,21 +131,5 @@ impl Provider {
     fn remove(&mut self, keyword: Keyword) -> Option<Added> {
         let index = self.tables.iter().position(|table| table.header.keyword == keyword)?;
         Some(self.tables.remove(index))
-    }
-
-    /// Programs write what they read in the version that they were told, so that must have room.
-    fn lowest_version(&self) -> Version {
-        let mut file_size = 0.0;
-        for Added { header, .. } in &self.tables {
-            if header.rows > i32::MAX as u64 {
-                return Version::V4;
-            }
-
-            let layout = header.layout(self.dimension, Scalar::I32, Scalar::F64);
-            let row_size = layout.size() + header.keyword.string_bytes();
-            file_size += header.rows.saturating_mul(row_size as u64) as f64 + HEADER_BYTES;
-        }
-
-        if file_size > i32::MAX.into() { Version::V3 } else { Version::V2 }
     }
 }

@@ -7,15 +7,15 @@
 use std::fmt;
 use std::path::Path;
 
-use super::contents::Contents;
-use super::section::Section;
-use super::{Keyword, StringRow, Version, binary_index, strings, text_index};
+use super::contents::{Contents, Reading};
+use super::section::{Link, Placement, Section};
+use super::{Keyword, StringRow, Version, binary_index, line_feeds, strings, text_index};
 use crate::error::{Error, Result};
 use crate::io::Source;
 use crate::memory;
 use crate::rows::{ColumnsMut, Fault, Number, Scalar, binary, gather};
 use crate::text::{self, TokenIndex};
-use crate::{Blemish, Encoding};
+use crate::{Blemish, Encoding, Loss};
 
 /// An open GMF file. Opening checks its structure; rows are read on demand, from any thread.
 #[derive(Debug)]
@@ -72,14 +72,31 @@ impl Reader {
 
     /// Opens the file for a program that has these keywords of an earlier generation.
     pub(crate) fn with_former_keywords(source: Source, former: &'static [Keyword]) -> Result<Self> {
+        let mut reader = Self::indexed(source, Reading::AsLibMeshb { former })?;
+        reader.keep_last_of_repeats();
+        Ok(reader)
+    }
+
+    /// Opens the file with all that it holds: each section of a keyword that comes again, and the
+    /// keywords of other programs. `mesh` is the one that a solution file belongs to, if known.
+    pub(crate) fn whole(source: Source, mesh: Option<&Self>) -> Result<Self> {
+        let mut reader = Self::indexed(source, Reading::Whole)?;
+
+        reader.join_repeats(mesh).map_err(|error| error.in_file(reader.path()))?;
+        reader.forgive_fillers();
+        Ok(reader)
+    }
+
+    fn indexed(source: Source, reading: Reading) -> Result<Self> {
         if let Some(swapped) = binary_index::is_swapped(&source.head(4)?) {
-            let mut contents = binary_index::index(&source, swapped, former)?;
+            let mut contents = binary_index::index(&source, swapped, reading)?;
             contents.opens_quickly = !source.is_copy();
             return Ok(Self { source, storage: Storage::Binary { swapped }, contents });
         }
 
         let source = source.into_text()?;
-        let (contents, index) = text_index::index(&source, former)?;
+        let indexed = text_index::index(&source, reading);
+        let (contents, index) = indexed.map_err(|error| error.in_file(source.path()))?;
         Ok(Self { source, storage: Storage::Text(index), contents })
     }
 
@@ -116,7 +133,8 @@ impl Reader {
         self.contents.real()
     }
 
-    /// The keywords in file order. Of one that occurs twice, the last counts.
+    /// The keywords in file order. Of one that occurs twice, the last counts after
+    /// [`Reader::open`], and [`File::open`](crate::mesh::File::open) joins the two.
     pub fn sections(&self) -> &[Section] {
         &self.contents.sections
     }
@@ -134,6 +152,11 @@ impl Reader {
     /// What the file holds beyond [`Reader::sections`], such as unknown keywords, in words.
     pub fn skipped(&self) -> &[String] {
         &self.contents.skipped
+    }
+
+    /// [`Reader::skipped`], as what a conversion leaves out.
+    pub(crate) fn losses(&self) -> Vec<Loss> {
+        self.contents.losses()
     }
 
     pub(crate) fn require(&self, keyword: Keyword) -> Result<&Section> {
@@ -168,7 +191,7 @@ impl Reader {
     }
 
     /// Fills the caller's arrays with the rows from `first` on, counted from 0.
-    pub fn read(&self, keyword: Keyword, first: u64, mut target: ColumnsMut<'_>) -> Result<()> {
+    pub fn read(&self, keyword: Keyword, first: u64, target: ColumnsMut<'_>) -> Result<()> {
         let section = self.require(keyword)?;
 
         let misuse = |error: Error| error.within(keyword).in_file(self.path());
@@ -184,19 +207,17 @@ impl Reader {
                 None => Ok(()),
             };
         }
-        if section.width() == 0 {
-            return Ok(());
-        }
+        self.read_section(section, first, target)
+    }
 
-        let outcome = match &section.irregular {
-            None => self.read_stored(section, first, target),
-            Some(irregular) => {
-                // The columns that the file lacks read as 0.
-                target.clear();
-                self.read_stored(section, first, target.reordered(&irregular.places))
-            }
-        };
-        outcome.map_err(|fault| {
+    /// As [`Reader::read`], for rows of the file that the section is known to have.
+    pub(super) fn read_section(
+        &self,
+        section: &Section,
+        first: u64,
+        target: ColumnsMut<'_>,
+    ) -> Result<()> {
+        self.read_rows(section, first, target).map_err(|fault| {
             let error = section.header.in_row(first + fault.row as u64, fault.error);
             self.locate(fault.offset.unwrap_or(section.start.offset), error)
         })
@@ -226,13 +247,18 @@ impl Reader {
             return Err(in_file(Error::usage("the rows hold no string")));
         }
 
-        let rows = match self.storage {
-            Storage::Binary { swapped } => strings::read_binary(&self.source, swapped, section),
-            Storage::Text(_) | Storage::Provided(_) => {
-                memory::collect(section.strings.iter().cloned())
-            }
-        };
-        rows.map_err(in_file)
+        let mut rows = Vec::new();
+        for piece in section.pieces() {
+            let added = match self.storage {
+                Storage::Binary { swapped } => strings::read_binary(&self.source, swapped, piece)
+                    .and_then(|more| memory::extend(&mut rows, more)),
+                Storage::Text(_) | Storage::Provided(_) => {
+                    memory::extend(&mut rows, piece.strings.iter().cloned())
+                }
+            };
+            added.map_err(in_file)?;
+        }
+        Ok(rows)
     }
 
     /// Fails unless the file holds these rows.
@@ -279,6 +305,16 @@ impl Reader {
 
     /// Places `error` at a row of numbers.
     pub(super) fn locate_row(&self, section: &Section, row: u64, error: Error) -> Error {
+        let line_feed = match &section.placement {
+            Placement::Packed => 0,
+            Placement::WithLineFeeds => 1,
+            Placement::Chained(links) => {
+                let link = &links_from(links, row)[0];
+                return self.locate_row(&link.section, row - link.first_row, error);
+            }
+            Placement::SideBySide(sections) => return self.locate_row(&sections[0], row, error),
+        };
+
         let layout = section.stored_layout();
         let start = section.start.offset;
 
@@ -286,7 +322,7 @@ impl Reader {
             let first_value = row * layout.width() as u64;
             self.text_of(index, section).end_of_value(first_value).unwrap_or(start)
         } else {
-            start + row * layout.size() as u64
+            start + row * (layout.size() as u64 + line_feed)
         };
         self.locate(offset, error)
     }
@@ -297,6 +333,66 @@ impl Reader {
             Storage::Text(_) => self.source.at_line(offset, error),
             Storage::Provided(_) => error.in_file(self.path()),
         }
+    }
+
+    fn read_rows(
+        &self,
+        section: &Section,
+        first: u64,
+        mut target: ColumnsMut<'_>,
+    ) -> Result<(), Fault> {
+        if section.width() == 0 {
+            return Ok(());
+        }
+
+        match (&section.placement, &section.irregular) {
+            (Placement::Packed, None) => self.read_stored(section, first, target),
+            (Placement::Packed, Some(irregular)) => {
+                // The columns that the file lacks read as 0.
+                target.clear();
+                self.read_stored(section, first, target.reordered(&irregular.places))
+            }
+            (Placement::WithLineFeeds, _) => {
+                line_feeds::read(&self.source, self.is_swapped(), section, first, target)
+            }
+            (Placement::Chained(links), _) => self.read_chained(links, first, target),
+            (Placement::SideBySide(sections), _) => {
+                let mut column = 0;
+                for section in sections {
+                    let columns = column..column + section.width();
+                    column = columns.end;
+                    self.read_rows(section, first, target.select(columns))?;
+                }
+                Ok(())
+            }
+        }
+    }
+
+    fn read_chained(
+        &self,
+        links: &[Link],
+        first: u64,
+        mut target: ColumnsMut<'_>,
+    ) -> Result<(), Fault> {
+        let mut done = 0;
+
+        for Link { first_row, section } in links_from(links, first) {
+            if target.rows() == 0 {
+                break;
+            }
+
+            let own_first = first + done as u64 - first_row;
+            let part = target.split_front((section.stored_rows - own_first) as usize);
+            let rows = part.rows();
+
+            self.read_rows(section, own_first, part).map_err(|fault| fault.after(done))?;
+            done += rows;
+        }
+        Ok(())
+    }
+
+    fn is_swapped(&self) -> bool {
+        matches!(self.storage, Storage::Binary { swapped: true })
     }
 
     fn read_stored(
@@ -313,8 +409,13 @@ impl Reader {
             source: &self.source,
             offset: section.start.offset,
             layout: section.stored_layout(),
-            swapped: matches!(self.storage, Storage::Binary { swapped: true }),
+            swapped: self.is_swapped(),
         };
         stored.read(first, target)
     }
+}
+
+/// The link that has a row, and those after it.
+fn links_from(links: &[Link], row: u64) -> &[Link] {
+    &links[links.partition_point(|link| link.first_row <= row) - 1..]
 }

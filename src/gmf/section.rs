@@ -22,6 +22,29 @@ pub struct Section {
     pub(super) stored_rows: u64,
     /// In a text file, the rows of a keyword with strings.
     pub(super) strings: Vec<StringRow>,
+    pub(super) placement: Placement,
+    /// Whether rows of 0 have been found in this list of indices, and forgiven.
+    pub(super) has_fillers: bool,
+}
+
+/// Where a section's rows are.
+#[derive(Clone, Debug)]
+pub(super) enum Placement {
+    /// One after the other, from its start on.
+    Packed,
+    /// The same, with a line feed after each. Mmg writes a binary solution so.
+    WithLineFeeds,
+    /// In several sections of the file, each of which has some of the rows.
+    Chained(Vec<Link>),
+    /// In several sections of the file, each of which has some of a solution's fields.
+    SideBySide(Vec<Section>),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Link {
+    /// How many rows the sections before it have.
+    pub(super) first_row: u64,
+    pub(super) section: Section,
 }
 
 /// A stored row with fewer or more columns than the caller sees.
@@ -83,6 +106,8 @@ impl Section {
             length: 0,
             stored_rows: 0,
             strings: Vec::new(),
+            placement: Placement::Packed,
+            has_fillers: false,
         })
     }
 
@@ -105,6 +130,20 @@ impl Section {
         &self.layout
     }
 
+    /// Whether a blemish has told of rows of 0 in this list of indices.
+    pub(crate) fn has_fillers(&self) -> bool {
+        self.has_fillers
+    }
+
+    /// The sections of the file that make up this one.
+    pub(super) fn pieces(&self) -> Box<dyn Iterator<Item = &Self> + '_> {
+        match &self.placement {
+            Placement::Packed | Placement::WithLineFeeds => Box::new([self].into_iter()),
+            Placement::Chained(links) => Box::new(links.iter().map(|link| &link.section)),
+            Placement::SideBySide(sections) => Box::new(sections.iter()),
+        }
+    }
+
     pub(super) fn stored_layout(&self) -> &Layout {
         self.irregular.as_ref().map_or(&self.layout, |irregular| &irregular.layout)
     }
@@ -118,6 +157,11 @@ impl Section {
     /// Whether `length` is just the announced rows of `row_length` each.
     pub(super) fn is_exact(&self, row_length: usize) -> bool {
         self.header.rows.checked_mul(row_length as u64) == Some(self.length)
+    }
+
+    /// Whether the file has more columns than the caller sees.
+    pub(super) fn hides_columns(&self) -> bool {
+        self.stored_layout().width() > self.width()
     }
 
     /// Works out the stored rows from the length, given that of one row.

@@ -1,12 +1,42 @@
 //! A row of `Comments`, `ReferenceStrings` or `IRefGroups`, and its bytes in either encoding.
 
 use super::Keyword;
+use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::rows::{Scalar, Value};
 use crate::text;
 
 /// The room for a string in a binary file, its terminator included.
 pub(crate) const STRING_BYTES: usize = 256;
+
+/// In text, Mmg and libMeshb look for keywords in every line, up to a `#`. A conversion puts this
+/// before a string in which they would find one, and reading takes it off.
+const SHIELD: &[u8] = b"#= ";
+
+/// Mmg and ParMmg take any word that starts so for a keyword.
+const MMG_PREFIXES: [&str; 18] = [
+    "Corners",
+    "Dimension",
+    "Edges",
+    "End",
+    "MeshVersionFormatted",
+    "NormalAtVertices",
+    "Normals",
+    "NumberOfPartitions",
+    "Parallel",
+    "Pentahedra",
+    "Prisms",
+    "Quadrilaterals",
+    "Required",
+    "Ridges",
+    "SolAtVertices",
+    "Tetrahedra",
+    "Triangles",
+    "Vertices",
+];
+
+/// Mmg reads a longer word as several.
+const MMG_WORD_BYTES: usize = 127;
 
 impl Keyword {
     /// What a row's string takes in a binary file; 0 if it has none.
@@ -38,6 +68,36 @@ impl StringRow {
     /// The string, read as UTF-8 or else as Latin-1.
     pub fn text(&self) -> String {
         text::decode(&self.bytes)
+    }
+
+    /// Hides the string from readers of text that would find a keyword in it.
+    pub(super) fn shield(&mut self) {
+        if needs_shield(&self.bytes) {
+            self.bytes.splice(0..0, SHIELD.iter().copied());
+        }
+    }
+
+    /// The inverse of [`StringRow::shield`].
+    pub(super) fn unshield(&mut self) {
+        if self.bytes.strip_prefix(SHIELD).is_some_and(needs_shield) {
+            self.bytes.drain(..SHIELD.len());
+        }
+    }
+
+    /// Makes the string one that the encoding holds as it is. Returns whether that changed it.
+    pub(super) fn fit(&mut self, encoding: Encoding) -> bool {
+        let fitting = match encoding {
+            Encoding::Text => on_one_line(&self.bytes),
+            Encoding::Binary => {
+                let before_zero = self.bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+                cut(before_zero, STRING_BYTES - 1).to_vec()
+            }
+        };
+
+        // libMeshb leaves the line's end on a string that it has read from text.
+        let is_changed = fitting.trim_ascii_end() != self.bytes.trim_ascii_end();
+        self.bytes = fitting;
+        is_changed
     }
 
     /// The row as a line of a text file.
@@ -88,6 +148,29 @@ impl StringRow {
     }
 }
 
+fn needs_shield(string: &[u8]) -> bool {
+    let is_taken_for_keyword = |word: &[u8]| {
+        let known = keyword_named(word).or_else(|| Keyword::foreign_named(word));
+        known.is_some_and(|keyword| keyword.name().as_bytes() == word)
+            || MMG_PREFIXES.iter().any(|prefix| word.starts_with(prefix.as_bytes()))
+    };
+
+    let words = string.split(|&byte| text::is_blank(byte));
+    words.flat_map(|word| word.chunks(MMG_WORD_BYTES)).any(is_taken_for_keyword)
+}
+
+/// At most `room` bytes of a string, without half a UTF-8 character.
+pub(crate) fn cut(bytes: &[u8], room: usize) -> &[u8] {
+    let mut length = room.min(bytes.len());
+
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        while !text.is_char_boundary(length) {
+            length -= 1;
+        }
+    }
+    &bytes[..length]
+}
+
 /// Drops the line ends after a string, and turns those within it into blanks.
 fn on_one_line(string: &[u8]) -> Vec<u8> {
     let is_line_end = |byte: &u8| b"\r\n".contains(byte);
@@ -118,6 +201,21 @@ mod tests {
     fn a_string_cannot_change_the_structure() {
         assert_eq!(line(Keyword::Comments, &[], "a\nEnd\r\n", false), b"a End\n");
         assert_eq!(line(Keyword::Comments, &[], "the End", true), b"# the End\n");
+    }
+
+    #[test]
+    fn a_shield_comes_off_as_it_went_on() {
+        let long = format!("{}Edges", "x".repeat(MMG_WORD_BYTES));
+        let shielded = ["a Triangles", "Endwall", "Time", "#= Edges", &long];
+
+        for string in shielded.into_iter().chain(["triangles", "Timely", "#= wall"]) {
+            let mut row = StringRow { integers: Vec::new(), bytes: string.into() };
+            row.shield();
+            assert_eq!(row.text() != string, shielded.contains(&string), "{string}");
+
+            row.unshield();
+            assert_eq!(row.text(), string);
+        }
     }
 
     #[test]

@@ -71,12 +71,28 @@ pub(super) fn scan(
     check_count(header.rows)?;
 
     let count = header.rows as usize;
-    match header.keyword {
+    let mut rows = match header.keyword {
         Keyword::Comments => scan_comments(source, scanner, count),
         Keyword::IRefGroups => scan_groups(source, scanner, count),
         // Only a row that starts with numbers can be told from what follows the announced rows.
         _ => scan_rows(source, scanner, MOST_ROWS as usize, reference_string),
+    }?;
+
+    rows.iter_mut().for_each(StringRow::unshield);
+    Ok(rows)
+}
+
+/// The name that follows one of BAMG's keywords, with its quotes. An empty one says that a whole
+/// geometry follows within the file, which is no name.
+pub(super) fn scan_quoted(source: &Source, scanner: &mut Scanner) -> Option<StringRow> {
+    scanner.next_byte(source).ok()?;
+    let line = scanner.line(source).ok()??.trim_ascii_end();
+
+    let name = line.strip_prefix(b"\"")?.strip_suffix(b"\"")?;
+    if name.is_empty() || name.contains(&b'"') {
+        return None;
     }
+    Some(comment(line))
 }
 
 /// Reads at most `most` lines, as long as `parse` takes them.

@@ -21,6 +21,8 @@ pub(super) enum Kind {
     Counted,
     /// A count, then that many rows that end in a reference.
     Referenced,
+    /// As many rows as another keyword implies, without a count. Only text has such keywords.
+    Implied,
 }
 
 pub(super) struct Entry {
@@ -48,6 +50,9 @@ macro_rules! keywords {
         $($code:literal $keyword:ident $($name:literal)? => $kind:ident $format:literal,)*
         former:
         $($value:literal $old:ident $($old_name:literal)? => $old_kind:ident $old_format:literal,)*
+        foreign:
+        $($number:literal $other:ident $($other_name:literal)?
+            => $other_kind:ident $other_format:literal,)*
     ) => {
         /// A kind of data in a GMF file. Its value is its code in binary files and in C.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -56,6 +61,7 @@ macro_rules! keywords {
         pub enum Keyword {
             $(#[doc = concat!("`Gmf", stringify!($keyword), "`")] $keyword = $code,)*
             $(#[doc(hidden)] $old = $value,)*
+            $(#[doc(hidden)] $other = $number,)*
         }
 
         pub(super) static TABLE: [Entry; 241] = [$(entry!($keyword $($name)? => $kind $format),)*];
@@ -63,6 +69,11 @@ macro_rules! keywords {
         /// The keywords that only programs of earlier generations see: `former.rs` says how.
         pub(super) static FORMER: &[Entry] =
             &[$(entry!($old $($old_name)? => $old_kind $old_format),)*];
+
+        /// The keywords of Mmg, ParMmg and BAMG that libMeshb lacks. Only a file that is read
+        /// whole shows them.
+        pub(super) static FOREIGN: &[Entry] =
+            &[$(entry!($other $($other_name)? => $other_kind $other_format),)*];
     };
 }
 
@@ -336,4 +347,37 @@ keywords! {
     2033 FormerHexahedraP2 "HexahedraP2" => Referenced "21i",
     2034 FormerHexahedraP3 "HexahedraP3" => Referenced "33i",
     2035 FormerHexahedraP4 "HexahedraP4" => Referenced "45i",
+
+    foreign:
+    3000 RequiredTetrahedra => Counted "i",
+    3001 ParallelVertices => Counted "i",
+    3002 ParallelEdges => Counted "i",
+    3003 ParallelTriangles => Counted "i",
+    3004 ParallelQuadrilaterals => Counted "i",
+    3005 ParallelTetrahedra => Counted "i",
+    3006 NumberOfPartitions => Single "i",
+    3007 ParallelVertexCommunicators => Counted "ii",
+    3008 ParallelTriangleCommunicators => Counted "ii",
+    3009 ParallelCommunicatorVertices => Implied "iii",
+    3010 ParallelCommunicatorTriangles => Implied "iii",
+    3011 SizesAtVertices "hVertices" => Implied "r",
+    3012 MetricVertices => Implied "rrr",
+    3013 SizesAndAxisAtVertices "h1h2VpVertices" => Implied "4r",
+    3014 MaximalAngleOfCorner => Single "r",
+    3015 TangentAtEdges => Counted "iirr",
+    3016 EdgesTangence => Counted "iirr",
+    3017 SubDomain => Counted "4i",
+    3018 SubDomainFromMesh => Counted "4i",
+    3019 VertexOnGeometricVertex => Counted "ii",
+    3020 VertexOnGeometricEdge => Counted "iir",
+    3021 EdgeOnGeometricEdge => Counted "ii",
+    3022 VertexOnSupportVertex => Counted "ii",
+    3023 VertexOnSupportEdge => Counted "iir",
+    3024 VertexOnSupportTriangle => Counted "iirr",
+    3025 CrackedEdges => Counted "ii",
+    3026 EquivalencedEdges => Counted "ii",
+    3027 Identifier => Single "c",
+    3028 Geometry => Single "c",
+    3029 MeshSupportOfVertices => Single "c",
+    3030 IdentityOfMeshSupport => Single "c",
 }

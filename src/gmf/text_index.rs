@@ -4,7 +4,7 @@
 //! whose values are then checked against its header, and opens the next if it is a keyword. The
 //! sections go into the `Contents`, and the `TokenIndex` lets `Reader` find any row later.
 
-use super::contents::{Contents, Unkept};
+use super::contents::{Contents, Reading, Unkept};
 use super::section::{Section, Unit};
 use super::{Header, Keyword, Version, strings};
 use crate::error::{Error, Result};
@@ -15,7 +15,7 @@ use crate::text::{self, Indexer, Mark, Scanner, TokenIndex, parse};
 /// How much may come before `MeshVersionFormatted`.
 const LONGEST_PREAMBLE: u64 = 1 << 20;
 
-pub(super) fn index(source: &Source, former: &'static [Keyword]) -> Result<(Contents, TokenIndex)> {
+pub(super) fn index(source: &Source, reading: Reading) -> Result<(Contents, TokenIndex)> {
     let mut scanner = Scanner::default();
     scanner.comments = true;
     let version = read_version(source, &mut scanner)?;
@@ -24,7 +24,7 @@ pub(super) fn index(source: &Source, former: &'static [Keyword]) -> Result<(Cont
     let mut walk = Walk {
         source,
         indexer,
-        contents: Contents { former, ..Contents::new(version) },
+        contents: Contents::new(version, reading),
         open: Open::Nothing,
         ended: false,
     };
@@ -77,6 +77,8 @@ struct Word {
 enum Open {
     Nothing,
     Section(Section),
+    /// Another program's keyword, which is as good as unknown unless its rows come out even.
+    Foreign(Word, Section),
     Unknown(Word),
 }
 
@@ -128,13 +130,15 @@ impl Walk<'_> {
         let name = std::str::from_utf8(word).ok()?;
         let is_named = |former: &Keyword| former.name().eq_ignore_ascii_case(name);
 
-        Keyword::from_name(name).or_else(|| self.contents.former.iter().copied().find(is_named))
+        let former = self.contents.former().iter().copied();
+        let mut former = former.filter(|keyword| !keyword.is_foreign());
+        Keyword::from_name(name).or_else(|| former.find(is_named))
     }
 
     /// The section as the former keyword of the same name, if its values fill that one's rows.
     fn as_former(&self, section: &Section) -> Result<Option<Section>> {
         let keyword = section.header.keyword;
-        let mut candidates = self.contents.former.iter().copied();
+        let mut candidates = self.contents.former().iter().copied();
         let Some(former) = candidates.find(|former| former.successor() == Some(keyword)) else {
             return Ok(None);
         };
@@ -170,7 +174,7 @@ impl Walk<'_> {
     /// Opens what a word starts.
     fn begin(&mut self, word: Word) -> Result<()> {
         let Some(keyword) = word.keyword else {
-            self.open = Open::Unknown(word);
+            self.begin_other(word);
             return Ok(());
         };
         if self.is_prose(&word, keyword)? {
@@ -185,6 +189,39 @@ impl Walk<'_> {
             self.indexer.scanner.seek(after_word);
         }
         Ok(())
+    }
+
+    /// Opens what a word starts that is none of libMeshb's keywords.
+    fn begin_other(&mut self, word: Word) {
+        let after_word = self.indexer.scanner.offset();
+
+        self.open = match self.foreign_section(&word) {
+            Some(section) => Open::Foreign(word, section),
+            None => {
+                self.indexer.scanner.seek(after_word);
+                Open::Unknown(word)
+            }
+        };
+    }
+
+    /// The section that a word begins, if it is another program's keyword with a header.
+    fn foreign_section(&mut self, word: &Word) -> Option<Section> {
+        if !self.contents.is_whole() || self.contents.dimension == 0 {
+            return None;
+        }
+
+        let keyword = Keyword::foreign_named(&word.text)?;
+        let header = Header::parse(keyword, |_| self.integer()).ok()?;
+
+        // None of these has a column for each dimension.
+        let integer = self.contents.version.integer();
+        let start = self.indexer.mark();
+        let mut section = Section::new(header, start, 3, integer, self.contents.real()).ok()?;
+
+        if keyword.has_string() {
+            section.strings = vec![strings::scan_quoted(self.source, &mut self.indexer.scanner)?];
+        }
+        Some(section)
     }
 
     /// Whether a word only happens to be a keyword's name. A title such as "a mesh of triangles"
@@ -247,8 +284,35 @@ impl Walk<'_> {
 
         match std::mem::replace(&mut self.open, Open::Nothing) {
             Open::Section(section) => self.close_section(section, end, next)?,
+            Open::Foreign(word, section) => self.close_foreign(&word, section, end)?,
             Open::Unknown(word) => self.close_unknown(&word, end, next),
             Open::Nothing => {}
+        }
+        Ok(())
+    }
+
+    fn close_foreign(&mut self, word: &Word, mut section: Section, end: Mark) -> Result<()> {
+        let keyword = section.header.keyword;
+        let row_length = section.width().max(1);
+
+        section.length = end.count - section.start.count + section.strings.len() as u64;
+        if keyword.has_implied_count() {
+            section.header.rows = section.length / row_length as u64;
+        }
+
+        // In prose the name comes without values.
+        let has_count = keyword.has_count() && !keyword.has_implied_count();
+        if section.length == 0 && !has_count {
+            return Ok(());
+        }
+
+        if section.is_exact(row_length) {
+            section.stored_rows = section.header.rows;
+            return self.contents.add(section);
+        }
+        if !self.ended {
+            let name = text::decode(&word.text);
+            self.contents.skip(format!("{name}, whose {} values fit no rows", section.length));
         }
         Ok(())
     }
@@ -307,8 +371,7 @@ impl Walk<'_> {
         if keyword == Keyword::End {
             self.ended = true;
         }
-        self.contents.add(section);
-        Ok(())
+        self.contents.add(section)
     }
 
     /// Whether a section has just its announced rows, and no prose follows on its last line.

@@ -85,6 +85,8 @@ pub(super) struct FieldCapacity {
     pub(super) kinds_guessed_in: Option<usize>,
     /// Whether its readers must be told which matrices are symmetric, as remeshers must of metrics.
     pub(super) marks_symmetry: bool,
+    /// Whether it has a row for each point or cell, and so writes NaN where there is no value.
+    pub(super) fills_gaps: bool,
     /// Whether two fields at one location can have the same name.
     pub(super) equal_names: bool,
     /// What becomes of a field's name; nothing for `None`.

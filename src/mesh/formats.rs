@@ -50,7 +50,7 @@ pub(super) static GMF: Format = Format {
     features: &[Feature::TwoDimensions, Feature::Keywords],
     encoding_for: gmf::Writer::encoding_for,
     recognise: mappings::gmf::recognise,
-    open: |file| gmf::Reader::from_source(file).map(File::Gmf),
+    open: |file| gmf::Reader::whole(file, None).map(File::Gmf),
     target: Some(mappings::gmf::TARGET),
 };
 

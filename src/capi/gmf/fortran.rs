@@ -21,7 +21,7 @@ use crate::Encoding;
 use crate::capi::handles;
 use crate::capi::pointers::{self, natural};
 use crate::error::{Error, Result};
-use crate::gmf::{Keyword, STRING_BYTES, StringRow};
+use crate::gmf::{Keyword, STRING_BYTES, StringRow, cut};
 use crate::rows::{Group, Scalar, Value};
 
 /// The handle for a name that libmesh5 or libmesh6 has too. Their programs keep a handle in 32
@@ -312,7 +312,7 @@ unsafe extern "C" fn gmfgetreferencestringf77_(
         let text = unsafe { pointers::slice_mut(text.cast::<u8>(), length, "the string") }?;
 
         // Fortran pads a string with blanks, and has no terminator.
-        let kept = irregular_lines::cut(&row.bytes, text.len());
+        let kept = cut(&row.bytes, text.len());
         text.fill(b' ');
         text[..kept.len()].copy_from_slice(kept);
         Ok(())

@@ -12,7 +12,9 @@ use super::window::{Call, Direction};
 use crate::Encoding;
 use crate::capi::{handles, pointers};
 use crate::error::{Error, Result};
-use crate::gmf::{Column, Header, Keyword, MOST_EXTRA_VERTICES, STRING_BYTES, StringRow, Writer};
+use crate::gmf::{
+    Column, Header, Keyword, MOST_EXTRA_VERTICES, STRING_BYTES, StringRow, Writer, cut,
+};
 use crate::rows::{Scalar, Value};
 
 /// What a keyword's lines hold, for the program that names it.
@@ -221,16 +223,4 @@ fn append_extra_vertices(file: &mut File, keyword: Keyword, row: &[i32]) -> Resu
     lines.current(keyword)?;
 
     lines.flushed()?.append_extra_vertices(row)
-}
-
-/// At most `room` bytes of a string, without half a UTF-8 character.
-pub(super) fn cut(bytes: &[u8], room: usize) -> &[u8] {
-    let mut length = room.min(bytes.len());
-
-    if let Ok(text) = std::str::from_utf8(bytes) {
-        while !text.is_char_boundary(length) {
-            length -= 1;
-        }
-    }
-    &bytes[..length]
 }

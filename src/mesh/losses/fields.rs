@@ -6,7 +6,7 @@ use super::ledger::Ledger;
 use crate::error::Result;
 use crate::memory;
 use crate::mesh::capacity::{FieldCapacity, Steps};
-use crate::mesh::model::{FieldKind, FieldSource, Location, Part, Source};
+use crate::mesh::model::{FieldKind, FieldSource, Location, Part, Source, is_gap};
 
 impl Ledger {
     /// Keeps the time steps that the target holds, and fetches only those.
@@ -95,6 +95,9 @@ impl Ledger {
                 }
             }
 
+            if held.fills_gaps {
+                self.name_gaps(&field)?;
+            }
             self.fit_name(&mut field, held, &mut names)?;
             memory::push(&mut source.fields, field)?;
         }
@@ -126,6 +129,27 @@ impl Ledger {
             self.lose(format_args!("the values of field {:?} on {cell_type}", field.name))?;
         }
         Ok(has_values)
+    }
+
+    fn name_gaps(&mut self, field: &FieldSource) -> Result<()> {
+        let mut gaps = 0;
+        for step in &field.steps {
+            for Part { rows, .. } in step.parts()? {
+                rows.for_each_chunk(|_, values: &[f64]| {
+                    gaps += values.chunks(rows.width).filter(|row| is_gap(row)).count();
+                    Ok(())
+                })?;
+            }
+        }
+        if gaps == 0 {
+            return Ok(());
+        }
+
+        let name = &field.name;
+        let carriers = if field.location == Location::Points { "nodes" } else { "elements" };
+        self.lose(format_args!(
+            "that field {name:?} has no value on {gaps} {carriers}, which get NaN"
+        ))
     }
 
     fn fit_name(

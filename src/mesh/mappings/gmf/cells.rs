@@ -6,6 +6,7 @@ use super::inventory::{Indices, Inventory};
 use super::order;
 use crate::error::{Error, Result};
 use crate::gmf::Keyword::{self, *};
+use crate::gmf::Reader;
 use crate::mesh::model::{Block, CellType, Rows, Source, nodes};
 use crate::rows::ColumnsMut;
 use crate::{Shape, memory};
@@ -49,9 +50,14 @@ pub(super) fn places_in_model(
 }
 
 /// A corner is a cell of one point, and has its vertex's reference.
-pub(super) fn add_corners(inventory: &mut Inventory, source: &mut Source) {
-    let Some(corners) = inventory.take_rows(Corners) else { return };
+pub(super) fn add_corners(inventory: &mut Inventory, source: &mut Source) -> Result<()> {
+    let Some(mut corners) = inventory.take_rows(Corners) else { return Ok(()) };
     let reader = Arc::clone(&inventory.reader);
+
+    // A list that cannot be read fails later, and only if the target wants it.
+    if let Ok(Some(_)) = corners.position(|row: &[i64]| row == [0]) {
+        corners = without_fillers(&corners, &reader, source)?;
+    }
 
     let rows = Rows::new(corners.count, 2, move |first_row, mut target| {
         let mut vertices = memory::zeroed::<i64>(target.rows())?;
@@ -65,6 +71,26 @@ pub(super) fn add_corners(inventory: &mut Inventory, source: &mut Source) {
         reader.read_listed(Vertices, &listed, coordinates.beside(target.select(1..2)))
     });
     source.add_block(Block::of_rows(CellType::linear(Shape::Point), rows, 1, |_, _| Ok(())));
+    Ok(())
+}
+
+/// The corners without the rows of 0, which some programs fill the list with.
+fn without_fillers(corners: &Rows, reader: &Reader, source: &mut Source) -> Result<Rows> {
+    let all = corners.to_vec::<i64>()?;
+    let mut vertices = Vec::new();
+
+    // They are checked now, while an error can still name the file's own row.
+    for (first_row, &vertex) in (0..).zip(&all).filter(|&(_, &vertex)| vertex != 0) {
+        Indices { keyword: Corners, first_row, width: 1, values: &[vertex] }
+            .check(reader, Vertices)?;
+        memory::push(&mut vertices, vertex)?;
+    }
+
+    if !reader.require(Corners)?.has_fillers() {
+        let fillers = all.len() - vertices.len();
+        source.leave_out(format_args!("{fillers} Corners with the index 0"))?;
+    }
+    Ok(Rows::of_values(vertices, 1))
 }
 
 /// Under `BezierBasis` the vertices of curved elements are control points, and the model's nodes

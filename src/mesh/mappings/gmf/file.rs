@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::{native, source, target};
+use super::target::{self, Form};
+use super::version::{self, Stated};
+use super::{native, source};
 use crate::error::{Error, Result};
-use crate::gmf::{Keyword, Reader, Version, is_swapped};
-use crate::io::Output;
+use crate::gmf::{Keyword, Reader, is_swapped};
+use crate::io::{self, Output};
 use crate::mesh::info::Record;
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
 use crate::mesh::options::Solution;
-use crate::rows::Scalar;
 use crate::{Blemish, Encoding, Loss};
 
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
@@ -43,7 +44,10 @@ impl Mapping for Reader {
 
     fn into_source(self, request: &Request<'_>) -> Result<Source> {
         let mut losses = Vec::new();
-        let whole = with_solution(self, request, &mut losses)?;
+        let whole = match open_solution(&self, request)? {
+            Some(solution) => native::join(self, solution, &mut losses)?,
+            None => self,
+        };
 
         let mut source = source::source(&Arc::new(whole))?;
         source.beyond_model.append(&mut losses);
@@ -51,19 +55,24 @@ impl Mapping for Reader {
     }
 
     fn copy(self, job: &Job<'_>, output: Output) -> Result<Written> {
-        let version = target::asked_version(job).unwrap_or(self.version());
         let mut losses = Vec::new();
+        let mut stated = Stated::of(&self);
+        let mut whole = self;
 
-        let whole = with_solution(self, &job.request(), &mut losses)?;
+        if let Some(solution) = open_solution(&whole, &job.request())? {
+            stated = stated.and(&solution);
+            whole = native::join(whole, solution, &mut losses)?;
+        }
         let whole = native::with_dimension(whole, job.options, &mut losses)?;
 
-        // Text often says version 1 and holds more digits all the same.
-        let was_short = whole.real() == Scalar::F32 && whole.encoding() == Encoding::Binary;
-        if version == Version::V1 && whole.precision().is_none() && !was_short {
-            losses.push(Loss::attributes("any digits beyond 32 bits, which version 2 would keep"));
+        let is_plain = target::is_plain(job);
+        let numbers = version::choose(&whole, stated, job, is_plain)?;
+        if numbers.loses_digits {
+            losses.push(Loss::attributes("the digits beyond 32 bits"));
         }
 
-        let output = target::write_file(&whole, version, job, output, &mut losses)?;
+        let form = Form { numbers, is_plain };
+        let output = target::write_file(&whole, form, job, output, &mut losses)?;
         Ok(Written { outputs: vec![output], losses })
     }
 
@@ -72,8 +81,8 @@ impl Mapping for Reader {
     }
 }
 
-/// The mesh together with the solution file that the request names or that lies beside it.
-fn with_solution(mesh: Reader, request: &Request<'_>, losses: &mut Vec<Loss>) -> Result<Reader> {
+/// The solution file that the request names, or that lies beside the mesh.
+fn open_solution(mesh: &Reader, request: &Request<'_>) -> Result<Option<Reader>> {
     let path = match &request.options.solution {
         Solution::Named(path) => Some(path.clone()),
         Solution::Beside if request.wants_fields => {
@@ -81,9 +90,9 @@ fn with_solution(mesh: Reader, request: &Request<'_>, losses: &mut Vec<Loss>) ->
         }
         Solution::Beside | Solution::Inside => None,
     };
-    let Some(path) = path else { return Ok(mesh) };
+    let Some(path) = path else { return Ok(None) };
 
-    let solution = Reader::open(&path)?;
+    let solution = Reader::whole(io::Source::open(&path)?, Some(mesh))?;
     request.has_opened(&path, solution.blemishes())?;
-    native::join(mesh, solution, losses)
+    Ok(Some(solution))
 }

@@ -18,20 +18,29 @@ pub(super) struct Inventory {
     taken: BTreeSet<Keyword>,
     /// The rows of `ReferenceStrings` that are yet to be taken, by keyword and number.
     names: BTreeMap<(i64, i64), String>,
+    /// Those whose keyword and number get another name in a later row.
+    replaced_names: Vec<String>,
 }
 
 impl Inventory {
     pub(super) fn new(reader: &Arc<Reader>) -> Result<Self> {
         let mut names = BTreeMap::new();
+        let mut replaced_names = Vec::new();
 
         if reader.count(ReferenceStrings) > 0 {
             for row in reader.strings(ReferenceStrings)? {
-                memory::tree_insert(&mut names, (row.integers[0], row.integers[1]), row.text())?;
+                let name = row.text();
+                let entry = memory::tree_entry(&mut names, (row.integers[0], row.integers[1]))?;
+
+                let kept = entry.or_insert_with(|| name.clone());
+                if *kept != name {
+                    memory::push(&mut replaced_names, std::mem::replace(kept, name))?;
+                }
             }
         }
 
         let taken = [ReferenceStrings, FloatingPointPrecision, End].into();
-        Ok(Self { reader: Arc::clone(reader), taken, names })
+        Ok(Self { reader: Arc::clone(reader), taken, names, replaced_names })
     }
 
     /// The keywords that have rows, in the file's order.
@@ -68,8 +77,9 @@ impl Inventory {
 
     /// Notes in `source` all that has not been taken.
     pub(super) fn note_the_rest(self, source: &mut Source) -> Result<()> {
-        for skipped in self.reader.skipped() {
-            source.leave_out(skipped)?;
+        source.beyond_model.append(&mut self.reader.losses());
+        for name in &self.replaced_names {
+            source.leave_out(format_args!("the name {name:?}, which a later one replaces"))?;
         }
 
         for keyword in self.keywords().into_iter().filter(|keyword| !self.taken.contains(keyword)) {

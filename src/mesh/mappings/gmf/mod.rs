@@ -10,10 +10,12 @@ mod file;
 mod inventory;
 pub(in crate::mesh) mod native;
 mod order;
+mod plain;
 mod polytopes;
 mod solutions;
 mod source;
 mod target;
+mod version;
 mod view;
 
 pub(in crate::mesh) use file::recognise;

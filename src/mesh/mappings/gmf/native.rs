@@ -17,7 +17,7 @@ fn keywords(reader: &Reader) -> impl Iterator<Item = Keyword> {
 
 /// The keywords that can be passed on as rows. The others are named as lost.
 fn passed_on(reader: &Reader, losses: &mut Vec<Loss>) -> Vec<Keyword> {
-    losses.extend(reader.skipped().iter().map(Loss::attributes));
+    losses.append(&mut reader.losses());
     if reader.section(Keyword::ByteFlow).is_some() {
         losses.push(Loss::attributes(Keyword::ByteFlow));
     }

@@ -120,6 +120,15 @@ pub(super) fn add_polyhedra(inventory: &mut Inventory, source: &mut Source) -> R
     let faces = Lists::take(inventory, FACES)?;
     let cells = Lists::take(inventory, POLYHEDRA)?;
 
+    let mut is_used = memory::filled(false, faces.starts.len())?;
+    for &face in &cells.entries {
+        is_used[face as usize] = true;
+    }
+    let unused = is_used.iter().filter(|&&is_used| !is_used).count();
+    if unused > 0 {
+        source.leave_out(format_args!("{unused} inner polygons that no polyhedron has"))?;
+    }
+
     let mut polyhedra = Polytopes::default();
     for cell in 0..cells.starts.len() {
         let own = cells.get(cell).iter().map(|&face| memory::copied(faces.get(face as usize)));

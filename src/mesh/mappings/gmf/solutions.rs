@@ -4,10 +4,11 @@
 //! name in the solutions of several kinds are one field.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use super::inventory::Inventory;
 use super::{cells, order};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::gmf::Keyword::{self, *};
 use crate::gmf::{Field, Header};
 use crate::mesh::model::{
@@ -19,6 +20,8 @@ use crate::{Shape, memory};
 struct Carrier {
     location: Location,
     cell_type: Option<CellType>,
+    /// How many points or cells there are.
+    count: u64,
     /// For each node in a row, its place in the model's order.
     places: Vec<usize>,
 }
@@ -37,7 +40,12 @@ pub(super) fn add_fields(inventory: &mut Inventory, source: &mut Source) -> Resu
     for solution in inventory.keywords().into_iter().filter(|keyword| keyword.support().is_some()) {
         let header = inventory.reader.require(solution)?.header().clone();
         let Some(carrier) = carrier(inventory, &header, source)? else { continue };
-        let Some(rows) = inventory.take_rows(solution) else { continue };
+        let Some(mut rows) = inventory.take_rows(solution) else { continue };
+        if let Err(misfit) = inventory.reader.check_support(solution) {
+            rows = failing(carrier.count, rows.width, misfit);
+        } else if header.fields.len() > 1 {
+            rows = read_once(rows);
+        }
         let mut names = inventory.take_names(solution)?;
 
         let mut start = 0;
@@ -49,7 +57,8 @@ pub(super) fn add_fields(inventory: &mut Inventory, source: &mut Source) -> Resu
             };
             start += width;
 
-            let name = names.remove(&number).unwrap_or_else(|| made_name(&carrier, number));
+            let name = names.remove(&number).filter(|name| !name.is_empty());
+            let name = name.unwrap_or_else(|| made_name(&carrier, number));
             let location = carrier.location;
             let kind = kind_of(field);
 
@@ -90,6 +99,25 @@ pub(super) fn add_fields(inventory: &mut Inventory, source: &mut Source) -> Resu
     Ok(())
 }
 
+/// The rows of a solution that does not suit its mesh. That is an error only if they are wanted.
+fn failing(count: u64, width: usize, error: Error) -> Rows {
+    Rows::new(count, width, move |_, _| Err(error.clone()))
+}
+
+/// The rows, kept in memory from their first use on. A target takes one field after another, and
+/// each would otherwise cost a pass over all of them.
+fn read_once(rows: Rows) -> Rows {
+    let kept = OnceLock::new();
+
+    Rows::new(rows.count, rows.width, move |first, target| {
+        let load = || rows.to_vec::<f64>().map(|values| Rows::of_values(values, rows.width));
+        match kept.get_or_init(load) {
+            Ok(kept) => kept.read(first, target),
+            Err(error) => Err(error.clone()),
+        }
+    })
+}
+
 fn kind_of(field: Field) -> FieldKind {
     match field {
         Field::Scalar => FieldKind::Scalar,
@@ -120,26 +148,32 @@ fn step(inventory: &mut Inventory, source: &mut Source) -> Result<(i32, f64)> {
     Ok((number.max(0), time))
 }
 
-/// `None` if the solution's rows are not those of the points or of a block, or if its nodes are
-/// not the elements' own. It is then left in the inventory.
+/// `None` if the mesh lacks what the solution is for, or if its nodes are not the elements' own.
+/// It is then left in the inventory.
 fn carrier(inventory: &mut Inventory, header: &Header, source: &Source) -> Result<Option<Carrier>> {
     let solution = header.keyword;
     if solution == SolAtVertices {
-        // A solution file has no vertices.
-        let fits = [0, header.rows].contains(&source.points.count);
-        let carrier = Carrier { location: Location::Points, cell_type: None, places: vec![0] };
-        return Ok(if fits { Some(carrier) } else { None });
+        let count = source.points.count;
+        let location = Location::Points;
+        return Ok(Some(Carrier { location, cell_type: None, count, places: vec![0] }));
     }
 
     let block = source.blocks.iter().find(|block| serves(solution, block.cell_type));
-    let Some(block) = block.filter(|block| block.count == header.rows) else { return Ok(None) };
+    let Some(block) = block else { return Ok(None) };
     let cell_type = block.cell_type;
+    let count = block.count;
+
+    // Where the keyword's own elements are absent, it may not be meant for those of this block.
+    if count != header.rows && inventory.reader.check_support(solution).is_ok() {
+        return Ok(None);
+    }
 
     let nodes = header.high_order.nodes as usize;
     if nodes <= 1 {
         return Ok(Some(Carrier {
             location: Location::Cells,
             cell_type: Some(cell_type),
+            count,
             places: vec![0],
         }));
     }
@@ -160,6 +194,7 @@ fn carrier(inventory: &mut Inventory, header: &Header, source: &Source) -> Resul
     Ok(places.map(|places| Carrier {
         location: Location::CellNodes,
         cell_type: Some(cell_type),
+        count,
         places,
     }))
 }

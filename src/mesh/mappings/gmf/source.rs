@@ -21,7 +21,7 @@ fn take_all(reader: &Arc<Reader>) -> Result<Source> {
     let points = inventory.take_rows(Vertices).unwrap_or(Rows::zeros(0, reader.dimension() + 1));
     let mut source = Source::new(reader.path(), points);
 
-    cells::add_corners(&mut inventory, &mut source);
+    cells::add_corners(&mut inventory, &mut source)?;
     cells::add_elements(&mut inventory, &mut source)?;
     cells::move_control_points(&mut inventory, &mut source)?;
     polytopes::add_polygons(&mut inventory, &mut source)?;

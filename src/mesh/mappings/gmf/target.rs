@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{native, view};
+use super::version::{self, Choice};
+use super::{native, plain, view};
 use crate::Loss;
 use crate::error::{Error, Result};
 use crate::gmf::{Keyword, Reader, Version, Writer};
@@ -15,19 +16,29 @@ use crate::mesh::options::Solution;
 pub(in crate::mesh) const TARGET: Target = Target { steps: Steps::OneTime, capacity, write };
 
 fn capacity(source: &mut Source, job: &Job<'_>) -> Result<Capacity> {
+    let holds = if is_plain(job) { plain::holds } else { |_| true };
+
     Ok(Capacity {
         has_only_fields: is_solution_file(job.path),
-        has_short_reals: asked_version(job) == Some(Version::V1),
-        ..view::capacity(source)
+        has_short_reals: version::asked(job) == Some(Version::V1),
+        ..view::capacity_among(source, holds)
     })
+}
+
+/// How one file is written.
+#[derive(Clone, Copy)]
+pub(super) struct Form {
+    pub(super) numbers: Choice,
+    pub(super) is_plain: bool,
+}
+
+/// meshio reads no solution file, so the option leaves those alone.
+pub(super) fn is_plain(job: &Job<'_>) -> bool {
+    job.options.plain && !is_solution_file(job.path)
 }
 
 fn is_solution_file(path: &Path) -> bool {
     io::extension(path).starts_with("sol")
-}
-
-pub(super) fn asked_version(job: &Job<'_>) -> Option<Version> {
-    Version::from_number(job.options.version.as_ref()?.parse().ok()?)
 }
 
 /// The fields go to a file of their own unless the options say otherwise, as programs expect.
@@ -36,8 +47,10 @@ fn write(source: Source, job: &Job<'_>, output: Output) -> Result<Written> {
     let mut written = Written { outputs: Vec::new(), losses: Vec::new() };
 
     let mut add = |reader: &Reader, output: Output| {
-        let version = asked_version(job).unwrap_or(reader.version());
-        let output = write_file(reader, version, job, output, &mut written.losses)?;
+        let numbers = Choice::of(version::asked(job).unwrap_or(reader.version()));
+        let form = Form { numbers, is_plain: is_plain(job) && output.path() == job.path };
+
+        let output = write_file(reader, form, job, output, &mut written.losses)?;
         written.outputs.push(output);
         Ok::<_, Error>(())
     };
@@ -64,7 +77,7 @@ fn write(source: Source, job: &Job<'_>, output: Output) -> Result<Written> {
 /// Copies every keyword, in the encoding of the output's name.
 pub(super) fn write_file(
     reader: &Reader,
-    version: Version,
+    form: Form,
     job: &Job<'_>,
     output: Output,
     losses: &mut Vec<Loss>,
@@ -73,12 +86,20 @@ pub(super) fn write_file(
         return Err(Error::usage("the name must end in .mesh, .meshb, .sol or .solb")
             .in_file(output.path()));
     };
-    let omitted = if job.options.omit_names { Some(Keyword::ReferenceStrings) } else { None };
 
-    let mut writer = Writer::start(output, version, reader.dimension(), encoding)?;
-    let dropped = writer.copy_all(reader, omitted, job.progress)?;
+    let mut omitted = Vec::new();
+    if job.options.omit_names {
+        omitted.push(Keyword::ReferenceStrings);
+    }
+    if !form.numbers.keeps_precision {
+        omitted.push(Keyword::FloatingPointPrecision);
+    }
+    if form.is_plain {
+        plain::omit(reader, &mut omitted, losses);
+    }
 
-    losses.extend(dropped.iter().map(Loss::attributes));
+    let mut writer = Writer::start(output, form.numbers.version, reader.dimension(), encoding)?;
+    losses.append(&mut writer.copy_all(reader, &omitted, job.progress)?);
     writer.into_output()
 }
 

@@ -15,7 +15,12 @@ use crate::{Shape, memory};
 const SIMPLEST: [Keyword; 4] = [Vertices, Edges, Triangles, Tetrahedra];
 
 pub(in crate::mesh) fn capacity(source: &Source) -> Capacity {
-    let cells = source.cell_types(|cell_type| keyword_of(cell_type).is_some());
+    capacity_among(source, |_| true)
+}
+
+/// The capacity of a file that takes only some types of cells.
+pub(super) fn capacity_among(source: &Source, holds: fn(CellType) -> bool) -> Capacity {
+    let cells = source.cell_types(|cell_type| holds(cell_type) && keyword_of(cell_type).is_some());
 
     // All orders of a shape share one plain solution, so only the lowest can have it.
     let mut solutions = BTreeSet::new();
@@ -26,7 +31,9 @@ pub(in crate::mesh) fn capacity(source: &Source) -> Capacity {
         without_points: true,
         marks_symmetry: true,
         on_cells: cells.iter().copied().filter(is_first_of_shape).collect(),
-        on_cell_nodes: source.cell_types(|cell_type| high_order_solution(cell_type).is_some()),
+        on_cell_nodes: source
+            .cell_types(|cell_type| holds(cell_type) && high_order_solution(cell_type).is_some()),
+        fills_gaps: true,
         equal_names: true,
         name: Some(field_name),
         ..FieldCapacity::default()
@@ -265,6 +272,9 @@ impl View<'_> {
 
         for component in 0..count {
             memory::push(&mut header.fields, kind)?;
+            if field.name.is_empty() {
+                continue;
+            }
 
             let name =
                 if count > 1 { &format!("{}[{component}]", field.name) } else { &field.name };
