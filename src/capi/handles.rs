@@ -42,9 +42,37 @@ pub(super) trait Handle: Any + Send {
     }
 }
 
-/// Tells one opening of a handle from every other with the same number.
+/// The file that a handle stood for when a call began. A callback or an error handler may close it
+/// and open another, which can get the same number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Identity(u64);
+pub(super) struct Opening {
+    handle: i64,
+    /// How many files the slot had held; `None` if it was free.
+    count: Option<u64>,
+}
+
+impl Opening {
+    pub(super) fn of(handle: i64) -> Self {
+        Self { handle, count: slot(handle).map(|slot| slot.openings.load(Ordering::Relaxed)) }
+    }
+
+    pub(super) fn is_current(self) -> bool {
+        Self::of(self.handle) == self
+    }
+
+    /// Fails if the program has closed the file during `call`.
+    pub(super) fn check(self, call: &str) -> Result<()> {
+        if self.is_current() {
+            return Ok(());
+        }
+        Err(Error::usage(format_args!("handle {} was closed during {call}", self.handle)))
+    }
+
+    /// As [`Opening::check`] outside any [`guard`], where the failure has to be reported.
+    pub(super) fn has_survived(self, call: &str) -> bool {
+        self.is_current() || errors::guard(|| self.check(call).map(|()| true))
+    }
+}
 
 struct Slot {
     /// The process that opened the handle; 0 while the slot is free.
@@ -83,12 +111,6 @@ thread_local! {
 #[inline(always)]
 pub(super) fn index(handle: i64) -> usize {
     usize::try_from((handle as u64).wrapping_sub(1)).unwrap_or(usize::MAX)
-}
-
-/// Which opening the handle stands for now; `None` if it is not open. If this differs after a
-/// callback, the callback has closed the file, and the number may be that of another.
-pub(super) fn identity(handle: i64) -> Option<Identity> {
-    slot(handle).map(|slot| Identity(slot.openings.load(Ordering::Relaxed)))
 }
 
 /// The body of an export that opens a file: gives it the lowest free handle, or 0 on failure.
@@ -130,12 +152,12 @@ pub(super) fn with<T: Handle, R>(handle: i64, body: impl FnOnce(&mut T) -> Resul
 
 /// The body of an export that takes a handle. A failure gives zero or null.
 pub(super) fn guard<R: Default>(handle: i64, body: impl FnOnce() -> Result<R>) -> R {
-    let opening = identity(handle);
+    let opening = Opening::of(handle);
 
     errors::catching(body).unwrap_or_else(|error| {
         errors::record(&error, || {
             // The failure of a file that a callback has closed is not that of its successor.
-            identity(handle) != opening || slot(handle).is_some_and(|slot| slot.is_news(&error))
+            !opening.is_current() || slot(handle).is_some_and(|slot| slot.is_news(&error))
         });
         R::default()
     })

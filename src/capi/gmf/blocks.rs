@@ -11,7 +11,7 @@ use super::file::{File, Mode};
 use super::groups::Lines;
 use super::request::{Callback, Map, Request};
 use super::window::Direction;
-use crate::capi::handles;
+use crate::capi::handles::{self, Opening};
 use crate::error::{Error, Result};
 use crate::gmf::{Header, Keyword, Reader};
 use crate::memory;
@@ -54,15 +54,7 @@ pub(super) unsafe fn transfer(
 
     handles::guard(handle, || {
         let mut block = handles::with(handle, |file| Block::new(file, &request, describe))?;
-        let opening = handles::identity(handle);
-
-        // The number of a closed handle may already stand for another file.
-        let check_still_open = || {
-            if handles::identity(handle) == opening {
-                return Ok(());
-            }
-            Err(Error::usage(format_args!("handle {handle} was closed during a block call")))
-        };
+        let opening = Opening::of(handle);
 
         let is_one_chunk = block.callback.is_none() && block.is_direct;
         let step = if is_one_chunk { block.rows } else { block.layout.rows_in(CHUNK_BYTES) };
@@ -74,13 +66,13 @@ pub(super) unsafe fn transfer(
             unsafe {
                 match direction {
                     Direction::Read => {
-                        check_still_open()?;
+                        opening.check("a block call")?;
                         handles::with(handle, |file| block.read(file, chunk.clone()))?;
                         block.call_back(chunk);
                     }
                     Direction::Write => {
                         block.call_back(chunk.clone());
-                        check_still_open()?;
+                        opening.check("a block call")?;
                         handles::with(handle, |file| block.write(file, chunk))?;
                     }
                 }

@@ -108,11 +108,15 @@ pub(super) fn go_to_as(generation: Generation, handle: i64, code: c_int) -> c_in
         return go_to(handle, code);
     }
 
-    let is_absent = |file: &mut File| Ok(file.header(file.keyword(code)?).is_none());
-    if handles::call(handle, is_absent) {
-        return 0;
-    }
-    go_to(handle, code) - 1
+    // One call does both, since an error handler between two could change what the handle means.
+    let outcome = handles::call(handle, |file: &mut File| {
+        let keyword = file.keyword(code)?;
+        if file.header(keyword).is_some() {
+            file.reading()?.go_to(keyword, 0);
+        }
+        Ok(Some(0))
+    });
+    outcome.unwrap_or(-1)
 }
 
 /// What `GmfSetKwd` is told of a solution. Programs pass it only for a keyword that has it.

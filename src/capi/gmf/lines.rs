@@ -8,7 +8,8 @@ use super::arguments::Arguments;
 use super::file::{self, File, Mode};
 use super::shape::Shape;
 use super::window::{self, Call, Direction, Line};
-use crate::capi::{handles, pointers};
+use crate::capi::handles::{self, Opening};
+use crate::capi::pointers;
 use crate::error::{Error, Result};
 use crate::gmf::{Keyword, overflowing};
 use crate::rows::{Convert, Scalar, Value};
@@ -24,7 +25,12 @@ pub(super) fn next(call: Call) -> Line {
 fn stage(call: Call) -> Line {
     // The program's handler may close the file, so it must not run once a row has been taken.
     if Keyword::from_code(call.code).is_some_and(Keyword::is_open_ended) {
+        let opening = Opening::of(call.handle);
         warn_of_cut_rows(call);
+
+        if !opening.has_survived("a line call") {
+            return Line::default();
+        }
     }
 
     handles::call(call.handle, |file: &mut File| {

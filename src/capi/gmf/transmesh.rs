@@ -7,7 +7,7 @@ use super::file::File;
 use super::irregular_lines::{self, Form};
 use super::lines::{self, Row};
 use super::window::{self, Call, Direction, Line};
-use crate::capi::handles;
+use crate::capi::handles::{self, Opening};
 use crate::error::Error;
 use crate::gmf::Keyword;
 use crate::rows::Value;
@@ -89,10 +89,11 @@ pub(super) fn copy_line(input: i64, output: i64, code: c_int) -> c_int {
         Some(line) => line,
         None => match Form::of(reading) {
             None => return 0,
-            Some(Form::Numbers) if is_of_bare_bytes(reading) => {
-                return copy_bare_bytes(input, output);
-            }
-            Some(Form::Numbers) => lines::next(reading),
+            Some(Form::Numbers) => match has_bare_bytes(reading) {
+                None => return 0,
+                Some(true) => return copy_bare_bytes(input, output),
+                Some(false) => stage_input(reading, output),
+            },
             Some(form) => return irregular_lines::copy(input, output, code, form),
         },
     };
@@ -112,6 +113,15 @@ pub(super) fn copy_line(input: i64, output: i64, code: c_int) -> c_int {
             stage_and_store(writing, &values)
         }
     }
+}
+
+/// Staging may run the program's handler. If that closes the output, there is no line to copy.
+#[cold]
+fn stage_input(reading: Call, output: i64) -> Line {
+    let opening = Opening::of(output);
+    let line = lines::next(reading);
+
+    if opening.has_survived("a line call") { line } else { Line::default() }
 }
 
 #[cold]
@@ -147,9 +157,13 @@ unsafe fn store(writing: Call, line: Line, width: usize, value: impl Fn(usize) -
     target.finish(copied)
 }
 
-fn is_of_bare_bytes(call: Call) -> bool {
-    call.code == Keyword::ByteFlow as c_int
-        && handles::call(call.handle, |file: &mut File| Ok(file.reading()?.has_bare_bytes()))
+/// Whether the call is for a `ByteFlow` in refine's form; `None` after a failure, which has been
+/// reported.
+fn has_bare_bytes(call: Call) -> Option<bool> {
+    if call.code != Keyword::ByteFlow as c_int {
+        return Some(false);
+    }
+    handles::call(call.handle, |file: &mut File| Ok(Some(file.reading()?.has_bare_bytes())))
 }
 
 /// A converter copies as many lines as the count says, which in refine's form is one for each byte.
