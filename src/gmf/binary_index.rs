@@ -198,7 +198,7 @@ impl Chain<'_> {
         self.contents.add(section)
     }
 
-    /// The section in the first reading that its rows fill exactly, or else in the last.
+    /// The section in the first reading that its rows fill exactly, or else in the likeliest.
     fn best_reading(&mut self, header: &Header, start: Mark, next: Option<u64>) -> Result<Section> {
         let data_end = self.end_of_data(next)?;
         if data_end < start.offset {
@@ -217,13 +217,23 @@ impl Chain<'_> {
         let stated_real = self.contents.real();
         let usual_real = self.contents.version.real();
 
-        let readings =
-            [(stated_real, data_end), (stated_real, farthest_end), (usual_real, farthest_end)];
+        let mut readings =
+            vec![(stated_real, data_end), (stated_real, farthest_end), (usual_real, farthest_end)];
+        if self.contents.precision.is_some() {
+            readings.extend([(Scalar::F32, data_end), (Scalar::F64, data_end)]);
+        }
         for (real, end) in readings {
             let section = read_as(real, end)?;
             if section.is_exact(row_size(&section)) {
                 return Ok(section);
             }
+        }
+
+        // An auxiliary keyword may have more rows than it announces.
+        let stated = read_as(stated_real, data_end)?;
+        let size = row_size(&stated) as u64;
+        if stated.length.is_multiple_of(size) && stated.length / size.max(1) > header.rows {
+            return Ok(stated);
         }
         read_as(usual_real, data_end)
     }

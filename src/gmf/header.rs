@@ -10,6 +10,8 @@ pub(crate) const MOST_FIELDS: usize = 1000;
 /// The most reals in one row of a solution.
 const MOST_REALS: usize = 100_000;
 
+const HIGHEST_DEGREE: u64 = i32::MAX as u64;
+
 /// A version of the format, which sets the sizes of numbers in binary files.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
@@ -165,14 +167,20 @@ impl Header {
         }
 
         if keyword.is_high_order_solution() {
-            header.high_order.degree = read("the degree", i32::MAX as u64)? as u32;
+            header.high_order.degree = read("the degree", HIGHEST_DEGREE)? as u32;
             header.high_order.nodes = read("the number of nodes", MOST_REALS as u64)? as u32;
         }
         Ok(header)
     }
 
-    /// Fails if the rows would be wider than the limits allow.
+    /// Fails if the header or its rows would be beyond the limits of a reader.
     pub(super) fn check(&self, dimension: usize) -> Result<()> {
+        if self.keyword.is_high_order_solution() {
+            let HighOrder { degree, nodes } = self.high_order;
+            natural(Ok(degree.into()), "the degree", HIGHEST_DEGREE)?;
+            natural(Ok(nodes.into()), "the number of nodes", MOST_REALS as u64)?;
+        }
+
         let fields = self.fields.len();
         let reals = self.solution_width(dimension);
 

@@ -47,6 +47,8 @@ mod provided;
 mod reader;
 mod repeats;
 mod section;
+#[cfg(test)]
+mod sequences;
 mod string_row;
 mod strings;
 mod table;

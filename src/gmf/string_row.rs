@@ -60,6 +60,8 @@ pub struct StringRow {
 pub(super) struct LineStyle {
     /// Whether the keyword's count does not cover the row.
     pub(super) is_surplus: bool,
+    /// Whether the line before is blank.
+    pub(super) follows_blank: bool,
     /// Whether a blank follows every name of a group.
     pub(super) parts_names: bool,
 }
@@ -72,14 +74,14 @@ impl StringRow {
 
     /// Hides the string from readers of text that would find a keyword in it.
     pub(super) fn shield(&mut self) {
-        if needs_shield(&self.bytes) {
+        if needs_shield(&self.bytes) || is_shielded(&self.bytes) {
             self.bytes.splice(0..0, SHIELD.iter().copied());
         }
     }
 
     /// The inverse of [`StringRow::shield`].
     pub(super) fn unshield(&mut self) {
-        if self.bytes.strip_prefix(SHIELD).is_some_and(needs_shield) {
+        if is_shielded(&self.bytes) {
             self.bytes.drain(..SHIELD.len());
         }
     }
@@ -108,6 +110,9 @@ impl StringRow {
         let is_prose = style.is_surplus && keyword != Keyword::ReferenceStrings;
         if is_prose && string.split(|&byte| text::is_blank(byte) || byte == b'#').any(is_keyword) {
             string.splice(0..0, *b"# ");
+        } else if style.follows_blank && is_keyword(string.trim_ascii()) {
+            // Comments that are fewer than announced end in just this way.
+            string.splice(0..0, SHIELD.iter().copied());
         }
 
         let integers: String = self.integers.iter().map(|integer| format!("{integer} ")).collect();
@@ -146,6 +151,12 @@ impl StringRow {
             if keyword == Keyword::IRefGroups { [string, integers] } else { [integers, string] };
         Ok(parts.concat())
     }
+}
+
+/// Other strings may start in the same way, and keep that start.
+fn is_shielded(string: &[u8]) -> bool {
+    let Some(rest) = string.strip_prefix(SHIELD) else { return false };
+    needs_shield(rest) || rest.split(|&byte| text::is_blank(byte)).any(is_keyword)
 }
 
 fn needs_shield(string: &[u8]) -> bool {
@@ -194,7 +205,7 @@ mod tests {
 
     fn line(keyword: Keyword, integers: &[i64], string: &str, is_surplus: bool) -> Vec<u8> {
         let row = StringRow { integers: integers.to_vec(), bytes: string.into() };
-        row.to_line(keyword, LineStyle { is_surplus, parts_names: false })
+        row.to_line(keyword, LineStyle { is_surplus, follows_blank: false, parts_names: false })
     }
 
     #[test]
@@ -206,7 +217,7 @@ mod tests {
     #[test]
     fn a_shield_comes_off_as_it_went_on() {
         let long = format!("{}Edges", "x".repeat(MMG_WORD_BYTES));
-        let shielded = ["a Triangles", "Endwall", "Time", "#= Edges", &long];
+        let shielded = ["a Triangles", "Endwall", "Time", "#= Edges", "#= edges", &long];
 
         for string in shielded.into_iter().chain(["triangles", "Timely", "#= wall"]) {
             let mut row = StringRow { integers: Vec::new(), bytes: string.into() };

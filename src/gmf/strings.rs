@@ -14,9 +14,20 @@ use crate::text::{self, Scanner, parse};
 /// These rows are held in memory, so their number is bounded.
 const MOST_ROWS: u64 = 1 << 20;
 
-fn check_count(rows: u64) -> Result<()> {
+pub(super) fn check_count(rows: u64) -> Result<()> {
     if rows > MOST_ROWS {
         return Err(Error::limit(format_args!("{rows} strings are over the limit of {MOST_ROWS}")));
+    }
+    Ok(())
+}
+
+/// Fails on a line that is too long to be read back.
+pub(super) fn check_line(line: &[u8]) -> Result<()> {
+    const LONGEST: usize = 1 << 20;
+
+    let length = line.len();
+    if length > LONGEST {
+        return Err(Error::limit(format_args!("{length} bytes are over the limit of {LONGEST}")));
     }
     Ok(())
 }

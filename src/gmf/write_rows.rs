@@ -6,7 +6,7 @@
 use super::contents::real_of;
 use super::string_row::LineStyle;
 use super::writer::Current;
-use super::{Header, Keyword, StringRow, Writer, infinity};
+use super::{Header, Keyword, StringRow, Writer, infinity, strings};
 use crate::Encoding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::Output;
@@ -131,14 +131,20 @@ impl Writer {
 
         let bytes = match encoding {
             Encoding::Text => {
-                let is_surplus = current.next >= current.header.rows;
-                row.to_line(keyword, LineStyle { is_surplus, parts_names: self.parts_names })
+                let style = LineStyle {
+                    is_surplus: current.next >= current.header.rows,
+                    follows_blank: current.ends_in_blank,
+                    parts_names: self.parts_names,
+                };
+                let line = row.to_line(keyword, style);
+
+                current.ends_in_blank = line.trim_ascii().is_empty();
+                strings::check_line(&line).map(|()| line)
             }
-            Encoding::Binary => {
-                let packed = row.to_packed(keyword, integer);
-                packed.map_err(|error| current.header.in_row(current.next, error))?
-            }
+            Encoding::Binary => row.to_packed(keyword, integer),
         };
+        let bytes = strings::check_count(current.next + 1).and(bytes);
+        let bytes = bytes.map_err(|error| current.header.in_row(current.next, error))?;
         self.output.write(&bytes)?;
 
         count_row(current);

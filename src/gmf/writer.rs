@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::header_bytes::{self, CODE_BYTES};
-use super::{Header, Keyword, Version, infinity};
+use super::{Header, Keyword, Version, infinity, strings};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::io::Output;
@@ -68,6 +68,8 @@ pub(super) struct Current {
     pub(super) written: Coverage,
     /// What rows of extra vertices have taken beyond `row_size`, in a binary file.
     pub(super) extra_bytes: u64,
+    /// Whether the row written last is a blank line of text.
+    pub(super) ends_in_blank: bool,
 }
 
 impl Current {
@@ -252,7 +254,16 @@ impl Writer {
         let row_size = (layout.size() + header.keyword.string_bytes()) as u64;
 
         let written = Coverage::default();
-        Current { header, layout, start, row_size, next: 0, written, extra_bytes: 0 }
+        Current {
+            header,
+            layout,
+            start,
+            row_size,
+            next: 0,
+            written,
+            extra_bytes: 0,
+            ends_in_blank: false,
+        }
     }
 
     /// Completes the file and gives it its name.
@@ -339,6 +350,9 @@ impl Writer {
     /// Writes a keyword's header, and makes it the current one.
     fn put_header(&mut self, header: Header) -> Result<()> {
         header.check(self.dimension)?;
+        if header.keyword.has_string() {
+            strings::check_count(header.rows)?;
+        }
 
         let mut current = self.keyword_at(header, 0);
         match self.encoding {
