@@ -210,7 +210,23 @@ def shapes() -> Iterator[Result]:
     yield Result("check MSH text on one line", "s", joined, "a row to a line", usual)
 
 
-PARTS = [gmf, msh, tags, sth, hybmesh, stl, convert, mpi, scale, shapes]
+def calls() -> Iterator[Result]:
+    """One call for each part of a file, against a tenth of the parts or against one for all."""
+    program = built("scaling")
+
+    def timed(job: str, size: int) -> float:
+        return figures(program, job, size, "parts")[0]
+
+    for job in output(program).split():
+        if job != "MshAllGroups":
+            small, large = timed(job, 2_000), timed(job, 20_000)
+            yield Result(f"20,000 calls of {job}", "s", large, "2,000", small)
+
+    by_group, at_once = timed("MshGetField", 2_000), timed("MshAllGroups", 2_000)
+    yield Result("MshGetField for each of 2,000 groups", "s", by_group, "one call", at_once)
+
+
+PARTS = [gmf, msh, tags, sth, hybmesh, stl, convert, mpi, scale, shapes, calls]
 
 
 def main() -> None:

@@ -643,3 +643,47 @@ def test_what_we_write_we_read():
         assert run(TOOL, "check", path).stderr == "", seed
         ElementTree.fromstring(path.read_bytes().split(END)[0] + END)
     assert 120 < successes < 400
+
+
+def test_sides_are_marked_one_by_one():
+    file = started(api.HybContour2D, TRIANGLE)
+    set_rows(
+        api.HybSetField, file, api.HybEdges, "__boundary_type__", api.HybFloat, table=[[7]] * 3
+    )
+    for boundary_type, side in [(1, [2, 1]), (900, [1, 3]), (2, [1, 2])]:
+        set_rows(api.HybSetBoundary, file, boundary_type, table=[side])
+    api.HybClose(file)
+    assert values_of("ours.hmg", "__boundary_types__", api.HybEdges) == [[2], [7], [900]]
+
+
+def test_sides_are_looked_for_anew_once_they_have_changed():
+    file = started(api.HybContour2D, TRIANGLE)
+    set_rows(api.HybSetBoundary, file, 4, table=[[2, 3]])
+    set_rows(api.HybSetArray, file, api.HybEdgeVertices, table=[[1, 2], [3, 1], [0, 3]])
+    set_rows(api.HybSetBoundary, file, 5, table=[[3, 0]])
+    with pytest.raises(Failure, match="no side has the vertices of row 1"):
+        set_rows(api.HybSetBoundary, file, 6, table=[[1, 2], [2, 3]])
+    api.MeshportAbandon(file)
+
+
+def test_the_first_object_and_field_of_a_name_are_found():
+    fields = grid("b", on_vertices=field("f", "1 2 3"), on_cells=field("f", 4) + field("f", 5))
+    contour = grid("b").replace("GRID2D", "CONTOUR2D")
+    flows = f"<FLOW/><FLOW><STATE>{grid('a')}{fields}</STATE></FLOW><FLOW/>"
+    file = api.HybOpen(saved("case.hmp", xml(flows + contour + grid("c") + contour)))
+
+    kinds = [0, api.HybContour2D, api.HybGrid2D]
+    assert [api.HybFindObject(file, "b", kind).object for kind in kinds] == [0, 0, 4]
+    assert [api.HybStatObject(file, index).flow for index in range(5)] == [-1, -1, -1, 1, 1]
+    assert rows(file, api.HybFindField(file, 4, api.HybCells, "f"), 4) == [[4]]
+    with pytest.raises(Failure, match="no such object"):
+        api.HybFindObject(file, "b", api.HybGrid3D)
+
+
+def test_each_job_of_the_scaling_benchmark_gets_its_values():
+    scaling = program("benches/scaling.c", "-D_GNU_SOURCE")
+    jobs = run(scaling).stdout.split()
+
+    assert "HybSetBoundary" in jobs
+    for job in jobs:
+        assert float(run(scaling, job, 150, "file").stdout) >= 0

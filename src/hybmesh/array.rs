@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use super::lists::{Lists, check_offsets};
 use super::schema::{Kind, Table};
-use super::values::{Storage, Values, with_vector};
+use super::values::{CHARS, Storage, Values, with_vector};
 use crate::error::{Error, Result};
 use crate::rows::{ColumnsMut, Number};
 
@@ -144,6 +144,22 @@ impl Array {
             Values::Integers(integers) => integers,
             Values::Floats(_) | Values::Doubles(_) => &[],
         }
+    }
+
+    /// Sets some rows of an array of single integers, and tells whether it is one.
+    pub(super) fn try_set(&mut self, rows: &[usize], value: i32) -> bool {
+        let (Values::Integers(integers), Division::Width(1)) = (&mut self.values, &self.division)
+        else {
+            return false;
+        };
+
+        if !CHARS.contains(&value) {
+            self.storage = Storage::Int;
+        }
+        for &row in rows {
+            integers[row] = value;
+        }
+        true
     }
 
     /// Where a row lies among the values.

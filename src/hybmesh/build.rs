@@ -14,7 +14,7 @@ use std::fmt::Display;
 use super::array::Array;
 use super::lists::Lists;
 use super::object::Object;
-use super::schema::{Kind, NO_CELL, Support, Table};
+use super::schema::{Kind, NO_CELL, Table};
 use super::sides::ring;
 use super::values::Values;
 use crate::Shape;
@@ -49,39 +49,6 @@ impl Object {
             cells.iter().try_for_each(|vertices| builder.add(vertices))
         })
     }
-
-    /// For each list of vertices, in any order, the edge (in two dimensions) or the face (in
-    /// three) that has them.
-    pub fn find_sides(&self, wanted: &Lists) -> Result<Vec<Option<usize>>> {
-        let found = if self.kind.sides() == Support::Edges {
-            let edges = self.pairs(Table::EdgeVertices)?;
-            find_lists(wanted, edges.iter().map(|edge| edge.as_slice()))
-        } else {
-            find_lists(wanted, self.face_vertices()?.iter())
-        };
-        found.map_err(|error| self.in_file(error))
-    }
-}
-
-/// For each wanted list, the index of the last of `sides` with the same vertices.
-fn find_lists<'a>(
-    wanted: &Lists,
-    sides: impl Iterator<Item = &'a [i32]>,
-) -> Result<Vec<Option<usize>>> {
-    // Only the wanted lists are kept, since a boundary is a small part of a grid.
-    let mut found = HashMap::new();
-    memory::reserve_map(&mut found, wanted.len())?;
-    for vertices in wanted.iter() {
-        found.insert(sorted(vertices)?, None);
-    }
-
-    for (index, vertices) in sides.enumerate() {
-        if let Some(place) = found.get_mut(&sorted(vertices)?) {
-            *place = Some(index);
-        }
-    }
-
-    memory::collect_results(wanted.iter().map(|vertices| Ok(found[&sorted(vertices)?])))
 }
 
 /// A side's vertices in a form that is the same from both of its cells.

@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::directory::Directory;
 use super::flow::Flow;
 use super::object::Object;
 use super::schema::{Kind, ROOT};
@@ -24,15 +25,14 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 pub struct Document {
     tree: Tree,
     path: Option<Arc<Path>>,
-    /// Of the objects outside flows.
-    names: Names,
+    directory: Directory,
     blemishes: Vec<Blemish>,
 }
 
 impl Default for Document {
     fn default() -> Self {
         let tree = Tree { root: Node::new(ROOT), ..Tree::default() };
-        Self { tree, path: None, names: Names::default(), blemishes: Vec::new() }
+        Self { tree, path: None, directory: Directory::default(), blemishes: Vec::new() }
     }
 }
 
@@ -74,8 +74,8 @@ impl Document {
 
         let (tree, blemishes) = parse::parse(bytes, mark)?;
         let blemishes = blemishes.into_iter().map(|blemish| blemish.in_file(path)).collect();
-        let names = Names::of_children(&tree.root)?;
-        Ok(Self { tree, path: Some(path.into()), names, blemishes })
+        let directory = Directory::of(&tree.root)?;
+        Ok(Self { tree, path: Some(path.into()), directory, blemishes })
     }
 
     /// The faults that opening the file has forgiven.
@@ -120,12 +120,12 @@ impl Document {
 
     /// The first object with this name.
     pub fn object_named(&self, name: &str) -> Result<Object> {
-        for object in self.try_objects()? {
-            if object.name() == name {
-                return Ok(object);
-            }
-        }
-        Err(self.in_file(Error::absent(format_args!("no object is named {name:?}"))))
+        let Some((kind, node)) = self.directory.find(&self.tree.root, name) else {
+            return Err(self.in_file(Error::absent(format_args!("no object is named {name:?}"))));
+        };
+
+        let node = node.try_clone().map_err(|error| self.in_file(error))?;
+        Ok(Object::of_node(node, kind, self.path.as_ref()))
     }
 
     /// A project's flows.
@@ -142,24 +142,39 @@ impl Document {
     /// Adds an object outside any flow. Its name must be new among those of its kind, and its
     /// faces and cells must be closed.
     pub fn add(&mut self, object: Object) -> Result<()> {
-        // With the room taken first, a failure leaves the name free.
-        memory::reserve(&mut self.tree.root.contents, 1)?;
-        self.names.admit(&object)?;
+        object.check_structure()?;
+        if self.directory.is_taken(object.name(), object.kind()) {
+            return Err(name_is_taken(&object));
+        }
 
-        self.tree.root.contents.push(Content::Element(object.node));
-        Ok(())
+        self.push(object.node)
     }
 
     /// Adds a flow.
     pub fn add_flow(&mut self, flow: Flow) -> Result<()> {
         // Each flow has a state of its own, so its names may recur elsewhere.
-        let mut names = Names::default();
+        let mut names = BTreeSet::new();
         for object in &flow.objects {
-            names.admit(object)?;
+            object.check_structure()?;
+            if !memory::tree_add(&mut names, (object.kind(), object.name()))? {
+                return Err(name_is_taken(object));
+            }
         }
 
-        let node = flow.into_node()?;
-        memory::push(&mut self.tree.root.contents, Content::Element(node))
+        self.push(flow.into_node()?)
+    }
+
+    fn push(&mut self, child: Node) -> Result<()> {
+        let contents = &mut self.tree.root.contents;
+        memory::reserve(contents, 1)?;
+
+        // A flow of which only a part was noted must not leave its place to another.
+        let outcome = self.directory.note(contents.len(), &child);
+        match outcome {
+            Ok(()) => contents.push(Content::Element(child)),
+            Err(_) => self.directory.forget(contents.len()),
+        }
+        outcome
     }
 
     /// Binary if any array is.
@@ -188,37 +203,8 @@ impl Document {
     }
 }
 
-/// The names that are taken. The format wants them to differ only among objects of one kind.
-#[derive(Clone, Debug, Default)]
-struct Names(BTreeSet<(Kind, String)>);
-
-impl Names {
-    /// Those of the objects in a node. A file that has one twice is still read.
-    fn of_children(parent: &Node) -> Result<Self> {
-        let mut names = Self::default();
-        for node in parent.children() {
-            if let Some(kind) = Kind::from_name(&node.name) {
-                names.add(kind, node.label())?;
-            }
-        }
-        Ok(names)
-    }
-
-    /// Takes the name of an object, if that is valid and the name is free.
-    fn admit(&mut self, object: &Object) -> Result<()> {
-        object.check_structure()?;
-
-        let is_new = self.add(object.kind(), object.name())?;
-        if !is_new {
-            return Err(object.about(Error::usage("another has that name")));
-        }
-        Ok(())
-    }
-
-    /// Tells whether the name is new.
-    fn add(&mut self, kind: Kind, name: &str) -> Result<bool> {
-        memory::tree_add(&mut self.0, (kind, memory::string(name)?))
-    }
+fn name_is_taken(object: &Object) -> Error {
+    object.about(Error::usage("another has that name"))
 }
 
 fn has_binary_array(node: &Node) -> bool {

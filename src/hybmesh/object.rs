@@ -9,10 +9,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::array::Array;
+use super::lookups::Lookups;
 use super::scalars;
 use super::schema::{BOUNDARY_TYPES, Kind, NO_CELL, Support, Table};
 use super::tree::{Content, Node};
-use super::values::{Storage, Values};
+use super::values::{CHARS, Storage, Values};
 use crate::Encoding;
 use crate::error::{Error, Result};
 use crate::memory;
@@ -26,6 +27,7 @@ pub struct Object {
     pub(super) kind: Kind,
     /// The file that it was read from, for errors.
     pub(super) path: Option<Arc<Path>>,
+    pub(super) lookups: Lookups,
 }
 
 impl Object {
@@ -36,13 +38,17 @@ impl Object {
         let groups = supports.iter().map(|support| Node::new(support.name()));
         let node = Node::new(kind.name()).with_attribute("name", name).with(counts.chain(groups));
 
-        let mut object = Self { node, kind, path: None };
+        let mut object = Self::of_node(node, kind, None);
         for &table in kind.tables() {
             let empty = Array::jagged(Values::Integers(Vec::new()), vec![0]);
             let empty = empty.expect("one offset suits an array without rows");
             object.set_table(table, empty).expect("an empty array suits every table");
         }
         object
+    }
+
+    pub(super) fn of_node(node: Node, kind: Kind, path: Option<&Arc<Path>>) -> Self {
+        Self { node, kind, path: path.cloned(), lookups: Lookups::default() }
     }
 
     /// The objects among the children of a node.
@@ -52,7 +58,7 @@ impl Object {
     ) -> impl Iterator<Item = Result<Self>> + 'a {
         parent.children().filter_map(move |child| {
             let kind = Kind::from_name(&child.name)?;
-            Some(child.try_clone().map(|node| Self { node, kind, path: path.cloned() }))
+            Some(child.try_clone().map(|node| Self::of_node(node, kind, path)))
         })
     }
 
@@ -95,13 +101,18 @@ impl Object {
 
     /// Every user field, with what it belongs to and its name.
     pub fn fields(&self) -> impl Iterator<Item = (Support, &str, &Array)> {
+        self.shared_fields().map(|(support, name, array)| (support, name, &**array))
+    }
+
+    /// As [`Object::fields`], for a caller that keeps the arrays.
+    pub(crate) fn shared_fields(&self) -> impl Iterator<Item = (Support, &str, &Arc<Array>)> {
         self.kind.supports().iter().flat_map(|&support| self.fields_of(support))
     }
 
-    fn fields_of(&self, support: Support) -> impl Iterator<Item = (Support, &str, &Array)> {
+    fn fields_of(&self, support: Support) -> impl Iterator<Item = (Support, &str, &Arc<Array>)> {
         self.node.nested(support.name(), "FIELD").filter_map(move |field| {
             let encoded = field.array()?;
-            Some((support, field.label(), &*encoded.array))
+            Some((support, field.label(), &encoded.array))
         })
     }
 
@@ -142,6 +153,7 @@ impl Object {
 
         let group = self.node.child_mut(support.name());
         group.child_mut(name).set_array(array, Encoding::Text);
+        self.lookups.sides.take();
         Ok(())
     }
 
@@ -162,18 +174,13 @@ impl Object {
         }
 
         let group = self.node.child_mut(support.name());
-        memory::reserve(&mut group.contents, 1)?;
-
-        let is_wanted = |node: &Node| node.name == "FIELD" && node.attribute("name") == Some(name);
-        let field = group.child_or(is_wanted, Node::new("FIELD").with_attribute("name", name));
-        field.set_array(array, Encoding::Text);
+        self.lookups.field(support, group, name)?.set_array(array, Encoding::Text);
         Ok(())
     }
 
     /// Sets the boundary type of each edge in two dimensions, and of each face in three.
     pub fn set_boundary_types(&mut self, types: Vec<i32>) -> Result<()> {
-        // The specification's `char` stops short of -128.
-        let fit_chars = types.iter().all(|value| (-127..=127).contains(value));
+        let fit_chars = types.iter().all(|value| CHARS.contains(value));
         let storage = if fit_chars { Storage::Char } else { Storage::Int };
 
         let array = Array::new(Values::Integers(types), 1)?.stored_as(storage)?;

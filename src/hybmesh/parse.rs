@@ -103,7 +103,7 @@ fn read_object(sections: &Sections<'_>, node: &mut Node) -> Result<()> {
     }
 
     // The node is lent to an object, which spares a copy of it.
-    let object = Object { node: std::mem::take(node), kind, path: None };
+    let object = Object::of_node(std::mem::take(node), kind, None);
     let outcome = object.validate();
     *node = object.node;
 

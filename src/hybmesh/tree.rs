@@ -152,17 +152,12 @@ impl Node {
         self.children().find(|child| child.name == name)
     }
 
-    /// The first child that `is_wanted`, or else `new`, added at the end.
-    pub(super) fn child_or(&mut self, is_wanted: impl Fn(&Self) -> bool, new: Self) -> &mut Self {
-        if !self.children().any(&is_wanted) {
-            self.contents.push(Content::Element(new));
-        }
-        self.children_mut().find(|child| is_wanted(child)).expect("there is one now")
-    }
-
     /// The child of this name, added if there is none.
     pub(super) fn child_mut(&mut self, name: &str) -> &mut Self {
-        self.child_or(|child| child.name == name, Self::new(name))
+        if self.child(name).is_none() {
+            self.contents.push(Content::Element(Self::new(name)));
+        }
+        self.children_mut().find(|child| child.name == name).expect("there is one now")
     }
 
     /// The pieces of its own text, which comments and references may divide.
@@ -184,6 +179,14 @@ impl Node {
     pub(super) fn array(&self) -> Option<&EncodedArray> {
         self.contents.iter().find_map(|content| match content {
             Content::Array(encoded) => Some(encoded),
+            _ => None,
+        })
+    }
+
+    /// Its array, unless a clone shares that.
+    pub(super) fn own_array(&mut self) -> Option<&mut Array> {
+        self.contents.iter_mut().find_map(|content| match content {
+            Content::Array(encoded) => Arc::get_mut(&mut encoded.array),
             _ => None,
         })
     }

@@ -3,8 +3,13 @@
 //! The file has four number types and memory has three: a `char` is held as an `int`, and an
 //! array's `Storage` remembers which it was.
 
+use std::ops::RangeInclusive;
+
 use crate::error::Result;
 use crate::rows::{Columns, Number};
+
+/// What the specification's `char` holds, which stops short of -128.
+pub(super) const CHARS: RangeInclusive<i32> = -127..=127;
 
 /// The type that a file gives an array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -78,13 +78,11 @@ pub unsafe extern "C" fn HybGetBoundaryName(
     boundary_type: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let flow = reader.flow(flow)?;
-        let names = memory::collect(&flow.boundary_names)?;
-        let &(&number, name) = pick(&names, index, "boundary names")?;
+        let (number, name) = reader.boundary_name(flow, index)?;
 
         // SAFETY: the place is null or writable.
         unsafe { give(boundary_type, number) };
-        Ok(name.clone())
+        Ok(name.to_owned())
     })
 }
 

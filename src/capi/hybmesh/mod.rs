@@ -6,5 +6,6 @@ mod flows;
 mod handle;
 mod open;
 mod read;
+mod reader;
 mod rows;
 mod write;

@@ -3,7 +3,8 @@
 use std::ffi::{c_char, c_int};
 use std::path::Path;
 
-use super::handle::{Hyb, Reader, Writer};
+use super::handle::{Hyb, Writer};
+use super::reader::Reader;
 use crate::Encoding;
 use crate::capi::family::{Format, first_fault};
 use crate::capi::{errors, pointers};

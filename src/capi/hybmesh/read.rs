@@ -6,13 +6,10 @@
 use std::ffi::{c_char, c_int, c_void};
 
 use super::codes;
-use super::constants::HybFirstField;
-use super::handle::{Field, Hyb};
+use super::handle::Hyb;
 use crate::capi::buffer::{Buffer, range};
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give};
-use crate::error::Error;
-use crate::hybmesh::Object;
 use crate::memory;
 
 /// How many objects the file has: those outside flows, and then those of each flow.
@@ -33,13 +30,7 @@ pub unsafe extern "C" fn HybFindObject(
     let name = unsafe { pointers::text(name, "the name") };
 
     Hyb::read(handle, |reader| {
-        let name = name?;
-        let has_kind = |object: &Object| kind == 0 || object.kind() as c_int == kind;
-        let is_wanted = |object: &Object| object.name() == name && has_kind(object);
-
-        let Some(index) = reader.objects.iter().position(is_wanted) else {
-            return Err(Error::absent(format_args!("no such object is named {name:?}")));
-        };
+        let index = reader.find_object(&name?, kind)?;
 
         // SAFETY: the place is null or writable.
         unsafe { give(object, index as c_int) };
@@ -57,6 +48,7 @@ pub unsafe extern "C" fn HybStatObject(
     field_count: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
+        let fields = reader.field_count(object)?;
         let found = reader.object(object)?;
         let owner = reader.flow_of(object as usize);
 
@@ -64,7 +56,7 @@ pub unsafe extern "C" fn HybStatObject(
         unsafe {
             give(kind, found.kind() as c_int);
             give(flow, owner.map_or(-1, |owner| owner as c_int));
-            give(field_count, found.fields().count() as c_int);
+            give(field_count, fields as c_int);
         }
         Ok(found.name().to_owned())
     })
@@ -91,17 +83,7 @@ pub unsafe extern "C" fn HybFindField(
     // SAFETY: the caller passes a terminated string.
     let name = unsafe { pointers::text(name, "the name") };
 
-    Hyb::ask(handle, |reader| {
-        let object = reader.object(object)?;
-        let name = name?;
-
-        for (index, (field_support, field_name, _)) in object.fields().enumerate() {
-            if field_support as c_int == support && field_name == name {
-                return Ok(HybFirstField + index as c_int);
-            }
-        }
-        Err(object.about(Error::absent(format_args!("it has no such field {name:?}"))))
-    })
+    Hyb::ask(handle, |reader| reader.find_field(object, support, &name?))
 }
 
 /// Gives what a user field's rows belong to, and returns its name.
@@ -113,12 +95,11 @@ pub unsafe extern "C" fn HybStatField(
     support: *mut c_int,
 ) -> *const c_char {
     Hyb::text(handle, |reader| {
-        let object = reader.object(object)?;
-        let field = Field::of(object, array)?;
+        let field = reader.field(object, array)?;
 
         // SAFETY: the place is null or writable.
         unsafe { give(support, field.support as c_int) };
-        Ok(field.name.to_owned())
+        Ok(field.name.clone())
     })
 }
 

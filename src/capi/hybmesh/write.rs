@@ -14,6 +14,7 @@ use crate::capi::family::Format;
 use crate::capi::pointers;
 use crate::error::{Error, Result};
 use crate::hybmesh::{Kind, Object, Storage, Table};
+use crate::memory;
 
 /// Starts an object, in the last flow if one has been added. The calls below concern it.
 #[unsafe(no_mangle)]
@@ -110,18 +111,15 @@ pub unsafe extern "C" fn HybSetBoundary(
 
     Hyb::write(handle, |writer| {
         let object = writer.current_object()?;
-        let mut types = object.boundary_types()?;
-        let sides = object.find_sides(&rows.lists()?)?;
+        let found = object.find_sides(&rows.lists()?)?;
 
-        for (row, side) in sides.into_iter().enumerate() {
-            let Some(side) = side else {
-                let message = format!("no side has the vertices of row {row}");
-                return Err(object.about(Error::usage(message)));
-            };
-            types[side] = boundary_type;
+        if let Some(row) = found.iter().position(Option::is_none) {
+            let message = format!("no side has the vertices of row {row}");
+            return Err(object.about(Error::usage(message)));
         }
 
-        object.set_boundary_types(types)
+        let sides = memory::collect(found.into_iter().flatten())?;
+        object.mark_sides(&sides, boundary_type)
     })
 }
 

@@ -36,7 +36,7 @@ pub(super) fn source(document: &Document, options: &Options) -> Result<Source> {
         source.beyond_model.push(loss_of_others(&object, &objects));
     }
 
-    let sides = side_vertices(&object)?;
+    let sides = object.side_vertices()?;
     let mut cells = Gathered::default();
     cells.add_sides(&object, &sides)?;
     cells.add_cells(&object, &sides)?;
@@ -66,16 +66,6 @@ fn loss_of_others(taken: &Object, others: &[Object]) -> Loss {
 
     let has_peers = others.iter().any(|other| is_grid(other) == is_grid(taken));
     if has_peers { Loss::cells(what) } else { Loss::attributes(what) }
-}
-
-fn side_vertices(object: &Object) -> Result<Lists> {
-    if object.kind().sides() != Support::Edges {
-        return object.face_vertices();
-    }
-
-    let ends = object.table(Table::EdgeVertices)?.to_vec::<i32>()?;
-    let offsets = memory::collect((0..ends.len() + 1).step_by(2))?;
-    Lists::new(offsets, ends)
 }
 
 fn references(object: &Object, wanted: Support) -> Result<Vec<i32>> {
