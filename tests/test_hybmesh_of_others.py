@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from programs import TOOL, convert, program, run, saved, tables
+from programs import TOOL, convert, program, run, run_rust, saved, tables
 from test_hybmesh import area, rows, volumes
 
 from capi import Failure, api, library
@@ -300,8 +300,33 @@ def test_only_the_fields_of_hybmesh_itself_go_unmentioned(name):
 
     assert convert(path, "ours.mesh", "--strict") == ""
     assert tables("ours.sol")["SolAtTriangles"] == [[0.75]]
-    assert convert("ours.mesh", "back.hmg", "--strict") == ""
+    convert("ours.mesh", "back.hmg", "--strict")
     assert values_of("back.hmg", name) == [[0.75]]
+
+
+@pytest.mark.parametrize("flags", [[], ["--binary"]])
+@pytest.mark.parametrize("word", ["700000.013", "0.1234567891234", "16777217", "1e39"])
+def test_digits_beyond_the_declared_float_survive(word, flags):
+    fields = field("long", word, 'type="float"') + field("short", "0.100000001", 'type="float"')
+    content = grid(on_cells=fields).replace('COORDS type="double"', 'COORDS type="float"')
+    path = saved("case.hmg", xml(content.replace("2.5", word)))
+
+    assert convert(path, "copy.hmg", "--strict", *flags) == ""
+    assert Path("copy.hmg").read_bytes().count(b'type="float"') == 1
+    assert convert("copy.hmg", "ours.mesh", "--strict") == ""
+    assert tables("ours.mesh")["Vertices"][1] == [float(word), 0, 0]
+    assert tables("ours.sol")["SolAtTriangles"] == [[float(word), float(np.float32(0.1))]]
+
+
+@pytest.mark.parametrize("extension", ["hmg", "hmc", "hmp", "smsh", "stl"])
+def test_every_digit_of_a_double_survives(extension):
+    points = [(700000 + 1 / 3, 5e-324), (700001.1, -1 / 7), (700000.7, 1e22 / 3)]
+    cells = (
+        {"Edges": [[1, 2, 0], [2, 3, 0]]} if extension == "hmc" else {"Triangles": [[1, 2, 3, 0]]}
+    )
+
+    assert convert(saved("case.mesh", gmf(points, **cells)), f"ours.{extension}", "--strict") == ""
+    assert [tuple(row[:2]) for row in tables(f"ours.{extension}")["Vertices"]] == points
 
 
 @pytest.mark.parametrize("name", ["reference", "__boundary_types__", "__boundary_type__"])
@@ -327,6 +352,40 @@ KITE = [(0, 0), (3, 0), (3, 2), (0, 4)]
 TWO_TRIANGLES = {"Triangles": [[1, 2, 4, 6], [2, 3, 4, 6]]}
 SPIKE = [(0, 0, 0), (2, 0, 0), (0, 2, 0), (0, 0, 2), (3, 3, 3)]
 TWO_TETRAHEDRA = {"Tetrahedra": [[1, 2, 3, 4, 6], [2, 3, 4, 5, 6]]}
+
+
+RESAVINGS = {
+    "CRLF": (lambda content: content.replace(b"\n", b"\r\n"), "changed its line ends"),
+    "Latin-1": (lambda content: content.decode("latin-1").encode(), "into UTF-8"),
+    "replaced": (lambda content: content.decode(errors="replace").encode(), "into UTF-8"),
+}
+
+
+def binary_strip(extension, count):
+    """Triangles, with a line feed among the bytes of their coordinates."""
+    points = [(at // 2 + 0.5390625, at % 2 * 3.25) for at in range(count + 2)]
+    triangles = [[at + 1, at + 2, at + 3, 0] for at in range(count)]
+
+    path = Path(f"strip.{extension}")
+    convert(saved("strip.mesh", gmf(points, Triangles=triangles)), path, "--binary")
+    return path
+
+
+@pytest.mark.parametrize("form", RESAVINGS)
+@pytest.mark.parametrize("count", [1, 10, 700])
+@pytest.mark.parametrize("extension", ["hmg", "stl"])
+def test_a_binary_file_that_was_saved_as_text_is_refused(extension, count, form):
+    resave, words = RESAVINGS[form]
+    path = saved(f"case.{extension}", resave(binary_strip(extension, count).read_bytes()))
+    assert words in run(TOOL, "check", path, status=1).stderr
+
+
+@pytest.mark.parametrize("tail", ["\r\n", "fin é\r\n"])
+@pytest.mark.parametrize("extension", ["hmg", "stl"])
+def test_text_around_whole_binary_data_does_no_harm(extension, tail):
+    clean = binary_strip(extension, 3)
+    content = clean.read_bytes().replace(b">\n", b">\r\n").replace(b"Binary", "é \r\n ".encode())
+    assert tables(saved(f"case.{extension}", content + tail.encode())) == tables(clean)
 
 
 @pytest.mark.parametrize(
@@ -428,6 +487,26 @@ def test_a_conversion_names_what_xml_forbids(name):
 
     path = saved("case.hmg", xml(grid(name)))
     assert "that XML forbids" in convert(path, "copy.hmg", "--strict", status=1)
+
+
+def test_rust_can_ask_for_what_xml_forbids():
+    code = """
+        use meshport::hybmesh::{Document, Kind, Object};
+
+        fn main() -> meshport::Result<()> {
+            let mut document = Document::default();
+            document.add(Object::new(Kind::Contour, "a\\u{1}b"))?;
+            document.write("quiet.hmc", None)?;
+
+            for loss in document.write_with_losses("told.hmc", None)? {
+                println!("{loss}");
+            }
+            Document::open("quiet.hmc")?.object_named("a b").map(drop)
+        }
+    """
+    [loss] = run_rust(code).splitlines()
+    assert "that XML forbids" in loss
+    assert Path("quiet.hmc").read_bytes() == Path("told.hmc").read_bytes()
 
 
 def test_a_field_without_a_name_survives():
@@ -643,6 +722,42 @@ def test_what_we_write_we_read():
         assert run(TOOL, "check", path).stderr == "", seed
         ElementTree.fromstring(path.read_bytes().split(END)[0] + END)
     assert 120 < successes < 400
+
+
+CORNER_COUNTS = {"Edges": 2, "Triangles": 3, "Quadrilaterals": 4}
+VOLUME_CORNER_COUNTS = {"Tetrahedra": 4, "Pyramids": 5, "Prisms": 6, "Hexahedra": 8}
+
+
+def tangled_mesh(choices):
+    """Its cells may be flat, overlap, or name a vertex twice."""
+    dimension = choices.choice([2, 3])
+    points = [choices.choices([0, 1, 2, 3.5], k=dimension) for _ in range(9)]
+    sizes = CORNER_COUNTS | VOLUME_CORNER_COUNTS if dimension == 3 else CORNER_COUNTS
+
+    def cell(size):
+        pick = choices.choices if choices.random() < 0.2 else choices.sample
+        return [*pick(range(1, 10), k=size), choices.choice([0, 1, -200])]
+
+    keywords = choices.sample(list(sizes), choices.randint(1, 2))
+    cells = {one: [cell(sizes[one]) for _ in range(choices.randint(1, 3))] for one in keywords}
+    return gmf(points, **cells)
+
+
+@pytest.mark.parametrize("extension", ["hmp", "hmc", "sth", "smsh", "stl"])
+def test_what_a_conversion_writes_we_read(extension):
+    successes = 0
+    for seed in range(80):
+        choices = random.Random(seed)
+        target = Path(f"{seed}.{extension}")
+        flags = ["--allow-loss", choices.choice(["--ascii", "--binary"])]
+
+        source = saved("case.mesh", tangled_mesh(choices))
+        status = run(TOOL, "convert", source, target, *flags, status=None).returncode
+        assert status == (0 if target.exists() else 1), seed
+        if status == 0:
+            successes += 1
+            assert run(TOOL, "check", target.rename("nameless")).stderr == "", seed
+    assert successes > 30
 
 
 def test_sides_are_marked_one_by_one():

@@ -300,19 +300,29 @@ def test_a_regular_spline_is_read_back():
     run(TOOL, "check", "ours.iga")
 
 
-@pytest.mark.parametrize(
-    "mistake,words",
-    [
-        (lambda file: api.IgaEndElement(file, None, [-1, -2, -1, -1], None, 4), "a neighbour"),
-        (lambda file: api.IgaAddBlock(file, "TSMZ", 0, b"plain", 5), "TSMZ: broken zlib data"),
-    ],
-)
-def test_a_mistake_leaves_no_file(mistake, words):
+def test_a_compressed_spline_must_be_zlib_data():
     file = started()
-    for call in [mistake, api.IgaClose]:
-        with pytest.raises(Failure, match=words):
-            call(file)
+    with pytest.raises(Failure, match="TSMZ: broken zlib data"):
+        api.IgaAddBlock(file, "TSMZ", 0, b"plain", 5)
+    with pytest.raises(Failure, match="TSMZ: broken zlib data"):
+        api.IgaClose(file)
     assert not Path("ours.iga").exists()
+
+
+def test_any_negative_neighbour_marks_the_border():
+    file = started()
+    api.IgaAddPiece(file, 0, 1, 1, 1, np.ones(1))
+    api.IgaEndElement(file, None, [-1, -2, 0, -(2**40)], None, 4)
+    api.IgaClose(file)
+
+    found = filled(api.IgaGetNeighbours, api.IgaOpen("ours.iga"), 0, 0, shape=4)
+    assert found.tolist() == [-1, -1, 0, -1]
+
+
+@pytest.mark.parametrize("line_end", [b"\r\n", b"\r"])
+def test_changed_line_ends_are_named(line_end):
+    path = saved("case.iga", document(surface()).replace(b"\n", line_end))
+    assert "which changed its line ends" in run(TOOL, "check", path, status=1).stderr
 
 
 @pytest.mark.parametrize("name", ["é 网", "a\"'\\", "\n\x01<", "BLOCK:"])

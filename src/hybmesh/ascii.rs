@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use super::array::{Array, Description, Division};
+use super::digits;
 use super::values::{Storage, Values, with_vector};
 use crate::error::{Error, Result};
 use crate::io::Output;
@@ -22,18 +23,19 @@ pub(super) struct Fault {
 }
 
 pub(super) fn read(text: &[u8], description: Description) -> Result<Array, Fault> {
+    let at_start = |error| Fault { offset: 0, error };
+
     let mut values = match description.storage {
         Storage::Char | Storage::Int => Values::Integers(numbers(text)?),
-        Storage::Float => Values::Floats(numbers(text)?),
+        Storage::Float => digits::narrowest(numbers(text)?).map_err(at_start)?,
         Storage::Double => Values::Doubles(numbers(text)?),
     };
-    let division = divide(&mut values, description).map_err(|error| Fault { offset: 0, error })?;
+    let division = divide(&mut values, description).map_err(at_start)?;
 
-    // Text can hold a `char` that is too large. It is kept, so it must be written as an `int`.
-    let mut storage = description.storage;
-    if storage == Storage::Char && values.first_beyond_char().is_some() {
-        storage = Storage::Int;
-    }
+    // Text can hold more than a `char` or a `float`. That is kept, so it needs the wider type.
+    let is_char = description.storage == Storage::Char && values.first_beyond_char().is_none();
+    let storage = if is_char { Storage::Char } else { values.natural_storage() };
+
     Ok(Array { storage, values, division })
 }
 

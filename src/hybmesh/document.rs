@@ -183,14 +183,23 @@ impl Document {
     }
 
     /// Writes the file, with all arrays in one encoding, or with each in its own for `None`. The
-    /// previous file stays until this one is whole. Fails if a text has a character that XML
-    /// forbids, such as a control character other than a tab or a line end.
+    /// previous file stays until this one is whole. A character that XML forbids, such as a control
+    /// character other than a tab or a line end, becomes a blank.
     pub fn write(&self, path: impl AsRef<Path>, encoding: Option<Encoding>) -> Result<()> {
+        self.write_with_losses(path, encoding).map(drop)
+    }
+
+    /// As [`Document::write`], and returns a loss for each text that had such a character.
+    pub fn write_with_losses(
+        &self,
+        path: impl AsRef<Path>,
+        encoding: Option<Encoding>,
+    ) -> Result<Vec<Loss>> {
         let mut output = Output::create(path.as_ref())?;
         let losses = self.write_to(&mut output, encoding)?;
 
-        Loss::refuse(&losses, path.as_ref(), |_| true)?;
-        output.commit()
+        output.commit()?;
+        Ok(losses)
     }
 
     /// Writes blanks for the characters that XML forbids, and returns the texts that had any.

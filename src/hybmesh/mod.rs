@@ -28,6 +28,7 @@ mod build;
 mod cells;
 mod charset;
 mod check;
+mod digits;
 mod directory;
 mod document;
 mod flow;

@@ -28,16 +28,24 @@ pub(super) fn parse(bytes: &[u8], mark: Mark) -> Result<(Tree, Vec<Blemish>)> {
         return Err(Error::damaged("it was saved as UTF-16, which has changed its binary arrays"));
     }
 
-    for child in tree.root.children_mut() {
-        if child.name == "FLOW" {
-            read_flow(&sections, child)?;
-        } else {
-            read_object(&sections, child)?;
-        }
-    }
+    // Shifted arrays fail in many ways, or not at all, so their true cause goes first.
+    let outcome = read_root(&sections, &mut tree.root);
+    sections.refuse_resaved()?;
+    outcome?;
 
     unknown.keep(&mut tree.root)?;
     Ok((tree, blemishes))
+}
+
+fn read_root(sections: &Sections<'_>, root: &mut Node) -> Result<()> {
+    for child in root.children_mut() {
+        if child.name == "FLOW" {
+            read_flow(sections, child)?;
+        } else {
+            read_object(sections, child)?;
+        }
+    }
+    Ok(())
 }
 
 /// Keeps the remarks after the root. HybMesh passes over anything else there, such as a second
@@ -209,7 +217,11 @@ fn read_binary(sections: &Sections<'_>, start: &Node, description: Description) 
 
     // A start past the end is a fault only if the array has rows.
     let bytes = sections.binary.get(start..).unwrap_or_default();
-    binary::read(bytes, description)
+    sections.use_up_to(start);
+
+    let array = binary::read(bytes, description)?;
+    sections.use_up_to(start.saturating_add(binary::byte_length(&array)));
+    Ok(array)
 }
 
 fn read_text(sections: &Sections<'_>, node: &mut Node, description: Description) -> Result<Array> {

@@ -4,11 +4,13 @@
 //! where numbers are, and `parse` and `unknown` then fetch the arrays from both.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use super::charset::Charset;
 use super::root_end::root_end;
 use super::tree::{Content, Node};
 use crate::error::{Error, Place, Result};
+use crate::text::resaved::{Resaving, count_if_all_crlf, is_recoded};
 use crate::{Blemish, memory, text};
 
 /// What a file's first bytes have shown of its encoding, which counts for more than its
@@ -24,6 +26,8 @@ pub(super) enum Mark {
 pub(super) struct Sections<'a> {
     pub(super) xml: Cow<'a, str>,
     pub(super) binary: &'a [u8],
+    /// Where the arrays that have been read from `binary` end.
+    used: Cell<usize>,
     /// `None` for UTF-8.
     charset: Option<Charset>,
     /// Set if the encoding had to be guessed.
@@ -51,7 +55,32 @@ impl<'a> Sections<'a> {
             }
             _ => Cow::Owned(decode(xml, charset)?),
         };
-        Ok(Self { xml, binary, charset, blemish })
+        Ok(Self { xml, binary, used: Cell::new(0), charset, blemish })
+    }
+
+    /// Notes that an array reaches this far into the second section.
+    pub(super) fn use_up_to(&self, end: usize) {
+        let end = end.min(self.binary.len());
+        self.used.set(end.max(self.used.get()));
+    }
+
+    /// Fails if the arrays read so far bear a sign of having been saved as text, and the bytes left
+    /// over suffice to have been added by that.
+    pub(super) fn refuse_resaved(&self) -> Result<()> {
+        let (used, left_over) = self.binary.split_at(self.used.get());
+        if left_over.is_empty() {
+            return Ok(());
+        }
+
+        // The array may end between the two bytes of a line end.
+        let added = count_if_all_crlf(&self.binary[..used.len() + 1]).unwrap_or(0);
+        if (1..=left_over.len()).contains(&added) && self.xml.contains("\r\n") {
+            return Err(Resaving::LineEnds.error());
+        }
+        if is_recoded(used) {
+            return Err(Resaving::Recoding.error());
+        }
+        Ok(())
     }
 
     /// The second section as text, for a file that has no binary array.

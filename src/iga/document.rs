@@ -14,6 +14,7 @@ use super::surface::Surface;
 use super::validate::Flaw;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::{self, Output, Source, Words};
+use crate::text::resaved::Resaving;
 use crate::{memory, text};
 
 /// The start of any file of Autodesk's container format, TSS.
@@ -314,7 +315,11 @@ impl<'a> PlacedBlocks<'a> {
 
 fn check_magic(source: &Source) -> Result<()> {
     let head = source.head(64)?;
-    if head.starts_with(MAGIC) {
+    if let Some(rest) = head.strip_prefix(MAGIC) {
+        // Every block begins with a line feed.
+        if rest.starts_with(b"\rBLOCK:") || rest.starts_with(b"\r\nBLOCK:") {
+            return Err(Resaving::LineEnds.error());
+        }
         return Ok(());
     }
 

@@ -28,6 +28,7 @@ mod merge;
 mod name;
 mod read_binary;
 mod read_text;
+mod resaved;
 mod surface;
 mod words;
 mod writer;

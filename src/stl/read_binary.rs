@@ -9,6 +9,7 @@ use super::contents::{Contents, Solid};
 use super::layout::{self, ATTRIBUTES, CORNERS, Corners, FACET_BYTES, HEADER_BYTES, TITLE_BYTES};
 use super::merge::Merger;
 use super::name::trimmed;
+use super::resaved::refuse_resaved;
 use crate::error::{Error, Result};
 use crate::io::{Source, parallel};
 use crate::rows::sized;
@@ -29,6 +30,8 @@ struct Batch {
 }
 
 pub(super) fn read(source: &Source) -> Result<Contents> {
+    refuse_resaved(source)?;
+
     let head = source.head(HEADER_BYTES)?;
     let runs = find_facets(source).map_err(|error| explained(error, &head))?;
 

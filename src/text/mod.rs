@@ -7,6 +7,7 @@ mod guess;
 mod index;
 pub(crate) mod parse;
 pub(crate) mod print;
+pub(crate) mod resaved;
 pub(crate) mod rows;
 mod scanner;
 mod slice;

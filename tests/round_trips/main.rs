@@ -5,6 +5,7 @@
 
 mod facts;
 mod meshes;
+mod stl_calls;
 
 use std::path::{Path, PathBuf};
 

@@ -13,9 +13,6 @@ use crate::error::{Error, Result};
 use crate::iga::{Block, Coefficients, Edge, Piece, Tag};
 use crate::memory;
 
-/// In place of a neighbour.
-const BORDER: i64 = -1;
-
 /// Starts a surface of a kind, such as "tspline-g0", with `count` homogeneous control points.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn IgaAddSurface(
@@ -134,10 +131,9 @@ impl EdgeArrays<'_> {
 
         let mut edge = Edge::OPEN;
         if let Some(neighbours) = self.neighbours {
+            // A negative neighbour marks the border.
             let neighbour = *neighbours.get(index).ok_or_else(too_short)?;
-            if neighbour != BORDER {
-                edge.neighbour = Some(natural(neighbour, "a neighbour")?);
-            }
+            edge.neighbour = usize::try_from(neighbour).ok();
         }
         if let Some(intervals) = self.intervals {
             edge.interval = *intervals.get(index).ok_or_else(too_short)?;
