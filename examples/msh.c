@@ -58,7 +58,9 @@ static int append_valences(const char *path, const struct mesh *mesh) {
     for (int64_t corner = 0; corner < CELL_SIZE * mesh->cell_count; corner++) {
         valences[mesh->corners[corner]]++;
     }
-    MshAddField(file, "valence", MshNodeData, NO_ELEMENT_TYPE, STEP, time, COMPONENTS,
+
+    /* The values are in the order in which the mesh was read. */
+    MshPutField(file, "valence", MshNodeData, NO_ELEMENT_TYPE, STEP, time, COMPONENTS,
                 MeshportDouble, valences, COMPONENTS * mesh->node_count);
     free(valences);
 

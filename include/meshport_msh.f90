@@ -311,6 +311,23 @@ module meshport_msh
       integer(c_int) :: MshAddField
     end function
 
+    function MshPutField(handle, name, field_kind, element_type, step, &
+        time, component_count, type, values, capacity) &
+        bind(C, name="MshPutField")
+      import
+      integer(c_int64_t), value :: handle
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int), value :: field_kind
+      integer(c_int), value :: element_type
+      integer(c_int), value :: step
+      real(c_double), value :: time
+      integer(c_int), value :: component_count
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MshPutField
+    end function
+
     function MshStatNodeBlock(handle, block, dimension, entity, parameter_count, &
         count) &
         bind(C, name="MshStatNodeBlock")

@@ -252,7 +252,8 @@ int MshAddNodes(int64_t handle,
 
 /**
  * Adds `count` elements, whose nodes are indices counted from `base`. Each has a reference,
- * which becomes its entity and its group; 0 is no group. NULL stands for all 0.
+ * which becomes its entity and its group; 0 is no group. NULL stands for all 0. Elements are
+ * tagged in the order given, but the file may list them by reference.
  */
 int MshAddElements(int64_t handle,
                    int element_type,
@@ -264,15 +265,33 @@ int MshAddElements(int64_t handle,
                    const int *references);
 
 /**
- * Names a physical group.
+ * Names a physical group. A name that other programs would misread, such as one with a quote or
+ * of over 252 bytes, is changed at the close, with a warning. So is a field's.
  */
 int MshAddGroupName(int64_t handle, int dimension, int tag, const char *name);
 
 /**
  * Adds a time step of a field: on all nodes, or on all elements of a type in order of tag, or on
- * each node of those. `MshNodeData` ignores the type.
+ * each node of those. `MshNodeData` ignores the type. It suits a mesh that you have written, whose
+ * tags have the order given, and warns if the file lists the elements in another order.
  */
 int MshAddField(int64_t handle,
+                const char *name,
+                int field_kind,
+                int element_type,
+                int step,
+                double time,
+                int component_count,
+                int type,
+                const void *values,
+                int64_t capacity);
+
+/**
+ * As `MshAddField`, but in the order of `MshGetElements` with `MshAllGroups`, so it suits a mesh
+ * that you have read. In a new file that is the order in which the elements were added. With both
+ * calls, a row that is NaN throughout has no value, and the types of one step make one section.
+ */
+int MshPutField(int64_t handle,
                 const char *name,
                 int field_kind,
                 int element_type,

@@ -56,7 +56,7 @@ pub(super) static GMF: Format = Format {
 
 static MSH: Format = Format {
     name: "MSH",
-    extensions: &["msh"],
+    extensions: &["msh", "msh2", "msh4"],
     versions: &["2.2", "4.1"],
     features: &[Feature::TimeSteps],
     encoding_for: |_| None,
@@ -274,6 +274,12 @@ impl Format {
                 "version {version} is not among this format's {:?}",
                 self.versions
             ));
+        }
+
+        if let Some((fixed, asked)) = mappings::msh::version_for(path).zip(options.version.as_ref())
+            && fixed.to_string() != *asked
+        {
+            return misuse(format!("a file of this name is always version {fixed}"));
         }
 
         let encoding = fixed.or(options.encoding).unwrap_or(usual);

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::element_type::ElementType;
+use super::memo::Tally;
 use super::model::{Data, DataHeader, DataKind, ElementBlock, ElementHeader, Mesh, NodeBlock};
 use super::reader::Reader;
 use crate::error::{Error, Result};
@@ -24,44 +25,65 @@ const JOB_ROWS: usize = 1 << 14;
 /// Below this, no number of new tags can overflow.
 const TAG_LIMIT: i64 = 1 << 62;
 
-/// What a mesh's blocks add up to. Kept from call to call while blocks are only appended, it
-/// spares each call a pass over all tags.
-#[derive(Default)]
-pub(crate) struct Tally {
-    /// How many blocks have been counted.
-    node_blocks: usize,
-    element_blocks: usize,
-    nodes: usize,
-    greatest_node: i64,
-    greatest_element: i64,
-}
+/// A call looks at all tags again if they are at most so many, and so many for each of its rows.
+const RECOUNTED_TAGS: usize = 1024;
+const RECOUNTED_TAGS_PER_ROW: usize = 16;
 
 impl Tally {
     /// Counts the blocks that are new since the last call.
     fn update(&mut self, mesh: &Mesh) -> Result<()> {
-        for block in &mesh.nodes[self.node_blocks..] {
-            self.nodes += block.tags.len();
-            self.greatest_node = block.tags.iter().copied().fold(self.greatest_node, i64::max);
+        for block in &mesh.nodes[self.nodes.blocks..] {
+            self.nodes.add(&block.tags, &[]);
         }
-        self.node_blocks = mesh.nodes.len();
-
-        for block in &mesh.elements[self.element_blocks..] {
-            self.greatest_element = block.all_tags().fold(self.greatest_element, i64::max);
+        for block in &mesh.elements[self.elements.blocks..] {
+            self.elements.add(&block.tags, &block.repeated_tags);
         }
-        self.element_blocks = mesh.elements.len();
 
-        if self.greatest_node.max(self.greatest_element) >= TAG_LIMIT {
+        if self.nodes.greatest_tag.max(self.elements.greatest_tag) >= TAG_LIMIT {
             return Err(Error::overflow("no tags are left after the greatest so far"));
         }
         Ok(())
     }
+
+    /// Whether a call that adds so many rows should go on from this tally.
+    fn is_worth_keeping(&self, mesh: &Mesh, rows: usize) -> bool {
+        let counted = self.nodes.rows + self.elements.rows;
+
+        counted > RECOUNTED_TAGS + rows.saturating_mul(RECOUNTED_TAGS_PER_ROW)
+            && self.nodes.still_ends(|index| Some(&mesh.nodes.get(index)?.tags))
+            && self.elements.still_ends(|index| Some(&mesh.elements.get(index)?.tags))
+    }
 }
 
 impl Mesh {
-    /// Adds nodes, each a row of two or three coordinates. Like [`Mesh::add_elements`], it looks
-    /// at all tags so far, so it suits many rows at a time.
+    /// Adds nodes, each a row of two or three coordinates. Their tags follow the greatest so far.
+    ///
+    /// Like [`Mesh::add_elements`], it takes time in proportion to the rows that it adds. So a few
+    /// rows for a large mesh notice blocks that were pushed or removed since the last call, but
+    /// perhaps not tags that were changed in place. [`Mesh::write`] fails if tags then collide.
     pub fn add_nodes(&mut self, coordinates: Columns<'_>) -> Result<()> {
-        self.add_nodes_after(&mut Tally::default(), coordinates)
+        let rows = coordinates.rows();
+        self.with_tally(rows, |mesh, tally| mesh.add_nodes_after(tally, coordinates.clone()))
+    }
+
+    /// Adds rows for a caller who can reach the blocks, and so may have outdated the tally.
+    fn with_tally(
+        &mut self,
+        rows: usize,
+        add: impl Fn(&mut Self, &mut Tally) -> Result<()>,
+    ) -> Result<()> {
+        let mut tally = self.memo.tally;
+
+        // A failure leaves the mesh as it was, and counts only if a fresh tally leads to it too.
+        if tally.is_worth_keeping(self, rows) && add(self, &mut tally).is_ok() {
+            self.memo.has_trusted_tally = true;
+        } else {
+            tally = Tally::default();
+            add(self, &mut tally)?;
+        }
+
+        self.memo.tally = tally;
+        Ok(())
     }
 
     pub(crate) fn add_nodes_after(
@@ -79,13 +101,14 @@ impl Mesh {
         let copied = ColumnsMut::new().with(&mut values, 3).copy_from(&coordinates);
         copied.map_err(|fault| fault.error)?;
 
-        let tags = memory::collect((tally.greatest_node + 1..).take(rows))?;
+        let tags = memory::collect((tally.nodes.greatest_tag + 1..).take(rows))?;
         memory::push(&mut self.nodes, NodeBlock { tags, values, ..NodeBlock::default() })
     }
 
     /// Adds elements of a type. Their nodes count from `base` in the order of
     /// [`Mesh::add_nodes`]. `references` has one for each element, or is empty for all 0; an
-    /// element with the reference 0 is in no group.
+    /// element with the reference 0 is in no group. If others are in one, the file has a group
+    /// that stands in for none, and reads back as 0.
     pub fn add_elements(
         &mut self,
         kind: ElementType,
@@ -93,7 +116,9 @@ impl Mesh {
         nodes: Columns<'_>,
         references: &[i32],
     ) -> Result<()> {
-        self.add_elements_after(&mut Tally::default(), kind, base, nodes, references)
+        self.with_tally(nodes.rows(), |mesh, tally| {
+            mesh.add_elements_after(tally, kind, base, nodes.clone(), references)
+        })
     }
 
     pub(crate) fn add_elements_after(
@@ -117,8 +142,8 @@ impl Mesh {
             return Err(Error::usage(message));
         }
 
-        let first_tag = tally.greatest_element + 1;
-        let elements = NewElements { kind, nodes, base, known_nodes: tally.nodes, first_tag };
+        let first_tag = tally.elements.greatest_tag + 1;
+        let elements = NewElements { kind, nodes, base, known_nodes: tally.nodes.rows, first_tag };
         let mut blocks = elements.blocks(references)?;
 
         // With the room taken first, a failure leaves the mesh as it was.
@@ -127,7 +152,8 @@ impl Mesh {
         Ok(())
     }
 
-    /// The tags that a solver's field has a row for: all nodes, or the elements of a type.
+    /// The tags that a solver's field has a row for: all nodes, or the elements of a type. They
+    /// ascend, which is the order in which [`Mesh::add_elements`] got them.
     pub fn tags_of(&self, kind: Option<ElementType>) -> Vec<i64> {
         memory::or_panic(self.try_tags_of(kind))
     }
@@ -150,8 +176,16 @@ impl Mesh {
 }
 
 impl Reader {
-    /// As [`Mesh::tags_of`], for appending a field to this file.
+    /// As [`Mesh::tags_of`], for appending a field to this file. Values in the order in which
+    /// elements are read need the tags of [`Elements::read_tags`](super::Elements::read_tags).
     pub fn tags_of(&self, kind: Option<ElementType>) -> Result<Vec<i64>> {
+        let mut tags = self.tags_as_read(kind)?;
+        tags.sort_unstable();
+        Ok(tags)
+    }
+
+    /// The tags of all nodes, or of the elements of a type, in the order in which a solver gets them.
+    pub(crate) fn tags_as_read(&self, kind: Option<ElementType>) -> Result<Vec<i64>> {
         let Some(kind) = kind else {
             let mut tags = self.naming_file(|| memory::zeroed(self.node_count() as usize))?;
             self.read_sorted_node_tags(0, ColumnsMut::new().with(&mut tags, 1))?;
@@ -161,8 +195,6 @@ impl Reader {
         let elements = self.try_elements(kind, None)?;
         let mut tags = self.naming_file(|| memory::zeroed(elements.count() as usize))?;
         elements.read_tags(0, ColumnsMut::new().with(&mut tags, 1))?;
-
-        tags.sort_unstable();
         Ok(tags)
     }
 }
@@ -192,6 +224,37 @@ impl Data {
         let node_counts =
             if counts_nodes { memory::filled(nodes as i32, rows)? } else { Vec::new() };
         Ok(Self { header, tags, node_counts, values })
+    }
+
+    /// Keeps the rows for which `keep` holds. It gets each one's tag, to change, and its values.
+    pub(crate) fn retain_rows(&mut self, mut keep: impl FnMut(&mut i64, &[f64]) -> bool) {
+        let mut start = 0;
+        let mut kept_rows = 0;
+        let mut kept_values = 0;
+
+        for row in 0..self.tags.len() {
+            let nodes = self.node_counts.get(row).copied();
+            let width = nodes.unwrap_or(1) as usize * self.header.components;
+            let values = start..start + width;
+            start += width;
+
+            if !keep(&mut self.tags[row], &self.values[values.clone()]) {
+                continue;
+            }
+            if kept_rows < row {
+                self.tags[kept_rows] = self.tags[row];
+                self.values.copy_within(values, kept_values);
+                if let Some(nodes) = nodes {
+                    self.node_counts[kept_rows] = nodes;
+                }
+            }
+            kept_rows += 1;
+            kept_values += width;
+        }
+
+        self.tags.truncate(kept_rows);
+        self.node_counts.truncate(kept_rows);
+        self.values.truncate(kept_values);
     }
 }
 

@@ -7,7 +7,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::copies::TryClone;
-use super::model::{ElementBlock, Entity, Id, Mesh};
+use super::layout::Piece;
+use super::model::{Entity, Id, Mesh};
 use crate::error::Result;
 use crate::memory;
 
@@ -17,16 +18,15 @@ const FIRST_VOLUME: Id = Id { dimension: 3, tag: 1 };
 pub(super) struct Entities {
     /// The model's entities, and then those that were made.
     pub(super) all: Vec<Entity>,
-    /// The entity that each block is written under.
+    /// The entity that each block of nodes, and each piece, is written under.
     pub(super) node_homes: Vec<Id>,
     pub(super) element_homes: Vec<Id>,
 }
 
 impl Entities {
-    /// `blocks` are the mesh's element blocks that will be written.
-    pub(super) fn new(mesh: &Mesh, blocks: &[&ElementBlock]) -> Result<Self> {
+    pub(super) fn new(mesh: &Mesh, pieces: &[Piece<'_>]) -> Result<Self> {
         let mut maker = Maker::new(mesh)?;
-        let element_homes = memory::collect_results(blocks.iter().map(|block| maker.home(block)))?;
+        let element_homes = memory::collect_results(pieces.iter().map(|piece| maker.home(piece)))?;
 
         // Nodes that name no entity go to the first of the highest dimension.
         let highest = element_homes.iter().copied().rev().max_by_key(|home| home.dimension);
@@ -42,7 +42,7 @@ impl Entities {
             maker.declare(Id { tag: link.master, ..link.entity })?;
         }
 
-        maker.place_points(blocks, &element_homes)?;
+        maker.place_points(pieces, &element_homes)?;
         Ok(Self { all: maker.all, node_homes, element_homes })
     }
 }
@@ -96,10 +96,10 @@ impl<'a> Maker<'a> {
         memory::push(&mut self.all, Entity { id, bounds, physicals, ..Entity::default() })
     }
 
-    /// The entity that a block is written under, which has exactly the block's groups.
-    fn home(&mut self, block: &'a ElementBlock) -> Result<Id> {
-        let id = block.header.entity;
-        let physicals = &block.header.physicals[..];
+    /// The entity that a piece is written under, which has exactly the piece's groups.
+    fn home(&mut self, piece: &'a Piece<'_>) -> Result<Id> {
+        let id = piece.block.header.entity;
+        let physicals = piece.physicals();
 
         let Some(&place) = self.places.get(&id) else {
             if !self.is_ghost(id) {
@@ -122,21 +122,28 @@ impl<'a> Maker<'a> {
     }
 
     fn unused_id(&mut self, dimension: usize) -> Id {
-        let tag = self.greatest_tags[dimension].wrapping_add(1);
-        self.greatest_tags[dimension] = tag;
-        Id { dimension, tag }
+        // Past the greatest tag of all, the search goes on among those that the mesh has left free.
+        loop {
+            let tag = self.greatest_tags[dimension].checked_add(1).unwrap_or(1);
+            self.greatest_tags[dimension] = tag;
+
+            let id = Id { dimension, tag };
+            if !self.places.contains_key(&id) && !self.is_ghost(id) {
+                return id;
+            }
+        }
     }
 
     /// Puts each point that was made here where its node is.
-    fn place_points(&mut self, blocks: &[&ElementBlock], homes: &[Id]) -> Result<()> {
+    fn place_points(&mut self, pieces: &[Piece<'_>], homes: &[Id]) -> Result<()> {
         let first_made = self.mesh.model.entities.len();
 
         let mut places_by_node = HashMap::new();
-        for (block, home) in blocks.iter().zip(homes) {
+        for (piece, home) in pieces.iter().zip(homes) {
             if home.dimension == 0
                 && let Some(&place) = self.places.get(home)
                 && place >= first_made
-                && let Some(&node) = block.nodes.first()
+                && let Some(&node) = piece.nodes().first()
             {
                 memory::entry(&mut places_by_node, node)?.insert_entry(place);
             }

@@ -1,6 +1,7 @@
 //! From the tables of an open file to the owned types of `model`: a whole `Mesh`, or some `Data`.
 
 use super::copies::TryClone;
+use super::memo::Memo;
 use super::model::{Data, DataKind, ElementBlock, Mesh, NodeBlock};
 use super::reader::Reader;
 use super::stored::{StoredData, StoredElements, StoredNodes};
@@ -28,6 +29,7 @@ impl Reader {
                 nodes: memory::collect_results(nodes)?,
                 elements: memory::collect_results(elements)?,
                 data: memory::collect_results(data)?,
+                memo: Memo { encoding: Some(self.format().encoding), ..Memo::default() },
             })
         })
     }

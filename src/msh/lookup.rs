@@ -25,6 +25,8 @@ pub(super) struct Lookup {
     pub(super) groups: Vec<Id>,
     /// The entity that each partitioned one was cut from.
     parents: HashMap<Id, Id>,
+    /// The groups that stand in for none, in order.
+    stand_ins: Vec<Id>,
     named: HashMap<String, Vec<Id>>,
     blocks: HashMap<Choice, Vec<usize>>,
 }
@@ -34,6 +36,7 @@ impl Lookup {
         Ok(Self {
             groups: memory::collect(groups(contents)?.into_keys())?,
             parents: contents.model.parents()?,
+            stand_ins: contents.model.stand_ins()?,
             named: groups_by_name(&contents.model)?,
             blocks: blocks_by_choice(&contents.elements)?,
         })
@@ -56,7 +59,8 @@ impl Lookup {
             let whole = self.parents.get(&header.entity).unwrap_or(&header.entity);
             return whole.tag;
         }
-        header.groups().next().map_or(0, |group| group.tag)
+        let mut groups = header.groups().filter(|id| self.stand_ins.binary_search(id).is_err());
+        groups.next().map_or(0, |group| group.tag)
     }
 }
 

@@ -24,9 +24,11 @@
 //! ```
 #![forbid(unsafe_code)]
 
+mod append;
 mod blocks;
 mod build;
 mod cached;
+mod carriers;
 mod check;
 mod connect;
 mod copies;
@@ -40,6 +42,7 @@ mod entities;
 mod fields;
 mod index;
 mod kept_values;
+mod layout;
 mod legacy;
 mod legacy_loaded;
 mod legacy_nodes;
@@ -48,14 +51,18 @@ mod legacy_stream;
 mod lines;
 mod load;
 mod lookup;
+mod memo;
 mod model;
+mod names;
 mod nodes;
 mod numbering;
 mod partition;
 mod reader;
+mod renumber;
 mod sections;
 mod sections_by_name;
 mod sink;
+mod stand_in;
 mod stored;
 mod table;
 mod text_sections;
@@ -65,6 +72,8 @@ mod write;
 mod write_22;
 mod write_41;
 mod write_data;
+mod write_fields;
+mod write_others;
 
 pub use element_type::ElementType;
 pub use elements::Elements;
@@ -76,7 +85,8 @@ pub use model::{
 };
 pub use reader::Reader;
 
-pub(crate) use build::Tally;
 pub(crate) use fields::{Arranged, FieldStep};
 pub(crate) use index::looks_like_msh;
+pub(crate) use layout::Blocks;
+pub(crate) use memo::Tally;
 pub(crate) use sections_by_name::Carriers;

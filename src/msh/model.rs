@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt::{self, Display};
 
 use super::element_type::ElementType;
+use super::memo::Memo;
 use crate::Encoding;
 use crate::error::Result;
 use crate::memory;
@@ -436,4 +437,5 @@ pub struct Mesh {
     pub elements: Vec<ElementBlock>,
     /// The fields.
     pub data: Vec<Data>,
+    pub(super) memo: Memo,
 }

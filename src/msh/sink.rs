@@ -70,10 +70,9 @@ impl<'a> Sink<'a> {
         self
     }
 
-    /// A string in quotes. It ends its line, so only a line end could change the structure.
+    /// A string in quotes, which ends its line. `names` has made it fit for that.
     pub(super) fn string(&mut self, text: &str) -> Result<()> {
-        let one_line = text.replace(['\r', '\n', '\0'], " ");
-        self.word(format!("\"{one_line}\"").as_bytes());
+        self.word(format!("\"{text}\"").as_bytes());
         self.end_line()
     }
 

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::{memory, text};
 
 /// The sections that `index` interprets.
-const KNOWN_SECTIONS: [&str; 17] = [
+pub(super) const KNOWN_SECTIONS: [&str; 17] = [
     "MeshFormat",
     "PhysicalNames",
     "Entities",
@@ -70,6 +70,10 @@ impl Mesh {
         }
         for data in &self.data {
             data.check_structure()?;
+        }
+
+        if self.memo.has_trusted_tally {
+            self.check_tags()?;
         }
 
         if !model.periodic.iter().all(PeriodicLink::is_well_formed) {

@@ -1,71 +1,98 @@
 //! Writing a file: the order of its sections, and those that versions 2.2 and 4.1 share.
 //!
-//! A `Mesh` is checked by `validate`, and then goes section by section into a `Sink`. `write_22`
-//! or `write_41` writes its nodes and elements, and `write_data` its fields. Each adds to one list
-//! of what the version cannot carry.
+//! A `Mesh` is checked by `validate`, gets a `Layout`, and then goes section by section into a
+//! `Sink`. `write_22` or `write_41` writes its nodes and elements, `write_fields` its fields, and
+//! `write_others` the rest. Each adds to one list of what the file cannot carry.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::path::Path;
 
+use super::carriers::{Carriers, RowTags, Surplus};
 use super::copies::TryClone;
-use super::model::{
-    Data, DataKind, Format, Mesh, Model, OtherSection, PeriodicLink, Scheme, Version,
-};
-use super::reader::Reader;
+use super::layout::{Blocks, Layout, Piece};
+use super::model::{DataKind, Format, Id, Mesh, PeriodicLink, Scheme, Version};
+use super::names::{self, Renamed};
 use super::sink::{Sink, SinkFormat};
-use super::write_data::write_data;
-use super::{write_22, write_41};
+use super::write_fields::{Fields, Host};
+use super::{write_22, write_41, write_others};
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::memory;
 use crate::rows::{Columns, Scalar};
 use crate::{Encoding, Loss};
 
+/// What a writer of a mesh has decided.
+#[derive(Clone, Copy)]
+struct Choices {
+    format: Format,
+    blocks: Blocks,
+    /// Whether rows of data that are NaN throughout are meant as values.
+    keeps_gaps: bool,
+}
+
 impl Mesh {
     /// Writes version 2.2 or 4.1, and returns the attributes that it cannot carry. Losing cells is
     /// an error. The previous file stays until this one is whole.
+    ///
+    /// All tags stay as they are, and the rest is arranged for other programs. In 4.1, the blocks
+    /// of one entity and type become one. Sections of data with one header and different tags are
+    /// joined, their rows follow those of the mesh, and rows of NaN are left out. A name that
+    /// another program would misread is changed, which counts as a loss.
     pub fn write(&self, path: impl AsRef<Path>, format: Format) -> Result<Vec<Loss>> {
         let path = path.as_ref();
         let mut output = Output::create(path)?;
-        let losses = self.write_to(&mut output, format)?;
+
+        let choices = Choices { format, blocks: Blocks::Free, keeps_gaps: false };
+        let losses = self.write_sections(&mut output, choices);
+        let losses = losses.map_err(|error| error.in_file(output.path()))?;
 
         Loss::refuse(&losses, path, |loss| loss.is_cells)?;
         output.commit()?;
         Ok(losses)
     }
 
-    pub(crate) fn write_to(&self, output: &mut Output, format: Format) -> Result<Vec<Loss>> {
-        let written = self.write_sections(output, format);
+    /// Writes a mesh whose rows of data are all meant as they are.
+    pub(crate) fn write_to(
+        &self,
+        output: &mut Output,
+        format: Format,
+        blocks: Blocks,
+    ) -> Result<Vec<Loss>> {
+        let written = self.write_sections(output, Choices { format, blocks, keeps_gaps: true });
         written.map_err(|error| error.in_file(output.path()))
     }
 
     /// Writes the sections in Gmsh's order.
-    fn write_sections(&self, output: &mut Output, format: Format) -> Result<Vec<Loss>> {
-        let Format { version, encoding } = format;
+    fn write_sections(&self, output: &mut Output, choices: Choices) -> Result<Vec<Loss>> {
+        let Choices { format, blocks, keeps_gaps } = choices;
+        let version = format.version;
         if version != version.writable() {
             let message = format!("version {version} cannot be written; use 2.2 or 4.1");
             return Err(Error::unsupported(message));
         }
-        self.check_structure()?;
 
-        let format = SinkFormat {
-            is_binary_file: encoding == Encoding::Binary,
+        self.check_structure()?;
+        let layout = &Layout::new(self, format, blocks)?;
+
+        let numbers = SinkFormat {
+            is_binary_file: format.encoding == Encoding::Binary,
             wide_sizes: version == Version::V41,
         };
-        let sink = &mut Sink::new(output, format);
+        let sink = &mut Sink::new(output, numbers);
         let model = &self.model;
         let mut losses = Vec::new();
 
         sink.section("MeshFormat", |sink| mesh_format(sink, version))?;
-        if !model.names.is_empty() {
-            sink.section("PhysicalNames", |sink| physical_names(sink, model))?;
+        let group_names = self.group_names(layout, &mut losses)?;
+        if !group_names.is_empty() {
+            sink.section("PhysicalNames", |sink| physical_names(sink, &group_names))?;
         }
 
         let links = self.links_for(version, &mut losses)?;
         if version == Version::V22 {
-            write_22::write(self, sink, &mut losses)?;
+            write_22::write(self, layout, format, sink, &mut losses)?;
         } else {
-            write_41::write(self, sink, &mut losses)?;
+            write_41::write(self, layout, sink, &mut losses)?;
         }
         if !links.is_empty() {
             sink.section("Periodic", |sink| periodic(sink, &links, version))?;
@@ -74,15 +101,40 @@ impl Mesh {
             write_41::after_links(model, sink)?;
         }
 
+        let renamed = &Renamed::new(&self.data, &model.schemes, &mut losses)?;
         for scheme in &model.schemes {
-            sink.section("InterpolationScheme", |sink| interpolation_scheme(sink, scheme))?;
+            let name = renamed.scheme(&scheme.name);
+            sink.section("InterpolationScheme", |sink| interpolation_scheme(sink, name, scheme))?;
         }
-        self.write_fields(sink, version, &mut losses)?;
 
-        for section in &model.others {
-            sink.section(&section.name, |sink| other(sink, section))?;
-        }
+        // Gmsh itself saves the values of nodes that it leaves out, and a copy keeps them.
+        let surplus = Surplus { keeps_gaps, keeps_strays: self.origin.is_some() };
+        let fields = Fields { sections: &self.data, renamed, surplus };
+        fields.write(sink, &NewFile { mesh: self, layout, version }, &mut losses)?;
+
+        write_others::write(self, sink, format, &mut losses)?;
         Ok(losses)
+    }
+
+    fn group_names(
+        &self,
+        layout: &Layout<'_>,
+        losses: &mut Vec<Loss>,
+    ) -> Result<BTreeMap<Id, String>> {
+        // A solver's reference must not read back as 0 for having the name of a stand-in.
+        let mut reserved = HashSet::new();
+        if self.origin.is_none() && layout.blocks == Blocks::Free {
+            for group in self.elements.iter().flat_map(|block| block.header.groups()) {
+                if self.model.stands_in_for_none(group) {
+                    memory::reserve_set(&mut reserved, 1)?;
+                    reserved.insert(self.model.names[&group].as_str());
+                }
+            }
+        }
+
+        let mut names = names::of_groups(&self.model.names, &reserved, losses)?;
+        names.extend(layout.stand_in_names.clone());
+        Ok(names)
     }
 
     /// The periodic links. Gmsh fails on pairs of nodes that were not saved, unless it wrote them.
@@ -116,89 +168,64 @@ impl Mesh {
         }
         Ok(unsaved)
     }
+}
 
-    fn write_fields(
-        &self,
-        sink: &mut Sink<'_>,
-        version: Version,
-        losses: &mut Vec<Loss>,
-    ) -> Result<()> {
-        // Version 4.1 has each element once, so data on a repeat moves to the element's first tag.
-        let mut first_tags = HashMap::new();
-        let has_repeats = self.elements.iter().any(|block| !block.repeated_tags.is_empty());
-        if version == Version::V41 && has_repeats {
-            let lost = "the tags under which elements of several groups were repeated";
-            losses.push(Loss::attributes(lost));
+/// The rows of a file that is being written.
+struct NewFile<'a> {
+    mesh: &'a Mesh,
+    layout: &'a Layout<'a>,
+    version: Version,
+}
 
-            if !self.data.is_empty() {
-                first_tags = self.first_tags_of_repeats()?;
-            }
-        }
-
-        for data in &self.data {
-            if data.header.kind == DataKind::Node || first_tags.is_empty() {
-                write_data(sink, data, &data.tags)?;
-            } else {
-                let tags = data.tags.iter().map(|tag| *first_tags.get(tag).unwrap_or(tag));
-                write_data(sink, data, &memory::collect(tags)?)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// For each tag under which an element is repeated, the element's first tag.
-    fn first_tags_of_repeats(&self) -> Result<HashMap<i64, i64>> {
-        let mut first_tags = HashMap::new();
-
-        for block in self.elements.iter().filter(|block| !block.repeated_tags.is_empty()) {
-            let repeats = block.header.physicals.len() - 1;
-            for (at, &tag) in block.repeated_tags.iter().enumerate() {
-                memory::entry(&mut first_tags, tag)?.insert_entry(block.tags[at / repeats]);
-            }
-        }
-        Ok(first_tags)
+impl NewFile<'_> {
+    /// How many further tags each element of a piece has. In 4.1 data may still name those that
+    /// version 2 gave it.
+    fn repeats(&self, piece: &Piece<'_>) -> usize {
+        let has_tags = self.version == Version::V22 || !piece.block.repeated_tags.is_empty();
+        if has_tags { piece.repeats() } else { 0 }
     }
 }
 
-impl Reader {
-    /// Adds data sections at the end of the file. The file is copied, so that it stays whole
-    /// whatever happens.
-    pub fn append(&self, data: &[Data]) -> Result<()> {
-        self.append_to(Output::create(self.path())?, data)
-    }
-
-    pub(crate) fn append_to(&self, mut output: Output, data: &[Data]) -> Result<()> {
-        // A sink writes doubles in this machine's byte order, and version 1 has no data sections.
-        let suits_sink = !self.dialect.swapped && self.dialect.real == Scalar::F64;
-        if !suits_sink || self.dialect.version == Version::V1 {
-            let message = "data cannot be added to a file of this version or byte order";
-            return Err(Error::unsupported(message).in_file(self.path()));
-        }
-        self.copy_to(&mut output)?;
-
-        // The tags of data have 32 bits in every binary file.
-        let format = SinkFormat { is_binary_file: self.dialect.is_binary, wide_sizes: false };
-        let sink = &mut Sink::new(&mut output, format);
-        for section in data {
-            self.naming_file(|| section.check_structure())?;
-            self.naming_file(|| write_data(sink, section, &section.tags))?;
+impl Host for NewFile<'_> {
+    fn has_rows(&self, kind: DataKind, tags: &[i64]) -> bool {
+        if kind == DataKind::Node {
+            return is_stretch_of(tags, self.mesh.nodes.iter().map(|block| &block.tags[..]));
         }
 
-        output.commit()
+        let pieces = &self.layout.pieces;
+        pieces.iter().all(|piece| self.repeats(piece) == 0)
+            && is_stretch_of(tags, pieces.iter().map(Piece::tags))
     }
 
-    /// Copies the file, with a last line end if it lacks one.
-    fn copy_to(&self, output: &mut Output) -> Result<()> {
-        let length = self.source.len();
-        let mut last = [0];
-        self.source.read_at(length - 1, &mut last)?;
-
-        output.copy(&self.source, 0..length)?;
-        if last != *b"\n" {
-            output.write(b"\n")?;
+    fn nodes(&self) -> Result<Carriers> {
+        let mut rows = RowTags::default();
+        for block in &self.mesh.nodes {
+            rows.extend(&block.tags)?;
         }
-        Ok(())
+        Carriers::new(rows, false)
     }
+
+    fn elements(&self) -> Result<Carriers> {
+        let mut rows = RowTags::default();
+
+        for piece in &self.layout.pieces {
+            for (row, &tag) in piece.tags().iter().enumerate() {
+                rows.extend(&[tag])?;
+                for repeat in 0..self.repeats(piece) {
+                    rows.repeat(piece.repeated_tag(row, repeat))?;
+                }
+            }
+        }
+        Carriers::new(rows, self.version == Version::V22)
+    }
+}
+
+/// Whether the tags are those of some of the blocks, in their order.
+fn is_stretch_of<'a>(mut tags: &[i64], blocks: impl Iterator<Item = &'a [i64]>) -> bool {
+    for block in blocks {
+        tags = tags.strip_prefix(block).unwrap_or(tags);
+    }
+    tags.is_empty()
 }
 
 fn mesh_format(sink: &mut Sink<'_>, version: Version) -> Result<()> {
@@ -214,9 +241,9 @@ fn mesh_format(sink: &mut Sink<'_>, version: Version) -> Result<()> {
     Ok(())
 }
 
-fn physical_names(sink: &mut Sink<'_>, model: &Model) -> Result<()> {
-    sink.count(model.names.len())?.end_line()?;
-    for (&group, name) in &model.names {
+fn physical_names(sink: &mut Sink<'_>, names: &BTreeMap<Id, String>) -> Result<()> {
+    sink.count(names.len())?.end_line()?;
+    for (&group, name) in names {
         sink.ints(&group.as_ints())?.string(name)?;
     }
     Ok(())
@@ -248,8 +275,8 @@ fn periodic(sink: &mut Sink<'_>, links: &[PeriodicLink], version: Version) -> Re
 }
 
 /// A scheme is text in every file.
-fn interpolation_scheme(sink: &mut Sink<'_>, scheme: &Scheme) -> Result<()> {
-    sink.string(&scheme.name)?;
+fn interpolation_scheme(sink: &mut Sink<'_>, name: &str, scheme: &Scheme) -> Result<()> {
+    sink.string(name)?;
     sink.count(scheme.topologies.len())?.end_line()?;
 
     for (topology, matrices) in &scheme.topologies {
@@ -260,17 +287,6 @@ fn interpolation_scheme(sink: &mut Sink<'_>, scheme: &Scheme) -> Result<()> {
             sink.count(matrix.rows)?.count(matrix.columns)?;
             sink.text_rows(&Columns::new().with(&matrix.values, matrix.columns))?;
         }
-    }
-    Ok(())
-}
-
-fn other(sink: &mut Sink<'_>, section: &OtherSection) -> Result<()> {
-    sink.output.write(&section.bytes)?;
-
-    // The closing word must start a line.
-    let ends_line = matches!(section.bytes.last(), None | Some(b'\r' | b'\n'));
-    if !ends_line {
-        sink.output.write(b"\n")?;
     }
     Ok(())
 }

@@ -5,13 +5,14 @@
 
 use std::collections::HashMap;
 
-use super::model::{ElementBlock, ElementHeader, Id, Mesh, NodeBlock, NodeHeader, Version};
+use super::layout::{Layout, Piece};
+use super::model::{ElementHeader, Format, Id, Mesh, NodeBlock, NodeHeader, Version};
 use super::sink::Sink;
-use crate::Loss;
 use crate::error::Result;
 use crate::lattice::reversal;
 use crate::memory;
 use crate::rows::{Columns, Scalar};
+use crate::{Encoding, Loss};
 
 /// Elements that are repeated for their groups are laid out this many at a time.
 const CHUNK_ELEMENTS: usize = 1 << 16;
@@ -25,8 +26,14 @@ impl Wholes {
     }
 }
 
-pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) -> Result<()> {
-    note_losses(mesh, losses);
+pub(super) fn write(
+    mesh: &Mesh,
+    layout: &Layout<'_>,
+    format: Format,
+    sink: &mut Sink<'_>,
+    losses: &mut Vec<Loss>,
+) -> Result<()> {
+    note_losses(mesh, format, losses);
 
     // Data may stand in a file of its own.
     if mesh.nodes.is_empty() && mesh.elements.is_empty() {
@@ -36,7 +43,7 @@ pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) ->
 
     let is_parametric = suits_parametric_nodes(mesh);
     if has_parameters(mesh) && !is_parametric {
-        losses.push(Loss::attributes("the parametric coordinates, which only some nodes have"));
+        losses.push(Loss::attributes("the parametric coordinates"));
     }
     if is_parametric {
         sink.section("ParametricNodes", |sink| parametric_nodes(sink, mesh, &wholes))?;
@@ -44,11 +51,16 @@ pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) ->
         sink.section("Nodes", |sink| nodes(sink, mesh))?;
     }
 
-    sink.section("Elements", |sink| elements(sink, mesh, &wholes))
+    let form_of = |header: &ElementHeader| {
+        let other_tags =
+            if mesh.keeps_labels(header, format) { &header.other_tags[..] } else { &[] };
+        RowForm::new(header, wholes.of(header.entity).tag, other_tags)
+    };
+    sink.section("Elements", |sink| elements(sink, &layout.pieces, form_of))
 }
 
-fn note_losses(mesh: &Mesh, losses: &mut Vec<Loss>) {
-    if has_geometry(mesh) {
+fn note_losses(mesh: &Mesh, format: Format, losses: &mut Vec<Loss>) {
+    if mesh.has_geometry() {
         losses.push(Loss::attributes("the entities' boxes and boundaries"));
     }
 
@@ -60,11 +72,33 @@ fn note_losses(mesh: &Mesh, losses: &mut Vec<Loss>) {
     if !mesh.model.parametrizations.is_empty() {
         losses.push(Loss::attributes("the parametrizations"));
     }
+
+    if mesh.elements.iter().any(|block| !mesh.keeps_labels(&block.header, format)) {
+        let what = "the elements' further tags, which Gmsh would take for their parents";
+        losses.push(Loss::attributes(what));
+    }
 }
 
-/// Whether the mesh comes from a file that described its entities.
-fn has_geometry(mesh: &Mesh) -> bool {
-    mesh.origin >= Some(Version::V3) && !mesh.model.entities.is_empty()
+impl ElementHeader {
+    /// Whether Gmsh takes one of the further tags for that of a parent element in a text file.
+    /// There it passes over a lone third tag.
+    pub(super) fn may_name_parent(&self) -> bool {
+        let is_lone = self.other_tags.len() == 1 && self.partitions.is_empty();
+        !is_lone && self.other_tags.iter().any(|&tag| tag != 0)
+    }
+}
+
+impl Mesh {
+    /// Whether a block's further tags mean to Gmsh what they meant where they came from. In a
+    /// binary file it takes any last one for a parent, and fails if there is no such element.
+    pub(super) fn keeps_labels(&self, header: &ElementHeader, format: Format) -> bool {
+        if self.is_from(format) || header.other_tags.iter().all(|&tag| tag == 0) {
+            return true;
+        }
+
+        let is_from_other_version = self.origin.is_some_and(|origin| origin != Version::V22);
+        format.encoding == Encoding::Text && !(is_from_other_version && header.may_name_parent())
+    }
 }
 
 fn node_blocks(mesh: &Mesh) -> impl Iterator<Item = &NodeBlock> {
@@ -78,8 +112,11 @@ fn has_parameters(mesh: &Mesh) -> bool {
 /// `$ParametricNodes` replaces `$Nodes`, so it needs an entity and its parameters for every node.
 fn suits_parametric_nodes(mesh: &Mesh) -> bool {
     // A version 2 file whose nodes name entities had that section, even if no node has parameters.
-    let is_from_version_2 = mesh.origin.is_some_and(|origin| origin <= Version::V22);
-    let is_wanted = has_parameters(mesh) || is_from_version_2;
+    // Few programs read it, so like Gmsh a later version's file does not get it unasked.
+    let is_wanted = match mesh.origin {
+        Some(origin) => origin <= Version::V22,
+        None => has_parameters(mesh),
+    };
 
     let suits = |block: &NodeBlock| {
         block.header.entity.is_some_and(|entity| block.header == NodeHeader::of_version_2(entity))
@@ -122,27 +159,21 @@ fn parametric_nodes(sink: &mut Sink<'_>, mesh: &Mesh, wholes: &Wholes) -> Result
     Ok(())
 }
 
-fn elements(sink: &mut Sink<'_>, mesh: &Mesh, wholes: &Wholes) -> Result<()> {
-    // A split file's ghosts would become ordinary elements. Those of version 2 keep their labels.
-    let keeps_ghosts = !has_geometry(mesh);
-    let blocks = || mesh.elements.iter().filter(|block| keeps_ghosts || !block.header.is_ghost());
-
-    // A repeat that has no tag yet gets one after all others.
-    let mut last_tag = 0;
-    if blocks().any(|block| block.header.physicals.len() > 1) {
-        last_tag = mesh.elements.iter().flat_map(ElementBlock::all_tags).max().unwrap_or(0);
-    }
-
-    let rows = blocks().map(|block| block.tags.len() * block.header.physicals.len().max(1));
+fn elements(
+    sink: &mut Sink<'_>,
+    pieces: &[Piece<'_>],
+    form_of: impl Fn(&ElementHeader) -> RowForm,
+) -> Result<()> {
+    let rows = pieces.iter().map(|piece| piece.tags().len() * (1 + piece.repeats()));
     sink.count(rows.sum())?.payload()?;
 
-    for block in blocks() {
-        let form = RowForm::new(&block.header, wholes.of(block.header.entity).tag);
-        match block.header.physicals[..] {
+    for piece in pieces {
+        let form = form_of(&piece.block.header);
+        match *piece.physicals() {
             // The group 0 stands for none.
-            [] => in_one_group(sink, block, &form, 0)?,
-            [group] if group >= 0 => in_one_group(sink, block, &form, group)?,
-            _ => for_each_group(sink, block, &form, &mut last_tag)?,
+            [] => in_one_group(sink, piece, &form, 0)?,
+            [group] if group >= 0 => in_one_group(sink, piece, &form, group)?,
+            _ => for_each_group(sink, piece, &form)?,
         }
     }
     Ok(())
@@ -158,13 +189,13 @@ struct RowForm {
 }
 
 impl RowForm {
-    fn new(header: &ElementHeader, entity: i32) -> Self {
+    fn new(header: &ElementHeader, entity: i32, other_tags: &[i32]) -> Self {
         let mut after_group = vec![entity];
         if !header.partitions.is_empty() {
             after_group.push(header.partitions.len() as i32);
             after_group.extend(&header.partitions);
         }
-        after_group.extend(&header.other_tags);
+        after_group.extend(other_tags);
         let label_count = 1 + after_group.len() as i32;
 
         // A polygon or a polyhedron counts its nodes. That count is no label.
@@ -195,31 +226,21 @@ impl RowForm {
     }
 }
 
-/// Writes a block straight from its arrays.
-fn in_one_group(
-    sink: &mut Sink<'_>,
-    block: &ElementBlock,
-    form: &RowForm,
-    group: i32,
-) -> Result<()> {
-    form.write(sink, &block.tags, Columns::new().repeating(&[group]), &block.nodes)
+/// Writes a piece straight from its arrays.
+fn in_one_group(sink: &mut Sink<'_>, piece: &Piece<'_>, form: &RowForm, group: i32) -> Result<()> {
+    form.write(sink, piece.tags(), Columns::new().repeating(&[group]), piece.nodes())
 }
 
 /// Writes each element once for each group. This version has no negative groups, so an element
 /// is turned over for a group that holds it reversed.
-fn for_each_group(
-    sink: &mut Sink<'_>,
-    block: &ElementBlock,
-    form: &RowForm,
-    last_tag: &mut i64,
-) -> Result<()> {
-    let header = &block.header;
+fn for_each_group(sink: &mut Sink<'_>, piece: &Piece<'_>, form: &RowForm) -> Result<()> {
+    let header = &piece.block.header;
     let forward: Vec<usize> = (0..header.nodes).collect();
     let reversed = reversal(header.kind.shape(), header.kind.order(), header.nodes);
-    let mut repeated_tags = block.repeated_tags.iter();
+    let mut element = 0;
 
-    let tag_chunks = block.tags.chunks(CHUNK_ELEMENTS);
-    let node_chunks = block.nodes.chunks(CHUNK_ELEMENTS * header.nodes);
+    let tag_chunks = piece.tags().chunks(CHUNK_ELEMENTS);
+    let node_chunks = piece.nodes().chunks(CHUNK_ELEMENTS * header.nodes);
     for (tags, nodes) in tag_chunks.zip(node_chunks) {
         let rows = tags.len() * header.physicals.len();
         let mut row_tags = memory::with_capacity(rows)?;
@@ -227,16 +248,11 @@ fn for_each_group(
         let mut row_nodes = memory::with_capacity(rows * header.nodes)?;
 
         for (&tag, nodes) in tags.iter().zip(nodes.chunks(header.nodes)) {
-            for (repeat, &physical) in header.physicals.iter().enumerate() {
-                if repeat == 0 {
-                    row_tags.push(tag);
-                } else if let Some(&known) = repeated_tags.next() {
-                    row_tags.push(known);
-                } else {
-                    *last_tag = last_tag.saturating_add(1);
-                    row_tags.push(*last_tag);
-                }
+            row_tags.push(tag);
+            row_tags.extend((0..piece.repeats()).map(|repeat| piece.repeated_tag(element, repeat)));
+            element += 1;
 
+            for &physical in &header.physicals {
                 let order = if physical < 0 { &reversed } else { &forward };
                 row_groups.push(physical.saturating_abs());
                 row_nodes.extend(order.iter().map(|&node| nodes[node]));

@@ -1,10 +1,11 @@
 //! Writing the sections that only version 4.1 has, and its nodes and elements.
 //!
-//! `entities` first completes the mesh's entities, and gives each block a home. The blocks then go
-//! to the `Sink` straight from their arrays.
+//! `entities` first completes the mesh's entities, and gives each piece of the layout a home.
+//! Neighbours with one home are one block, and go to the `Sink` straight from their arrays.
 
 use super::entities::Entities;
-use super::model::{ElementBlock, Entity, GhostElement, Id, Mesh, Model, Parametrization};
+use super::layout::{Blocks, Layout, Piece};
+use super::model::{Entity, GhostElement, Id, Mesh, Model, NodeBlock, Parametrization};
 use super::sink::Sink;
 use crate::Loss;
 use crate::error::Result;
@@ -12,17 +13,22 @@ use crate::memory;
 use crate::rows::{Columns, Scalar};
 
 /// The entities, the nodes and the elements.
-pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) -> Result<()> {
+pub(super) fn write(
+    mesh: &Mesh,
+    layout: &Layout<'_>,
+    sink: &mut Sink<'_>,
+    losses: &mut Vec<Loss>,
+) -> Result<()> {
     let model = &mesh.model;
-    let blocks = memory::collect(mesh.elements.iter().filter(|block| has_fixed_size(block)))?;
-    note_losses(mesh, &blocks, losses);
+    let pieces = &layout.pieces;
+    note_losses(mesh, pieces, losses);
 
     // Data may stand in a file of its own.
-    if mesh.nodes.is_empty() && blocks.is_empty() && model.entities.is_empty() {
+    if mesh.nodes.is_empty() && pieces.is_empty() && model.entities.is_empty() {
         return Ok(());
     }
 
-    let Entities { all, node_homes, element_homes } = Entities::new(mesh, &blocks)?;
+    let Entities { all, node_homes, element_homes } = Entities::new(mesh, pieces)?;
     let parts = memory::collect(all.iter().filter(|entity| entity.parent.is_some()))?;
     let wholes = memory::collect(all.iter().filter(|entity| entity.parent.is_none()))?;
 
@@ -34,8 +40,11 @@ pub(super) fn write(mesh: &Mesh, sink: &mut Sink<'_>, losses: &mut Vec<Loss>) ->
         sink.section("PartitionedEntities", |sink| partitioned_entities(sink, model, &parts))?;
     }
 
-    sink.section("Nodes", |sink| nodes(sink, mesh, &node_homes))?;
-    sink.section("Elements", |sink| elements(sink, &blocks, &element_homes))
+    let node_blocks = memory::collect(node_homes.into_iter().zip(&mesh.nodes))?;
+    sink.section("Nodes", |sink| nodes(sink, &node_blocks, layout.blocks))?;
+
+    let pieces = memory::collect(element_homes.into_iter().zip(pieces))?;
+    sink.section("Elements", |sink| elements(sink, &pieces, layout.blocks))
 }
 
 /// The sections that Gmsh puts after `$Periodic`.
@@ -49,27 +58,30 @@ pub(super) fn after_links(model: &Model, sink: &mut Sink<'_>) -> Result<()> {
     Ok(())
 }
 
-/// A row of this version has no count of nodes, so its type must give that.
-fn has_fixed_size(block: &ElementBlock) -> bool {
-    block.header.kind.nodes().is_some()
-}
+fn note_losses(mesh: &Mesh, pieces: &[Piece<'_>], losses: &mut Vec<Loss>) {
+    let written = || pieces.iter().map(|piece| piece.block);
 
-fn note_losses(mesh: &Mesh, written: &[&ElementBlock], losses: &mut Vec<Loss>) {
-    if written.len() < mesh.elements.len() {
-        let left_out = mesh.elements.iter().filter(|block| !has_fixed_size(block));
-        let count: usize = left_out.map(|block| block.tags.len()).sum();
+    let left_out = || mesh.elements.iter().filter(|block| block.header.kind.nodes().is_none());
+    if left_out().next().is_some() {
+        let count: usize = left_out().map(|block| block.tags.len()).sum();
         losses.push(Loss::cells(format_args!("{count} polygons and polyhedra")));
     }
 
     // Here only partitioned entities carry partitions, and none are made for version 2's.
     let is_partitioned = mesh.model.entities.iter().any(|entity| entity.parent.is_some());
-    if !is_partitioned && written.iter().any(|block| !block.header.partitions.is_empty()) {
+    if !is_partitioned && written().any(|block| !block.header.partitions.is_empty()) {
         losses.push(Loss::attributes("the partitions of elements"));
     }
 
-    let mut other_tags = written.iter().flat_map(|block| &block.header.other_tags);
+    let mut other_tags = written().flat_map(|block| &block.header.other_tags);
     if other_tags.any(|&tag| tag != 0) {
         losses.push(Loss::attributes("the elements' tags after their partitions"));
+    }
+
+    // This version has each element once. Data on a repeat moves to the element's first tag.
+    if written().any(|block| !block.repeated_tags.is_empty()) {
+        let what = "the tags under which elements of several groups were repeated";
+        losses.push(Loss::attributes(what));
     }
 }
 
@@ -119,13 +131,13 @@ fn entities_by_dimension(sink: &mut Sink<'_>, entities: &[&Entity]) -> Result<()
 /// The number of blocks, the number of tags, and the least and the greatest.
 fn section_header<'a>(
     sink: &mut Sink<'_>,
-    blocks: impl ExactSizeIterator<Item = &'a [i64]>,
+    block_count: usize,
+    all_tags: impl Iterator<Item = &'a [i64]>,
 ) -> Result<()> {
-    let block_count = blocks.len();
     let mut total = 0;
     let mut least = i64::MAX;
     let mut greatest = 0;
-    for tags in blocks {
+    for tags in all_tags {
         total += tags.len();
         for &tag in tags {
             least = least.min(tag);
@@ -140,29 +152,45 @@ fn section_header<'a>(
     sink.count(block_count)?.count(total)?.sizes(&[least, greatest])?.end_line()
 }
 
-fn nodes(sink: &mut Sink<'_>, mesh: &Mesh, homes: &[Id]) -> Result<()> {
-    section_header(sink, mesh.nodes.iter().map(|block| &block.tags[..]))?;
+fn nodes(sink: &mut Sink<'_>, parts: &[(Id, &NodeBlock)], choice: Blocks) -> Result<()> {
+    let likeness = |&(home, part): &(Id, &NodeBlock)| (home, part.header.parameters);
+    let blocks = parts
+        .chunk_by(|first, second| choice == Blocks::Free && likeness(first) == likeness(second));
+    section_header(sink, blocks.clone().count(), parts.iter().map(|(_, part)| &part.tags[..]))?;
 
-    for (block, home) in mesh.nodes.iter().zip(homes) {
-        let is_parametric = block.header.parameters > 0;
-        sink.ints(&home.as_ints())?.ints(&[is_parametric.into()])?.count(block.tags.len())?;
+    for block in blocks {
+        let (home, parameters) = likeness(&block[0]);
+        let count = block.iter().map(|(_, part)| part.tags.len()).sum();
+        sink.ints(&home.as_ints())?.ints(&[(parameters > 0).into()])?.count(count)?;
 
         // All of a block's tags come before its coordinates.
-        let width = block.header.width();
-        sink.rows(&[(Scalar::I64, 1)], &Columns::new().with(&block.tags, 1))?;
-        sink.rows(&[(Scalar::F64, width)], &Columns::new().with(&block.values, width))?;
+        for (_, part) in block {
+            sink.rows(&[(Scalar::I64, 1)], &Columns::new().with(&part.tags, 1))?;
+        }
+        for (_, part) in block {
+            let width = part.header.width();
+            sink.rows(&[(Scalar::F64, width)], &Columns::new().with(&part.values, width))?;
+        }
     }
     Ok(())
 }
 
-fn elements(sink: &mut Sink<'_>, blocks: &[&ElementBlock], homes: &[Id]) -> Result<()> {
-    section_header(sink, blocks.iter().map(|block| &block.tags[..]))?;
+fn elements(sink: &mut Sink<'_>, pieces: &[(Id, &Piece<'_>)], choice: Blocks) -> Result<()> {
+    let likeness = |&(home, piece): &(Id, &Piece<'_>)| (home, piece.block.header.kind);
+    let blocks = pieces
+        .chunk_by(|first, second| choice == Blocks::Free && likeness(first) == likeness(second));
+    section_header(sink, blocks.clone().count(), pieces.iter().map(|(_, piece)| piece.tags()))?;
 
-    for (ElementBlock { header, tags, nodes, .. }, home) in blocks.iter().zip(homes) {
-        sink.ints(&home.as_ints())?.ints(&[header.kind.code()])?.count(tags.len())?;
+    for block in blocks {
+        let (home, kind) = likeness(&block[0]);
+        let count = block.iter().map(|(_, piece)| piece.tags().len()).sum();
+        sink.ints(&home.as_ints())?.ints(&[kind.code()])?.count(count)?;
 
-        let rows = Columns::new().with(tags, 1).with(nodes, header.nodes);
-        sink.rows(&[(Scalar::I64, 1 + header.nodes)], &rows)?;
+        for (_, piece) in block {
+            let width = piece.block.header.nodes;
+            let rows = Columns::new().with(piece.tags(), 1).with(piece.nodes(), width);
+            sink.rows(&[(Scalar::I64, 1 + width)], &rows)?;
+        }
     }
     Ok(())
 }

@@ -3,12 +3,15 @@
 //! MSH has counts and entities before the rows that they describe, so nothing is written while
 //! the calls come in. They fill a `Mesh` in memory, and the close checks and writes it.
 
+use std::ops::Range;
+use std::path::Path;
+
 use crate::Loss;
 use crate::capi::family::Format;
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::memory;
-use crate::msh::{self, ElementBlock, Mesh, Reader, Tally};
+use crate::msh::{self, Blocks, ElementBlock, Mesh, Reader, Tally, Version};
 
 pub(super) struct Msh;
 
@@ -21,13 +24,28 @@ pub(super) struct Writer {
     /// Whether the caller chose tags, which must then be checked.
     pub(super) has_own_tags: bool,
     pub(super) tally: Tally,
+    /// The blocks of each call of `MshAddElements` that made several.
+    pub(super) split_calls: Vec<Range<usize>>,
+    /// Whether the caller has been told that the order of tags is not the elements' own.
+    pub(super) knows_of_order: bool,
 }
 
 impl Writer {
     pub(super) fn new(output: Output, format: msh::Format, base: Option<Reader>) -> Self {
-        let mesh = Mesh::default();
-        let tally = Tally::default();
-        Self { output, format, mesh, base, has_own_tags: false, tally }
+        Self {
+            output,
+            format,
+            mesh: Mesh::default(),
+            base,
+            has_own_tags: false,
+            tally: Tally::default(),
+            split_calls: Vec::new(),
+            knows_of_order: false,
+        }
+    }
+
+    pub(super) fn path(&self) -> &Path {
+        self.output.path()
     }
 
     /// Fails if the file is only being appended to.
@@ -54,15 +72,19 @@ impl Format for Msh {
     fn finish(writer: Writer) -> Result<Vec<Loss>> {
         let Writer { mut output, format, mut mesh, base, has_own_tags, .. } = writer;
         if let Some(base) = base {
-            base.append_to(output, &mesh.data)?;
-            return Ok(Vec::new());
+            return base.append_to(output, &mesh.data);
         }
 
         if has_own_tags {
             mesh.check_tags()?;
             inherit_from_entities(&mut mesh)?;
         }
-        let losses = mesh.write_to(&mut output, format)?;
+        if format.version == Version::V22 {
+            mesh.drop_repeated_groups();
+        }
+
+        let blocks = if has_own_tags { Blocks::Given } else { Blocks::Free };
+        let losses = mesh.write_to(&mut output, format, blocks)?;
 
         // The previous file is replaced only if no cells were lost.
         Loss::refuse(&losses, output.path(), |loss| loss.is_cells)?;

@@ -37,7 +37,7 @@ impl Mapping for Reader {
         source::source(self, request)
     }
 
-    fn copy(self, job: &Job<'_>, mut output: Output) -> Result<Written> {
+    fn copy(self, job: &Job<'_>, output: Output) -> Result<Written> {
         if job.options.flat {
             require_flat(&self)?;
         }
@@ -51,9 +51,7 @@ impl Mapping for Reader {
         }
         (job.progress)(0.5);
 
-        let format = super::target::format_for(job, self.format().version.writable());
-        let losses = mesh.write_to(&mut output, format)?;
-        Ok(Written { outputs: vec![output], losses })
+        super::target::write_mesh(mesh, job, self.format().version.writable(), output)
     }
 
     fn describe(&self) -> Result<Record> {

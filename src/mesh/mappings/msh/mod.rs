@@ -9,4 +9,4 @@ mod types;
 
 pub(in crate::mesh) use fields::view_path;
 pub(in crate::mesh) use file::recognise;
-pub(in crate::mesh) use target::TARGET;
+pub(in crate::mesh) use target::{TARGET, version_for};

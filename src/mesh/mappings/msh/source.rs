@@ -28,7 +28,8 @@ pub(super) fn source(reader: Reader, request: &Request<'_>) -> Result<Source> {
         }
     }
 
-    let names = reader.model().names.iter();
+    let model = reader.model();
+    let names = model.names.iter().filter(|&(&group, _)| !model.stands_in_for_none(group));
     source.groups =
         memory::collect(names.map(|(id, name)| Group::new(id.dimension, id.tag.into(), name)))?;
 
@@ -92,6 +93,7 @@ fn block(reader: &Arc<Reader>, kind: ElementType, cell_type: CellType) -> Result
 }
 
 fn further_groups(reader: &Reader, kind: ElementType) -> Result<Vec<Membership>> {
+    let model = reader.model();
     let mut memberships = Vec::new();
     let mut start = 0;
 
@@ -101,11 +103,16 @@ fn further_groups(reader: &Reader, kind: ElementType) -> Result<Vec<Membership>>
         }
 
         if rows > 0 && header.physicals.len() > 1 {
-            let groups = memory::collect(header.groups().skip(1).map(|group| group.tag.into()))?;
-            memory::push(
-                &mut memberships,
-                Membership::new(start as usize..(start + rows) as usize, groups),
-            )?;
+            // An entity may list a group twice, or hold it both ways round.
+            let mut seen = BTreeSet::new();
+            let groups = header.groups().filter(|&group| !model.stands_in_for_none(group));
+            let numbers = groups.map(|group| i64::from(group.tag)).filter(|&tag| seen.insert(tag));
+
+            let further = memory::collect(numbers.skip(1).filter(|&number| number != 0))?;
+            if !further.is_empty() {
+                let cells = start as usize..(start + rows) as usize;
+                memory::push(&mut memberships, Membership::new(cells, further))?;
+            }
         }
         start += rows;
     }

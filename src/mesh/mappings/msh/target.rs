@@ -4,37 +4,60 @@
 //! and a physical group of that tag.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
 
 use super::types;
 use crate::error::{Error, Result};
-use crate::io::Output;
+use crate::io::{self, Output};
 use crate::memory;
 use crate::mesh::capacity::{Capacity, FieldCapacity, PointReferences, References, Steps};
 use crate::mesh::mapping::{Job, Target, Written};
 use crate::mesh::model::{
     Block, FieldKind, FieldSource, Location, Part, Source, StepSource, is_gap,
 };
-use crate::msh::{Data, DataHeader, DataKind, Format, Id, Mesh, Tally, Version};
+use crate::msh::{Blocks, Data, DataHeader, DataKind, Format, Id, Mesh, Tally, Version};
 use crate::rows::Columns;
 
 pub(in crate::mesh) const TARGET: Target = Target { steps: Steps::All, capacity, write };
 
-pub(super) fn format_for(job: &Job<'_>, usual: Version) -> Format {
+/// The version that a file's name asks for, as Gmsh understands it.
+pub(in crate::mesh) fn version_for(path: &Path) -> Option<Version> {
+    match io::extension(path).as_str() {
+        "msh2" => Some(Version::V22),
+        "msh4" => Some(Version::V41),
+        _ => None,
+    }
+}
+
+/// Writes a converted mesh, in the `usual` version unless the job asks for another.
+pub(super) fn write_mesh(
+    mut mesh: Mesh,
+    job: &Job<'_>,
+    usual: Version,
+    mut output: Output,
+) -> Result<Written> {
     let version = match job.options.version.as_deref() {
-        None => usual,
+        None => version_for(job.path).unwrap_or(usual),
         Some("2.2") => Version::V22,
         Some(_) => Version::V41,
     };
-    Format { version, encoding: job.encoding }
+    let format = Format { version, encoding: job.encoding };
+
+    let mut losses = mesh.renumber_for(format)?;
+    memory::extend(&mut losses, mesh.write_to(&mut output, format, Blocks::Free)?)?;
+    Ok(Written { outputs: vec![output], losses })
 }
 
 fn capacity(source: &mut Source, _job: &Job<'_>) -> Result<Capacity> {
+    name_the_nameless(source)?;
+
+    // The writer changes the names that MSH cannot hold, and names each as a loss. Only it sees
+    // them all at once, and so can keep two long ones apart.
     let cells = source.cell_types(|cell_type| types::element_type(cell_type).is_some());
     let fields = FieldCapacity {
         without_points: true,
         on_cells: cells.clone(),
         on_cell_nodes: cells.clone(),
-        name: Some(|field| on_one_line(&field.name)),
         ..FieldCapacity::default()
     };
 
@@ -49,17 +72,45 @@ fn capacity(source: &mut Source, _job: &Job<'_>) -> Result<Capacity> {
         further_groups: true,
         named_dimensions: 0..4,
         empty_groups: true,
-        group_name: Some(on_one_line),
         fields,
         ..Capacity::default()
     })
 }
 
-fn on_one_line(name: &str) -> String {
-    name.replace(['\r', '\n', '\0'], " ")
+/// Readers tell views apart by their names, so each field needs one.
+fn name_the_nameless(source: &mut Source) -> Result<()> {
+    if source.fields.iter().all(|field| !field.name.is_empty()) {
+        return Ok(());
+    }
+
+    let mut taken = BTreeSet::new();
+    for field in &source.fields {
+        memory::tree_add(&mut taken, memory::string(&field.name)?)?;
+    }
+
+    let mut counts = BTreeMap::new();
+    for field in &mut source.fields {
+        let carrier = match field.location {
+            Location::Points => "vertex",
+            Location::Cells => "element",
+            Location::CellNodes => "element node",
+        };
+        let count: &mut usize = counts.entry(carrier).or_default();
+        *count += 1;
+
+        let mut number = *count;
+        while field.name.is_empty() {
+            let name = format!("{carrier} field {number}");
+            if memory::tree_add(&mut taken, name.clone())? {
+                field.name = name;
+            }
+            number += 1;
+        }
+    }
+    Ok(())
 }
 
-fn write(source: Source, job: &Job<'_>, mut output: Output) -> Result<Written> {
+fn write(source: Source, job: &Job<'_>, output: Output) -> Result<Written> {
     let mut mesh = Mesh::default();
     let mut tally = Tally::default();
 
@@ -88,8 +139,7 @@ fn write(source: Source, job: &Job<'_>, mut output: Output) -> Result<Written> {
     }
 
     (job.progress)(0.5);
-    let losses = mesh.write_to(&mut output, format_for(job, Version::V41))?;
-    Ok(Written { outputs: vec![output], losses })
+    write_mesh(mesh, job, Version::V41, output)
 }
 
 fn group_tag(number: i64) -> Result<i32> {
@@ -152,10 +202,17 @@ fn add_elements(
 
         let cells = &mut tags[membership.cells.clone()];
         for run in cells.chunk_by_mut(i32::eq) {
-            // The reference 0 is no group.
-            let groups =
-                [run[0]].into_iter().chain(further.iter().copied()).filter(|&tag| tag != 0);
-            run.fill(entities.tag_for(groups.collect())?);
+            // The reference 0 is no group, and a group that is listed twice is still one.
+            let mut seen = BTreeSet::from([0]);
+            let listed = [run[0]].into_iter().chain(further.iter().copied());
+            let groups: Vec<i32> = listed.filter(|&tag| seen.insert(tag)).collect();
+
+            let tag = match groups[..] {
+                [] => 0,
+                [reference] if reference == run[0] => reference,
+                _ => entities.tag_for(groups)?,
+            };
+            run.fill(tag);
         }
     }
 
