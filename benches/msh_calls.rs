@@ -1,5 +1,5 @@
 //! Times `msh::Mesh::add_nodes` and `add_elements` for a number of small calls, and for ten times
-//! as many. Each line is a count of calls and its seconds, which should grow tenfold.
+//! as many. Each line is a count of calls and its median seconds, which should grow tenfold.
 //!
 //! Usage: `msh_calls [CALLS]`
 
@@ -9,6 +9,7 @@ use meshport::msh::{ElementType, Mesh};
 use meshport::{Columns, Result};
 
 const USUAL_CALLS: i64 = 20_000;
+const RUNS: usize = 5;
 
 /// Builds a strip of separate triangles, each with a call for its nodes and one for itself.
 fn seconds_for(calls: i64) -> Result<f64> {
@@ -36,7 +37,9 @@ fn main() -> Result<()> {
     let calls = given.unwrap_or(USUAL_CALLS);
 
     for calls in [calls, 10 * calls] {
-        println!("{calls} {:.6}", seconds_for(calls)?);
+        let mut times = (0..RUNS).map(|_| seconds_for(calls)).collect::<Result<Vec<_>>>()?;
+        times.sort_by(f64::total_cmp);
+        println!("{calls} {:.6}", times[RUNS / 2]);
     }
     Ok(())
 }

@@ -225,6 +225,11 @@ def calls() -> Iterator[Result]:
     by_group, at_once = timed("MshGetField", 2_000), timed("MshAllGroups", 2_000)
     yield Result("MshGetField for each of 2,000 groups", "s", by_group, "one call", at_once)
 
+    # Rust's calls that add to a mesh, each with one triangle.
+    command = ["cargo", "bench", "--locked", "--manifest-path", ROOT / "Cargo.toml"]
+    few, small, many, large = figures(*command, "--bench", "msh_calls")
+    yield Result(f"add {many:,.0f} MSH triangles one by one", "s", large, f"{few:,.0f}", small)
+
 
 PARTS = [gmf, msh, tags, sth, hybmesh, stl, convert, mpi, scale, shapes, calls]
 

@@ -81,7 +81,7 @@ int64_t MshOpen(const char *path);
 int64_t MshCreate(const char *path, int version, int is_binary);
 
 /**
- * Opens a file to add fields or time steps, with `MshAddField` and `MshAddData`.
+ * Opens a file to add fields or time steps, with `MshPutField` and `MshAddData`.
  */
 int64_t MshAppend(const char *path);
 
@@ -252,8 +252,9 @@ int MshAddNodes(int64_t handle,
 
 /**
  * Adds `count` elements, whose nodes are indices counted from `base`. Each has a reference,
- * which becomes its entity and its group; 0 is no group. NULL stands for all 0. Elements are
- * tagged in the order given, but the file may list them by reference.
+ * which becomes its entity and its group; 0 is no group. NULL stands for all 0. If only some are
+ * 0, the file has a group that stands in for none, and reads back as 0. Elements are tagged in the
+ * order given, but the file may list them by reference.
  */
 int MshAddElements(int64_t handle,
                    int element_type,

@@ -162,6 +162,16 @@ def test_gmsh_and_meshio_read_our_gmf():
     assert seen_by_gmsh("ours.mesh")[1][4, 0] == seen_by_gmsh("theirs.msh")[1][4, 0]
 
 
+def without_stand_in(path):
+    """What Gmsh sees by position, less the one group that holds the elements of no other."""
+    points, cells, names = by_position(seen_by_gmsh(path))
+    [stand_in] = {tag for (_, tag), name in names.items() if name.startswith("meshport:")}
+
+    cells = {key: rows for key, rows in cells.items() if key[1] != stand_in}
+    names = {key: name for key, name in names.items() if key[1] != stand_in}
+    return points, cells, names
+
+
 def test_elements_in_no_group_and_files_without_groups():
     with session():
         mixed()
@@ -173,7 +183,7 @@ def test_elements_in_no_group_and_files_without_groups():
     assert {row[-1] for row in tables("none.msh")["Prisms"]} == {2}
     convert("some.msh", "middle.meshb")
     convert("middle.meshb", "back.msh")
-    assert by_position(seen_by_gmsh("back.msh")) == by_position(seen_by_gmsh("some.msh"))
+    assert without_stand_in("back.msh") == by_position(seen_by_gmsh("some.msh"))
 
 
 def test_periodic_vertices():
@@ -297,7 +307,7 @@ def test_a_mesh_in_memory_keeps_what_gmf_cannot():
             Mesh::open("theirs.msh", &options)?.0.write("ours.msh", &options).map(drop)
         }
     """)
-    assert by_position(seen_by_gmsh("ours.msh")) == by_position(seen_by_gmsh("theirs.msh"))
+    assert without_stand_in("ours.msh") == by_position(seen_by_gmsh("theirs.msh"))
     assert views("ours.msh") == views("theirs.msh") and len(views("ours.msh")) == 2
 
 

@@ -157,7 +157,11 @@ def test_partitions_and_ghosts(binary, split):
     assert "ghost elements" in rewritten(path, 2.2, binary)
     # Gmsh warns about its own split files of version 2.2.
     seen = seen_by_us if split else seen_by_gmsh
-    assert seen("ours.msh")[1][4, 1] == seen_by_gmsh(path)[1][4, 1]
+    ours, theirs = seen("ours.msh"), seen_by_gmsh(path)
+    # The files of a split mesh share their tags, so only a whole one is renumbered.
+    if not split:
+        ours, theirs = by_position(ours), by_position(theirs)
+    assert ours[1][4, 1] == theirs[1][4, 1]
 
 
 @pytest.mark.parametrize("binary", [0, 1])

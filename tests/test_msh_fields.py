@@ -49,7 +49,10 @@ def test_two_views_of_one_name_or_none_are_two_fields(name, form):
     convert("given.msh", "in.msh", *form)
     run(TOOL, "check", "in.msh")
     assert convert("in.msh", "out.mesh", "--strict") == ""
-    assert sorted(columns()) == [[-1, -2, -3, -4], [5, 6, 7, 8]]
+
+    # A conversion to 2.2 tags the nodes in the order of their rows.
+    order = [2, 0, 1, 3] if "2.2" in form[0] else [0, 1, 2, 3]
+    assert sorted(columns()) == np.array([[-1, -2, -3, -4], [5, 6, 7, 8]])[:, order].tolist()
 
     if not name:
         assert "ReferenceStrings" not in Path("out.sol").read_text()

@@ -114,7 +114,7 @@ def test_names(line, name):
     text = text.replace("2.2", "2.0") if "2.0" in name else text
     assert api.MshFindGroup(api.MshOpen(saved("case.msh", text)), 2, name) == 7
     convert("case.msh", "ours.msh", "--format-version", "4.1")
-    assert api.MshFindGroup(api.MshOpen("ours.msh"), 2, name) == 7
+    assert api.MshFindGroup(api.MshOpen("ours.msh"), 2, name.replace('"', "”")) == 7
 
 
 def test_periodic_links_may_name_nodes_and_entities_that_were_not_saved():

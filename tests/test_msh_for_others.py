@@ -439,8 +439,11 @@ def test_one_field_over_several_types(appends, version, binary):
         api.MshAddField(file, "jumps", api.MshElementNodeData, kind, 0, 0.0, 1, np.array(values))
     api.MshClose(file)
 
-    assert_values_are_on_their_cells("x")
-    assert views()[1:] == [("jumps", {1: 2, 2: 1, 3: 2})]
+    assert views() == [("x", {1: 3, 2: 10, 3: 12}), ("jumps", {1: 2, 2: 1, 3: 2})]
+
+    # In version 2.2 meshio takes data only on elements of one type, in its own files too.
+    if version == 4.1:
+        assert_values_are_on_their_cells("x")
 
 
 @each_format
@@ -522,15 +525,16 @@ def test_a_conversion_names_each_changed_name_once():
 
 
 @each_format
-@pytest.mark.parametrize("written,labels", [("2.2", "17"), ("2.2", "1 2 17"), ("2.0", "2 17")])
+@pytest.mark.parametrize("written,labels", [("2.2", "17"), ("2.2", "1 {} 17"), ("2.0", "{} 17")])
 def test_further_tags_are_no_parents(written, labels, version, binary):
-    source = old_strip([f"4 1 {labels}"] * 4, version=written)
+    rows = [f"4 1 {labels.format(partition)}" for partition in [1, 1, 2, 2]]
+    source = old_strip(rows, version=written)
     warnings = convert(source, "ours.msh", *flags(version, binary))
 
     is_kept = (written, version, binary) == ("2.2", 2.2, 0)
     assert ("tags" in warnings) != is_kept
     if is_kept:
-        assert Path("ours.msh").read_text().count(f" 4 1 {labels} ") == 4
+        assert all(f" {row} " in Path("ours.msh").read_text() for row in rows)
     else:
         assert seen_by_gmsh("ours.msh")[1][2, 4] == sorted(map(tuple, TRIANGLES.tolist()))
 

@@ -15,7 +15,7 @@ use crate::memory;
 use crate::rows::{Layout, Scalar};
 
 /// The most values in one row of `$ElementNodeData`.
-const MOST_VALUES: usize = 1 << 20;
+pub(super) const MOST_VALUES: usize = 1 << 20;
 
 /// What precedes the rows of a block.
 struct BlockHead {

@@ -24,7 +24,7 @@ use crate::error::{Error, Result};
 use crate::memory;
 
 /// The most labels, and the most nodes, that one element may have.
-const MOST_VALUES: i64 = 1 << 16;
+pub(super) const MOST_VALUES: i64 = 1 << 16;
 
 /// The integers in a header of binary version 2.
 const HEADER_LENGTH: usize = 3;

@@ -48,6 +48,7 @@ mod legacy_loaded;
 mod legacy_nodes;
 mod legacy_rows;
 mod legacy_stream;
+mod limits;
 mod lines;
 mod load;
 mod lookup;

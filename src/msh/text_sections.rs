@@ -9,7 +9,7 @@ use crate::memory;
 use crate::text::{self, parse};
 
 /// The most values that a node or an element may have in a data section.
-const MOST_COMPONENTS: i64 = 100_000;
+pub(super) const MOST_COMPONENTS: i64 = 100_000;
 
 /// A group's name in version 2.0, which gives no dimension.
 pub(super) struct BareName {

@@ -81,11 +81,14 @@ impl Mesh {
         }
 
         let topologies = model.schemes.iter().flat_map(|scheme| &scheme.topologies);
-        let mut matrices = topologies.flat_map(|(_, matrices)| matrices);
-        if !matrices.all(Matrix::is_well_formed) {
-            return Err(Error::usage("a matrix's sizes disagree"));
+        for matrix in topologies.flat_map(|(_, matrices)| matrices) {
+            if !matrix.is_well_formed() {
+                return Err(Error::usage("a matrix's sizes disagree"));
+            }
+            matrix.check_limits()?;
         }
 
+        model.others.iter().try_for_each(OtherSection::check_limits)?;
         if let Some(section) = model.others.iter().find(|section| !section.is_well_formed()) {
             let message = format!("section {:?} would change the file's structure", section.name);
             return Err(Error::usage(message));
@@ -159,11 +162,11 @@ impl ElementBlock {
 
 impl Data {
     pub(super) fn check_structure(&self) -> Result<()> {
+        let name = self.header.name();
         if !self.is_well_formed() {
-            let name = self.header.name();
             return Err(Error::usage(format_args!("the sizes of field {name:?} disagree")));
         }
-        Ok(())
+        self.check_limits().map_err(|error| error.within(format_args!("field {name:?}")))
     }
 
     fn is_well_formed(&self) -> bool {

@@ -6,6 +6,7 @@
 use std::collections::HashMap;
 
 use super::layout::{Layout, Piece};
+use super::limits;
 use super::model::{ElementHeader, Format, Id, Mesh, NodeBlock, NodeHeader, Version};
 use super::sink::Sink;
 use crate::error::Result;
@@ -212,6 +213,8 @@ impl RowForm {
         groups: Columns<'_>,
         nodes: &[i64],
     ) -> Result<()> {
+        limits::check_row(self.label_count as usize, self.nodes)?;
+
         // Text has these two in every row, and binary in a header before all rows.
         let type_and_label_count = [self.code, self.label_count];
         let mut rows = Columns::new().with(tags, 1);

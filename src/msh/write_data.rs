@@ -1,7 +1,7 @@
 //! Writing a data section, which is the same in versions 2.2 and 4.1.
 //!
-//! `write_fields` hands in a `Data` whose sizes agree. The header is text in every file, and the tags of
-//! the rows have 32 bits in every binary one.
+//! `write_fields` hands in a `Data` whose sizes agree. The header is text in every file, and the
+//! tags of the rows have 32 bits in every binary one.
 
 use super::model::{Data, DataHeader, DataKind};
 use super::sink::Sink;

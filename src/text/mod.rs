@@ -20,5 +20,5 @@ mod tests;
 pub(crate) use bytes::{decode, foreign_content, is_blank, try_decode};
 pub(crate) use guess::{guess, guess_warning};
 pub(crate) use index::{Indexer, Mark, TokenIndex};
-pub(crate) use scanner::Scanner;
+pub(crate) use scanner::{LONGEST_WORD, Scanner};
 pub(crate) use slice::numbers;

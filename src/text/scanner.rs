@@ -13,7 +13,7 @@ use crate::memory;
 use crate::rows::{Fault, Layout};
 
 /// The longest token, and the longest line that is read as a string.
-const LONGEST: usize = 1 << 20;
+pub(crate) const LONGEST_WORD: usize = 1 << 20;
 
 /// Reads start at the first size after a jump, and double up to the second.
 const FIRST_READ: usize = 4 << 10;
@@ -83,8 +83,9 @@ impl Scanner {
         }
 
         let kept = self.filled - self.position;
-        if kept > LONGEST {
-            let error = Error::limit(format_args!("a word or name is longer than {LONGEST} bytes"));
+        if kept > LONGEST_WORD {
+            let error =
+                Error::limit(format_args!("a word or name is longer than {LONGEST_WORD} bytes"));
             return Err(source.at_line(self.offset(), error));
         }
 

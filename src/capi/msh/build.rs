@@ -157,8 +157,9 @@ pub unsafe extern "C" fn MshAddNodes(
 }
 
 /// Adds `count` elements, whose nodes are indices counted from `base`. Each has a reference,
-/// which becomes its entity and its group; 0 is no group. NULL stands for all 0. Elements are
-/// tagged in the order given, but the file may list them by reference.
+/// which becomes its entity and its group; 0 is no group. NULL stands for all 0. If only some are
+/// 0, the file has a group that stands in for none, and reads back as 0. Elements are tagged in the
+/// order given, but the file may list them by reference.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MshAddElements(
     handle: i64,

@@ -51,7 +51,7 @@ pub unsafe extern "C" fn MshCreate(path: *const c_char, version: c_int, is_binar
     })
 }
 
-/// Opens a file to add fields or time steps, with `MshAddField` and `MshAddData`.
+/// Opens a file to add fields or time steps, with `MshPutField` and `MshAddData`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MshAppend(path: *const c_char) -> i64 {
     // SAFETY: the caller passes a terminated string.
