@@ -612,6 +612,20 @@ module meshport_msh
       integer(c_int) :: MshGetPeriodicLink
     end function
 
+    function MshGetLastMasters(handle, base, first, count, type, &
+        values, capacity) &
+        bind(C, name="MshGetLastMasters")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: base
+      integer(c_int64_t), value :: first
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MshGetLastMasters
+    end function
+
     function MshAddPeriodicLink(handle, dimension, tag, master) &
         bind(C, name="MshAddPeriodicLink")
       import

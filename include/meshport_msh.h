@@ -160,7 +160,7 @@ int MshFindGroup(int64_t handle, int dimension, const char *name);
 
 /**
  * How many elements of a type are in a group, or in `MshAllGroups`. They keep the file's order.
- * A split file's ghosts are left out.
+ * The group 0 has those whose reference is 0. A split file's ghosts are left out.
  */
 int64_t MshCountElements(int64_t handle, int element_type, int group);
 
@@ -571,6 +571,19 @@ int MshAddGhostElement(int64_t handle, int64_t tag, int owner);
  * Gives the entity of a periodic link, and the tag of the one that it is a copy of.
  */
 int MshGetPeriodicLink(int64_t handle, int64_t index, int *dimension, int *tag, int *master);
+
+/**
+ * Reads the last periodic master of `count` nodes, as indices counted from `base`. A node that is
+ * not periodic is its own. All nodes that pairs join get the same master: the one that is no copy,
+ * and among several such, or none, the one with the least tag.
+ */
+int MshGetLastMasters(int64_t handle,
+                      int base,
+                      int64_t first,
+                      int64_t count,
+                      int type,
+                      void *values,
+                      int64_t capacity);
 
 /**
  * Adds a periodic link.

@@ -26,6 +26,15 @@ impl Blemish {
         Self { leaves_data_out: true, ..Self::harmless(message) }
     }
 
+    /// A harmless one, with the file, the place and the words of the error that it would be.
+    pub(crate) fn forgiving(fault: Error) -> Self {
+        Self { warning: fault.into_warning(), leaves_data_out: false }
+    }
+
+    pub(crate) fn with_data_left_out(self) -> Self {
+        Self { leaves_data_out: true, ..self }
+    }
+
     pub(crate) fn in_file(self, path: &Path) -> Self {
         Self { warning: self.warning.in_file(path), ..self }
     }

@@ -116,6 +116,12 @@ impl Error {
         self
     }
 
+    /// Gives it the kind by which error handlers tell a warning from a failure.
+    pub(crate) fn into_warning(mut self) -> Self {
+        self.0.kind = ErrorKind::Loss;
+        self
+    }
+
     /// Puts what was being read or written before the message.
     pub(crate) fn within(mut self, context: impl Display) -> Self {
         self.0.message = format!("{context}: {}", self.0.message);

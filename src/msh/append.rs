@@ -60,13 +60,20 @@ impl Reader {
         Ok(losses)
     }
 
-    /// Copies the file, with a last line end if it lacks one.
+    /// Copies the file, with its end markers mended, and a last line end if it lacks one.
     fn copy_to(&self, output: &mut Output) -> Result<()> {
         let length = self.source.len();
         let mut last = [0];
         self.source.read_at(length - 1, &mut last)?;
 
-        output.copy(&self.source, 0..length)?;
+        let mut copied = 0;
+        for mend in &self.contents.mends {
+            output.copy(&self.source, copied..mend.bytes.start)?;
+            output.write(mend.text.as_bytes())?;
+            copied = mend.bytes.end;
+        }
+
+        output.copy(&self.source, copied..length)?;
         if last != *b"\n" {
             output.write(b"\n")?;
         }

@@ -60,7 +60,21 @@ fn each_block(
         let message = format!("the blocks hold {found} {what}, but the header says {total}");
         return Err(Error::damaged(message));
     }
+
+    cursor.lines += 1 + blocks as u64;
+    if has_further_block(cursor) {
+        cursor.row_bytes = Some(1);
+    }
     Ok(())
+}
+
+/// Whether a payload goes on with a block that its header has not counted.
+fn has_further_block(cursor: &mut Cursor<'_>) -> bool {
+    let offset = cursor.offset();
+    let is_block = cursor.take_binary(|cursor| Ok(block_head(cursor, "rows", ANY_TAG)?.rows > 0));
+
+    cursor.seek_binary(offset);
+    is_block
 }
 
 fn block_head(
@@ -84,7 +98,10 @@ fn block_head(
 
 fn node_block(cursor: &mut Cursor<'_>, head: BlockHead) -> Result<StoredNodes> {
     let BlockHead { entity, code, rows, announced } = head;
-    let parameters = if code == 0 { 0 } else { entity.dimension };
+
+    // The releases that wrote version 4.0 flag a volume's nodes too, but give them no parameters.
+    let is_old_volume = cursor.dialect.version == Version::V40 && entity.dimension == 3;
+    let parameters = if code == 0 || is_old_volume { 0 } else { entity.dimension };
     let header = NodeHeader { entity: Some(entity), parameters };
 
     let tag = (cursor.dialect.size, 1);
@@ -94,6 +111,9 @@ fn node_block(cursor: &mut Cursor<'_>, head: BlockHead) -> Result<StoredNodes> {
     if cursor.dialect.version == Version::V41 {
         let tags = cursor.table(Layout::of([tag]), rows, "nodes")?;
         let table = cursor.table(Layout::of([values]), rows, "nodes")?;
+
+        // One more node would have its tag where the first coordinate is read.
+        cursor.row_bytes = None;
         Ok(StoredNodes { header, table, tags: Some(tags), announced })
     } else {
         let table = cursor.table(Layout::of([tag, values]), rows, "nodes")?;
@@ -116,6 +136,7 @@ pub(super) fn data(cursor: &mut Cursor<'_>, header: DataHeader, rows: i64) -> Re
 
     // The tags of data have 32 bits in every binary file, even where those of nodes have 64.
     cursor.dialect.size = if cursor.dialect.is_binary { Scalar::I32 } else { Scalar::I64 };
+    cursor.dialect.count = cursor.dialect.size;
 
     if header.kind == DataKind::ElementNode {
         let runs = element_node_runs(cursor, rows, header.components)?;
@@ -155,5 +176,8 @@ fn element_node_runs(
             }
         }
     }
+
+    cursor.lines = rows as u64;
+    cursor.row_bytes = runs.last().map(|run| run.table.layout.size() as u64);
     Ok(runs)
 }

@@ -27,6 +27,15 @@ impl<T> Cached<T> {
         outcome.as_ref().map_err(Error::clone)
     }
 
+    /// Has the value made anew when it is next asked for.
+    pub(super) fn clear(&mut self) {
+        self.outcome = OnceLock::new();
+    }
+
+    pub(super) fn set(&mut self, outcome: Result<T>) {
+        self.outcome = OnceLock::from(outcome);
+    }
+
     /// The outcome that is kept, or the error that is not.
     fn make_once(&self, make: impl FnOnce() -> Result<T>) -> Result<&Result<T>> {
         let _making = lock(&self.making);

@@ -3,9 +3,10 @@
 //! Versions differ in where they keep groups and partitions. `index` calls this last, and from
 //! then on each element block has its own, and each name has a dimension, whatever the version.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::hash::Hash;
 
-use super::model::{Id, Model, Version};
+use super::model::{Entity, Id, Model, Version};
 use super::stored::StoredElements;
 use super::text_sections::BareName;
 use crate::error::Result;
@@ -29,6 +30,51 @@ pub(super) fn connect(
     if !bare_names.is_empty() {
         name_groups(model, elements, bare_names)?;
     }
+    Ok(())
+}
+
+/// Makes one entity of those that are declared again, and returns the first such. As in Gmsh, it
+/// has the groups of all its declarations.
+pub(super) fn join_repeated_entities(model: &mut Model) -> Result<Option<Id>> {
+    if model.entities.is_sorted_by(|first, second| first.id < second.id) {
+        return Ok(None);
+    }
+
+    let mut entities: Vec<Entity> = memory::with_capacity(model.entities.len())?;
+    let mut places = HashMap::new();
+    let mut repeated = Vec::new();
+
+    for entity in std::mem::take(&mut model.entities) {
+        let place = *memory::entry(&mut places, entity.id)?.or_insert(entities.len());
+
+        // Parts of different wholes are not one entity, and `check` names them.
+        match entities.get_mut(place) {
+            Some(first) if first.parent == entity.parent => {
+                memory::extend_from_slice(&mut first.physicals, &entity.physicals)?;
+                memory::push(&mut repeated, place)?;
+            }
+            _ => entities.push(entity),
+        }
+    }
+
+    let first = repeated.first().map(|&place| entities[place].id);
+    repeated.sort_unstable();
+    repeated.dedup();
+    for place in repeated {
+        keep_first_of_each(&mut entities[place].physicals)?;
+    }
+    if first.is_some() {
+        keep_first_of_each(&mut model.ghost_entities)?;
+    }
+
+    model.entities = entities;
+    Ok(first)
+}
+
+fn keep_first_of_each<T: Copy + Eq + Hash>(values: &mut Vec<T>) -> Result<()> {
+    let mut seen = HashSet::new();
+    memory::reserve_set(&mut seen, values.len())?;
+    values.retain(|&value| seen.insert(value));
     Ok(())
 }
 

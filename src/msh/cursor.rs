@@ -34,6 +34,11 @@ pub(super) struct Cursor<'a> {
     pub(super) storage: Storage<'a>,
     pub(super) dialect: Dialect,
     pub(super) body: Body<'a>,
+    /// How many lines the numbers so far take as text, if each row has its own. This and the next
+    /// member tell surplus rows from rows that do not fit their type.
+    pub(super) lines: u64,
+    /// The size of a binary row, where more of them could follow without shifting those before.
+    pub(super) row_bytes: Option<u64>,
 }
 
 impl Cursor<'_> {
@@ -56,6 +61,24 @@ impl Cursor<'_> {
             scanner.seek(offset);
         }
         Ok(is_word)
+    }
+
+    /// Whether what follows in a payload can be `read` and is then found right. It is taken only if
+    /// so.
+    pub(super) fn take_binary(&mut self, read: impl FnOnce(&mut Self) -> Result<bool>) -> bool {
+        let offset = self.offset();
+        let is_taken = matches!(self.body, Body::Binary(_)) && read(self).unwrap_or(false);
+
+        if !is_taken {
+            self.seek_binary(offset);
+        }
+        is_taken
+    }
+
+    pub(super) fn seek_binary(&mut self, offset: u64) {
+        if let Body::Binary(words) = &mut self.body {
+            words.seek(offset);
+        }
     }
 
     /// The next number, from its token or from its bytes.
@@ -84,9 +107,13 @@ impl Cursor<'_> {
         narrow(value)
     }
 
-    /// A count, or a node or element tag.
+    /// A node or element tag, or a count of the same type.
     pub(super) fn size(&mut self) -> Result<i64> {
-        if self.dialect.size == Scalar::I64 {
+        self.integer(self.dialect.size)
+    }
+
+    fn integer(&mut self, scalar: Scalar) -> Result<i64> {
+        if scalar == Scalar::I64 {
             self.next(parse::integer, |words| words.i64())
         } else {
             self.next(parse::integer, |words| words.i32().map(i64::from))
@@ -128,7 +155,7 @@ impl Cursor<'_> {
 
     /// A count of things that each take at least one number.
     pub(super) fn count(&mut self, what: &str) -> Result<usize> {
-        let count = self.size()?;
+        let count = self.integer(self.dialect.count)?;
         self.checked(count, what)
     }
 
@@ -156,6 +183,17 @@ impl Cursor<'_> {
         read: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
         let count = self.count(what)?;
+        self.repeat(count, read)
+    }
+
+    /// As [`Cursor::list`], where the count has the type of a tag.
+    pub(super) fn short_list<T>(
+        &mut self,
+        what: &str,
+        read: impl FnMut(&mut Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let count = self.size()?;
+        let count = self.checked(count, what)?;
         self.repeat(count, read)
     }
 
@@ -196,6 +234,9 @@ impl Cursor<'_> {
         let room = self.room();
 
         let table = Table { store: self.here(), layout, rows: rows as u64 };
+        self.lines += table.rows;
+        self.row_bytes = Some(table.layout.size() as u64);
+
         let too_many = || Error::damaged(format_args!("the section cannot hold {rows} {what}"));
 
         match &mut self.body {

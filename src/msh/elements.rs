@@ -51,7 +51,8 @@ impl Reader {
         types
     }
 
-    /// The elements of a type: all, or those of a group. A split file's ghosts are left out.
+    /// The elements of a type: all, or those of a group. The group 0 has those whose reference
+    /// is 0. A split file's ghosts are left out.
     pub fn elements(&self, kind: ElementType, group: Option<i32>) -> Elements<'_> {
         memory::or_panic(self.try_elements(kind, group))
     }
@@ -61,8 +62,18 @@ impl Reader {
         kind: ElementType,
         group: Option<i32>,
     ) -> Result<Elements<'_>> {
-        let indices = self.lookup()?.blocks_of(kind, group);
-        self.choose(indices.iter().map(|&block| &self.contents.elements[block]))
+        let lookup = self.lookup()?;
+        let blocks_of = |group| {
+            lookup.blocks_of(kind, group).iter().map(|&block| &self.contents.elements[block])
+        };
+
+        if group != Some(0) {
+            return self.choose(blocks_of(group));
+        }
+
+        // In version 4 an entity may name the group 0, also after others.
+        let is_in_zero = |header| lookup.reference(header) == 0 || header.is_in(0);
+        self.choose(blocks_of(None).filter(|block| is_in_zero(&block.header)))
     }
 
     /// The elements of the blocks that `is_wanted`.

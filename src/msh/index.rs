@@ -3,19 +3,23 @@
 //! `Reader` hands in a `Source`. Small sections, such as names and entities, are parsed into the
 //! `Model` at once. For nodes, elements and data, `blocks` (or `legacy_nodes` and `legacy`, before
 //! version 4) notes where each table lies, so that `Reader` can fetch its rows on demand.
+//! `borders` finds where each section starts and ends, and `forgiven` keeps the flaws that pass.
 
+use super::borders::{Counted, is_first_section};
 use super::cursor::{Body, Cursor};
 use super::dialect::Dialect;
+use super::forgiven::{Flaw, Forgiven, Mend};
 use super::lines::Lines;
-use super::model::{DataKind, Model, Scheme, Version};
+use super::model::{DataKind, Id, Model, Scheme, Version};
 use super::stored::{StoredData, StoredElements, StoredNodes};
 use super::table::Storage;
 use super::text_sections::{self, BareName, DataHead};
 use super::{blocks, connect, legacy, legacy_nodes, sections};
 use crate::Blemish;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Source, Words};
 use crate::memory;
+use crate::rows::Scalar;
 use crate::text::{self, Indexer, Scanner, TokenIndex, parse};
 
 /// How much of a file's start is looked at to tell what it is.
@@ -29,6 +33,7 @@ pub(super) struct Contents {
     pub(super) elements: Vec<StoredElements>,
     pub(super) data: Vec<StoredData>,
     pub(super) blemishes: Vec<Blemish>,
+    pub(super) mends: Vec<Mend>,
 }
 
 /// What opening a file finds out.
@@ -45,21 +50,28 @@ pub(crate) fn looks_like_msh(head: &[u8]) -> bool {
     matches!(head.trim_ascii_start(), [b'$', b'A'..=b'Z' | b'a'..=b'z', ..])
 }
 
+/// Whether a line of this text opens an MSH file, as it may after a banner.
+pub(crate) fn holds_first_section(text: &[u8]) -> bool {
+    let starts_line = |&at: &usize| {
+        let before = text[..at].iter().rev().find(|byte| !b" \t".contains(byte));
+        matches!(before, None | Some(b'\r' | b'\n'))
+    };
+    let word_at = |at: usize| text[at..].split(|&byte| text::is_blank(byte)).next();
+
+    memchr::memchr_iter(b'$', text).filter(starts_line).filter_map(word_at).any(is_first_section)
+}
+
 /// Walks the whole file.
 pub(super) fn index(source: &Source) -> Result<Index> {
+    let mut walk = Walk::new(source);
+
     let head = source.head(HEAD_BYTES)?;
-    if !looks_like_msh(&head) {
+    if !looks_like_msh(&head) && !walk.lines().pass_banner()? {
         return Err(not_msh(&head).in_file(source.path()));
     }
 
-    let mut walk = Walk::new(source);
     let dialect = walk.all_sections().map_err(|error| walk.locate(error))?;
-
-    let Contents { model, elements, .. } = &mut walk.contents;
-    let connected = connect::connect(model, elements, walk.bare_names, dialect.version);
-    connected.map_err(|error| error.in_file(source.path()))?;
-
-    Ok(Index { dialect, contents: walk.contents, tokens: walk.indexer.finish() })
+    walk.finish(dialect).map_err(|error| error.in_file(source.path()))
 }
 
 fn not_msh(head: &[u8]) -> Error {
@@ -81,6 +93,8 @@ enum Form {
     Bulk,
 }
 
+type ReadModel = fn(&mut Cursor<'_>, &mut Model) -> Result<()>;
+
 struct Walk<'a> {
     source: &'a Source,
     indexer: Indexer<'a>,
@@ -91,6 +105,9 @@ struct Walk<'a> {
     contents: Contents,
     /// Names that wait for the elements to show their dimensions.
     bare_names: Vec<BareName>,
+    forgiven: Forgiven,
+    /// Where the last section of entities starts.
+    entities_offset: u64,
 }
 
 impl<'a> Walk<'a> {
@@ -102,11 +119,17 @@ impl<'a> Walk<'a> {
             dialect: None,
             contents: Contents::default(),
             bare_names: Vec::new(),
+            forgiven: Forgiven::default(),
+            entities_offset: 0,
         }
     }
 
     fn lines(&mut self) -> Lines<'_> {
-        Lines::new(self.source, &mut self.indexer.scanner)
+        Lines {
+            source: self.source,
+            scanner: &mut self.indexer.scanner,
+            forgiven: &mut self.forgiven,
+        }
     }
 
     fn dialect(&self) -> Result<Dialect> {
@@ -125,9 +148,28 @@ impl<'a> Walk<'a> {
     /// Reads to the end of the file, and returns the dialect that holds there.
     fn all_sections(&mut self) -> Result<Dialect> {
         while let Some(name) = self.lines().section_start()? {
+            self.forgiven.section.clone_from(&name);
             self.section(&name).map_err(|error| error.within(format_args!("${name}")))?;
+            self.forgiven.section.clear();
         }
         self.dialect()
+    }
+
+    fn finish(mut self, dialect: Dialect) -> Result<Index> {
+        let Contents { model, elements, blemishes, mends, .. } = &mut self.contents;
+
+        if let Some(Id { dimension, tag }) = connect::join_repeated_entities(model)? {
+            let message = format_args!(
+                "entity {tag} of dimension {dimension} is declared twice; each is read once"
+            );
+            self.forgiven.note(Flaw::EntityTwice, self.entities_offset, message);
+        }
+        connect::connect(model, elements, self.bare_names, dialect.version)?;
+
+        *mends = std::mem::take(&mut self.forgiven.mends);
+        let locate = |offset, fault| dialect.locate(self.source, offset, fault);
+        *blemishes = self.forgiven.into_blemishes(locate);
+        Ok(Index { dialect, contents: self.contents, tokens: self.indexer.finish() })
     }
 
     /// Reads a section, from after its name to after its end.
@@ -135,12 +177,12 @@ impl<'a> Walk<'a> {
         let has_blocks = self.dialect.is_some_and(|dialect| dialect.version >= Version::V40);
         let small = if has_blocks { Form::Small } else { Form::Text };
 
-        match name {
+        let counted = match name {
             "MeshFormat" => self.mesh_format()?,
             "PhysicalNames" => self.physical_names()?,
-            "Entities" => self.fill_model(small, sections::entities)?,
-            "PartitionedEntities" => self.fill_model(small, sections::partitioned_entities)?,
-            "Periodic" => self.fill_model(small, sections::periodic)?,
+            "Entities" => self.entities(small, sections::entities)?,
+            "PartitionedEntities" => self.entities(small, sections::partitioned_entities)?,
+            "Periodic" => return self.periodic(small),
             "GhostElements" => self.fill_model(small, sections::ghosts)?,
             "Parametrizations" => self.fill_model(small, sections::parametrizations)?,
             "InterpolationScheme" => self.scheme()?,
@@ -151,19 +193,19 @@ impl<'a> Walk<'a> {
             "NOD" | "NOE" => {
                 // Version 1 has no `$MeshFormat`, so only this name shows it.
                 self.dialect.get_or_insert(Dialect::text(Version::V1));
-                self.legacy_nodes(legacy_nodes::plain)?;
+                self.legacy_nodes(legacy_nodes::plain)?
             }
             "Elements" | "ELM" => self.legacy_elements()?,
             _ => match DataKind::ALL.into_iter().find(|kind| kind.name() == name) {
                 Some(kind) => self.data(kind)?,
                 None => self.other(name)?,
             },
-        }
+        };
 
-        self.lines().section_end(name)
+        self.lines().section_end(name, counted)
     }
 
-    fn mesh_format(&mut self) -> Result<()> {
+    fn mesh_format(&mut self) -> Result<Counted> {
         let dialect = Dialect::read(&mut self.lines())?;
 
         // The section may repeat, but all tables are later read in one byte order.
@@ -171,59 +213,100 @@ impl<'a> Walk<'a> {
         if earlier.is_some_and(|earlier| earlier.swapped != dialect.swapped) {
             return Err(Error::unsupported("the file mixes two byte orders"));
         }
-        Ok(())
+        Ok(Counted::Header)
     }
 
-    fn physical_names(&mut self) -> Result<()> {
-        let lines = &mut Lines::new(self.source, &mut self.indexer.scanner);
-        text_sections::physical_names(lines, &mut self.contents.model, &mut self.bare_names)
+    fn physical_names(&mut self) -> Result<Counted> {
+        let Self { source, indexer, forgiven, contents, bare_names, .. } = self;
+        let lines = &mut Lines { source, scanner: &mut indexer.scanner, forgiven };
+
+        text_sections::physical_names(lines, &mut contents.model, bare_names)?;
+        Ok(Counted::Names)
     }
 
-    fn fill_model(
-        &mut self,
-        form: Form,
-        read: fn(&mut Cursor<'_>, &mut Model) -> Result<()>,
-    ) -> Result<()> {
-        self.body(form, |cursor, found| read(cursor, &mut found.model))
+    fn fill_model(&mut self, form: Form, read: ReadModel) -> Result<Counted> {
+        self.body_with_longs(form, |cursor, found| read(cursor, &mut found.model))
     }
 
-    fn scheme(&mut self) -> Result<()> {
+    fn entities(&mut self, form: Form, read: ReadModel) -> Result<Counted> {
+        self.entities_offset = self.indexer.scanner.offset();
+        self.fill_model(form, read)
+    }
+
+    /// Reads `$Periodic` and its end. Gmsh shows a mesh without looking at this section, so writers
+    /// do not notice that they miscount it. No link can be trusted then, and all are left out.
+    fn periodic(&mut self, form: Form) -> Result<()> {
+        let is_text = form == Form::Text || !self.dialect()?.is_binary;
+        let start = self.indexer.scanner.offset();
+        let earlier_links = self.contents.model.periodic.len();
+
+        let counted = self.fill_model(form, sections::periodic);
+        let Err(error) = counted.and_then(|counted| self.lines().section_end("Periodic", counted))
+        else {
+            return Ok(());
+        };
+        if error.kind() != ErrorKind::Damaged || !self.forgiven.allow_search() {
+            return Err(error);
+        }
+
+        self.contents.model.periodic.truncate(earlier_links);
+        self.indexer.scanner.seek(start);
+        self.lines().pass_section("Periodic", is_text)?;
+
+        let message = "the links do not fit their counts, and are left out";
+        self.forgiven.note(Flaw::Periodic, start, message);
+        self.lines().section_end("Periodic", Counted::Header)
+    }
+
+    fn scheme(&mut self) -> Result<Counted> {
         let name = self.lines().string()?;
-        let topologies = self.body(Form::Text, |cursor, _| sections::topologies(cursor))?;
-        memory::push(&mut self.contents.model.schemes, Scheme { name, topologies })
+
+        self.body(Form::Text, |cursor, found| {
+            let topologies = sections::topologies(cursor)?;
+            memory::push(&mut found.model.schemes, Scheme { name, topologies })
+        })
     }
 
-    fn node_blocks(&mut self) -> Result<()> {
-        self.body(Form::Bulk, |cursor, found| blocks::nodes(cursor, &mut found.nodes))
+    fn node_blocks(&mut self) -> Result<Counted> {
+        self.body_with_longs(Form::Bulk, |cursor, found| blocks::nodes(cursor, &mut found.nodes))
     }
 
-    fn element_blocks(&mut self) -> Result<()> {
-        self.body(Form::Bulk, |cursor, found| blocks::elements(cursor, &mut found.elements))
+    fn element_blocks(&mut self) -> Result<Counted> {
+        self.body_with_longs(Form::Bulk, |cursor, found| {
+            blocks::elements(cursor, &mut found.elements)
+        })
     }
 
     fn legacy_nodes(
         &mut self,
         read: fn(&mut Cursor<'_>, u64, &mut Vec<StoredNodes>) -> Result<()>,
-    ) -> Result<()> {
+    ) -> Result<Counted> {
         // Before version 4 the count is a line of text, even in a binary file.
         let count = self.lines().count()?;
 
         // The nodes may show that the header was wrong about the size of reals.
-        let corrected = self.body(Form::Bulk, |cursor, found| {
+        let mut corrected = None;
+        let counted = self.body(Form::Bulk, |cursor, found| {
             read(cursor, count, &mut found.nodes)?;
-            Ok(cursor.dialect)
+            corrected = Some(cursor.dialect);
+            Ok(())
         })?;
-        self.dialect = Some(corrected);
-        Ok(())
+        self.dialect = corrected;
+        Ok(counted)
     }
 
-    fn legacy_elements(&mut self) -> Result<()> {
+    fn legacy_elements(&mut self) -> Result<Counted> {
         let count = self.lines().count()?;
         self.body(Form::Bulk, |cursor, found| legacy::elements(cursor, count, &mut found.elements))
     }
 
-    fn data(&mut self, kind: DataKind) -> Result<()> {
-        let DataHead { header, rows } = text_sections::data_head(&mut self.lines(), kind)?;
+    fn data(&mut self, kind: DataKind) -> Result<Counted> {
+        let is_text = !self.dialect()?.is_binary;
+        let Some(DataHead { header, rows }) = text_sections::data_head(&mut self.lines(), kind)?
+        else {
+            self.lines().pass_section(kind.name(), is_text)?;
+            return Ok(Counted::Header);
+        };
 
         self.body(Form::Bulk, |cursor, found| {
             let data = blocks::data(cursor, header, rows)?;
@@ -231,22 +314,52 @@ impl<'a> Walk<'a> {
         })
     }
 
-    fn other(&mut self, name: &str) -> Result<()> {
+    fn other(&mut self, name: &str) -> Result<Counted> {
         let section = text_sections::other(&mut self.lines(), name)?;
-        memory::push(&mut self.contents.model.others, section)
+        memory::push(&mut self.contents.model.others, section)?;
+        Ok(Counted::Header)
     }
 
-    /// Runs `read` on the section's numbers, and moves on to its end.
-    fn body<T>(
+    /// As [`Walk::body`], for a section that binary 4.0 counts in C's `long`. That has 32 bits on
+    /// Windows, and in meshio's `$Periodic`. Only where the section ends shows which it is.
+    fn body_with_longs(
         &mut self,
         form: Form,
-        read: impl FnOnce(&mut Cursor<'_>, &mut Contents) -> Result<T>,
-    ) -> Result<T> {
+        read: impl Fn(&mut Cursor<'_>, &mut Contents) -> Result<()>,
+    ) -> Result<Counted> {
+        let usual = self.dialect()?;
+        if !usual.is_binary || usual.version != Version::V40 {
+            return self.body(form, read);
+        }
+
+        let start = self.indexer.scanner.offset();
+        let mut fitting = usual;
+        for count in [Scalar::I32, Scalar::I64] {
+            self.dialect = Some(Dialect { count, ..usual });
+            let trial = self.body(form, |cursor, _| read(cursor, &mut Contents::default()));
+
+            if trial.is_ok() && self.lines().is_at_section_word()? {
+                fitting.count = count;
+            }
+            self.indexer.scanner.seek(start);
+        }
+
+        self.dialect = Some(fitting);
+        self.body(form, read)
+    }
+
+    /// Runs `read` on the section's numbers, and moves on to where it has stopped.
+    fn body(
+        &mut self,
+        form: Form,
+        read: impl FnOnce(&mut Cursor<'_>, &mut Contents) -> Result<()>,
+    ) -> Result<Counted> {
         let source = self.source;
         let dialect = self.dialect()?;
         let start = self.indexer.mark();
+        let is_payload = dialect.is_binary && form != Form::Text;
 
-        let body = if dialect.is_binary && form != Form::Text {
+        let body = if is_payload {
             // The payload starts after exactly one line end, and may itself look like blanks.
             self.indexer.scanner.line(source)?;
             let mut words = Words::new(source, dialect.swapped);
@@ -260,22 +373,32 @@ impl<'a> Walk<'a> {
         };
 
         let storage = Storage { source, index: self.indexer.index(), swapped: dialect.swapped };
-        let mut cursor = Cursor { storage, dialect, body };
+        let mut cursor = Cursor { storage, dialect, body, lines: 0, row_bytes: None };
         let outcome = read(&mut cursor, &mut self.contents);
 
         let offset = cursor.offset();
-        let result = outcome.map_err(|error| dialect.locate(source, offset, error))?;
+        let Cursor { lines, row_bytes, .. } = cursor;
+        if outcome.is_err() && form == Form::Bulk && !is_payload {
+            // If a word has stopped the count, it is the true cause.
+            self.lines().refuse_word()?;
+        }
         self.indexer.scanner.seek(offset);
-        Ok(result)
+        outcome?;
+
+        if is_payload {
+            return Ok(Counted::Binary { row_bytes });
+        }
+        Ok(Counted::Text { start: start.offset, lines })
     }
 
-    /// Counts numbers up to the next word with a `$`, and returns the count there.
+    /// Counts numbers up to the next word, stops before it, and returns the count there.
     fn count_numbers(&mut self) -> Result<u64> {
         // The indexer stops at each word, and some words, such as `nan`, are numbers.
         while self.indexer.next_word()?.is_some_and(|first| first != b'$') {
-            let token = self.indexer.scanner.token(self.source)?;
-            if !parse::is_number(token) {
-                return Err(parse::unexpected("a number", token));
+            let offset = self.indexer.scanner.offset();
+            if !parse::is_number(self.indexer.scanner.token(self.source)?) {
+                self.indexer.scanner.seek(offset);
+                break;
             }
             self.indexer.count += 1;
         }

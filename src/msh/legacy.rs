@@ -36,6 +36,7 @@ pub(super) fn elements(
     // The rows were read beside the cursor, which still stands before them.
     let integers = Layout::of([(cursor.dialect.size, 1)]);
     cursor.table(integers, rows.position() as usize, "values")?;
+    cursor.lines = count;
     Ok(())
 }
 

@@ -61,6 +61,7 @@ pub(super) fn with_entities(
     count: u64,
     found: &mut Vec<StoredNodes>,
 ) -> Result<()> {
+    cursor.lines = count;
     let count = cursor.checked(count as i64, "nodes")?;
 
     for LoadedBlock { header, bytes } in load_by_entity(cursor, count)? {

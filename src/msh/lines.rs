@@ -1,8 +1,9 @@
 //! `Lines`: the pieces that are text in every file, binary ones too.
 //!
-//! These are the names that open and end sections, quoted strings, and the numbers of headers.
-//! `index` lends its scanner for them. The numbers of a section's body go through `cursor`.
+//! These are quoted strings and the numbers of headers; `borders` adds the words that open and end
+//! sections. `index` lends its scanner for them. The numbers of a section's body go through `cursor`.
 
+use super::forgiven::{Flaw, Forgiven};
 use crate::error::{Error, Result, quoted};
 use crate::io::Source;
 use crate::memory;
@@ -11,16 +12,20 @@ use crate::text::{self, Scanner, parse};
 pub(super) struct Lines<'a> {
     pub(super) source: &'a Source,
     pub(super) scanner: &'a mut Scanner,
+    pub(super) forgiven: &'a mut Forgiven,
 }
 
-impl<'a> Lines<'a> {
-    pub(super) fn new(source: &'a Source, scanner: &'a mut Scanner) -> Self {
-        Self { source, scanner }
-    }
-
+impl Lines<'_> {
     /// The next word; empty at the end of the file.
     pub(super) fn token(&mut self) -> Result<&[u8]> {
         self.scanner.token(self.source)
+    }
+
+    /// Moves over blanks, and returns the byte after them unless the line ends first.
+    pub(super) fn next_in_line(&mut self) -> Result<Option<u8>> {
+        let is_space = |byte| text::is_blank(byte) && !matches!(byte, b'\r' | b'\n');
+        let next = self.scanner.skip_while(self.source, is_space)?;
+        Ok(next.filter(|&byte| !text::is_blank(byte)))
     }
 
     pub(super) fn integer(&mut self) -> Result<i64> {
@@ -49,50 +54,55 @@ impl<'a> Lines<'a> {
     /// A string in quotes, which may be followed by more; or a whole line without them.
     pub(super) fn string(&mut self) -> Result<String> {
         self.scanner.next_byte(self.source)?;
+        match self.quoted_string()? {
+            Some(string) => Ok(string),
+            None => self.string_of_line(),
+        }
+    }
+
+    /// Takes a string in quotes, if one starts here and nothing but the file's next items follow.
+    pub(super) fn quoted_string(&mut self) -> Result<Option<String>> {
+        let start = self.scanner.offset();
+        let line = self.scanner.line(self.source)?.unwrap_or_default().trim_ascii_end();
+
+        let Some(end) = closing_quote(line) else {
+            self.scanner.seek(start);
+            return Ok(None);
+        };
+
+        let string = text::try_decode(&line[1..end])?;
+        self.scanner.seek(start + end as u64 + 1);
+        Ok(Some(string))
+    }
+
+    /// Takes the rest of the line, and returns what stands between its first and its last quote.
+    pub(super) fn string_of_line(&mut self) -> Result<String> {
         let start = self.scanner.offset();
         let Some(line) = self.scanner.line(self.source)? else {
             return Err(Error::damaged("the file ends here"));
         };
 
-        // Writers other than Gmsh leave the quotes out.
         let line = line.trim_ascii();
-        let Some(end) = closing_quote(line) else {
-            return text::try_decode(line);
-        };
+        let first = memchr::memchr(b'"', line);
+        let last = memchr::memrchr(b'"', line);
 
-        let string = text::try_decode(&line[1..end])?;
-        self.scanner.seek(start + end as u64 + 1);
-        Ok(string)
-    }
-
-    /// The name of the next section, without its `$`; `None` at the end of the file.
-    pub(super) fn section_start(&mut self) -> Result<Option<String>> {
-        loop {
-            match self.token()? {
-                [] => return Ok(None),
-                [b'$', name @ ..] if !name.to_ascii_lowercase().starts_with(b"end") => {
-                    return text::try_decode(name).map(Some);
+        match first.zip(last) {
+            Some((first, last)) if first < last => {
+                let beside = if first > 0 { &line[..first] } else { &line[last + 1..] };
+                if !beside.is_empty() {
+                    let message =
+                        format!("{} beside a name is ignored", quoted(beside.trim_ascii()));
+                    self.forgiven.note(Flaw::TextBesideName, start, message);
                 }
-                // Comments are passed over, as in Gmsh. Anything else may be stray data.
-                [b'#' | b'/' | b'%' | b'!', ..] => self.scanner.skip_line(self.source)?,
-                token => return Err(parse::unexpected("a section", token)),
+                text::try_decode(&line[first + 1..last])
             }
+            Some((0, _)) => {
+                self.forgiven.note(Flaw::IncompleteName, start, "a name lacks its closing quote");
+                text::try_decode(&line[1..])
+            }
+            // Writers other than Gmsh leave the quotes out.
+            _ => text::try_decode(line),
         }
-    }
-
-    /// Takes the word that ends the section `name`.
-    pub(super) fn section_end(&mut self, name: &str) -> Result<()> {
-        let token = self.token()?;
-        if token.is_empty() {
-            return Err(unended_section());
-        }
-
-        // Version 1 writes it in capitals, as `$ENDNOD`.
-        if !token.eq_ignore_ascii_case(format!("$End{name}").as_bytes()) {
-            let found = quoted(token);
-            return Err(Error::damaged(format_args!("expected the section's end, found {found}")));
-        }
-        Ok(())
     }
 }
 

@@ -34,7 +34,7 @@ impl Reader {
         })
     }
 
-    fn load_nodes(&self, block: &StoredNodes) -> Result<NodeBlock> {
+    pub(super) fn load_nodes(&self, block: &StoredNodes) -> Result<NodeBlock> {
         let header = block.header;
         let rows = block.table.rows as usize;
 
@@ -43,7 +43,7 @@ impl Reader {
         Ok(NodeBlock { header, tags, values })
     }
 
-    fn load_elements(&self, block: &StoredElements) -> Result<ElementBlock> {
+    pub(super) fn load_elements(&self, block: &StoredElements) -> Result<ElementBlock> {
         let rows = block.table.rows as usize;
         let tags = self.to_vec("$Elements", [block.tags()], 0, rows, 1)?;
         let nodes = self.to_vec("$Elements", [block.nodes()], 0, rows, block.header.nodes)?;

@@ -26,6 +26,7 @@
 
 mod append;
 mod blocks;
+mod borders;
 mod build;
 mod cached;
 mod carriers;
@@ -40,6 +41,8 @@ mod element_values;
 mod elements;
 mod entities;
 mod fields;
+mod forgiven;
+mod from_zero;
 mod index;
 mod kept_values;
 mod layout;
@@ -52,6 +55,7 @@ mod limits;
 mod lines;
 mod load;
 mod lookup;
+mod masters;
 mod memo;
 mod model;
 mod names;
@@ -60,6 +64,7 @@ mod numbering;
 mod partition;
 mod reader;
 mod renumber;
+mod repeats;
 mod sections;
 mod sections_by_name;
 mod sink;
@@ -87,7 +92,7 @@ pub use model::{
 pub use reader::Reader;
 
 pub(crate) use fields::{Arranged, FieldStep};
-pub(crate) use index::looks_like_msh;
+pub(crate) use index::{holds_first_section, looks_like_msh};
 pub(crate) use layout::Blocks;
 pub(crate) use memo::Tally;
 pub(crate) use sections_by_name::Carriers;

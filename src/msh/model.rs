@@ -331,6 +331,15 @@ impl ElementBlock {
         Self { header, tags, nodes, repeated_tags: Vec::new() }
     }
 
+    pub(super) fn nodes_of(&self, row: usize) -> &[i64] {
+        &self.nodes[row * self.header.nodes..][..self.header.nodes]
+    }
+
+    pub(super) fn repeated_tags_of(&self, row: usize) -> &[i64] {
+        let repeats = self.repeated_tags.len() / self.tags.len();
+        &self.repeated_tags[row * repeats..][..repeats]
+    }
+
     /// Every tag that the block uses, those of repeats too.
     pub(super) fn all_tags(&self) -> impl Iterator<Item = i64> {
         self.tags.iter().chain(&self.repeated_tags).copied()

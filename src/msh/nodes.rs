@@ -110,7 +110,7 @@ impl Reader {
     }
 
     /// Fills `target` with what `row` gives for each index from `first` on.
-    fn fill_by_index<T: Number, const WIDTH: usize>(
+    pub(super) fn fill_by_index<T: Number, const WIDTH: usize>(
         &self,
         first: u64,
         target: ColumnsMut<'_>,

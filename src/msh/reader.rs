@@ -4,6 +4,7 @@
 //! into the caller's arrays. `nodes`, `elements`, `fields`, `partition`, `load` and `check` add
 //! their methods on top of `Reader::read`.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::cached::Cached;
@@ -16,7 +17,7 @@ use super::numbering::Numbering;
 use super::sections_by_name::SectionsByName;
 use super::stored::{StoredData, StoredElements, StoredNodes};
 use super::table::{Part, Storage};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::io::Source;
 use crate::memory;
 use crate::rows::{ColumnsMut, Number};
@@ -39,6 +40,8 @@ pub struct Reader {
     /// The tags that the node fields name, in a file without nodes.
     pub(super) nodes_of_data: Cached<Numbering>,
     pub(super) kept_values: KeptValues,
+    /// The index of each periodic node's last master, by its own.
+    pub(super) masters: Cached<HashMap<usize, usize>>,
 }
 
 impl Reader {
@@ -51,7 +54,7 @@ impl Reader {
         let source = source.into_text()?;
         let Index { dialect, contents, tokens } = index::index(&source)?;
 
-        Ok(Self {
+        let mut reader = Self {
             source,
             dialect,
             contents,
@@ -62,7 +65,26 @@ impl Reader {
             sections_by_name: Cached::new(),
             nodes_of_data: Cached::new(),
             kept_values: KeptValues::default(),
-        })
+            masters: Cached::new(),
+        };
+        reader.mend_tags()?;
+        Ok(reader)
+    }
+
+    /// Forgives the faults that only the tags show.
+    fn mend_tags(&mut self) -> Result<()> {
+        let steps =
+            [Self::drop_repeated_nodes, Self::drop_repeated_elements, Self::match_tags_to_data];
+
+        for step in steps {
+            // Damage among the rows is left for the call that reads them.
+            if let Err(error) = step(self)
+                && !matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Overflow)
+            {
+                return Err(error.in_file(self.path()));
+            }
+        }
+        Ok(())
     }
 
     /// The name that the file was opened by.

@@ -28,7 +28,9 @@ pub(super) fn partitioned_entities(cursor: &mut Cursor<'_>, model: &mut Model) -
     }
     model.partitions = partitions as usize;
 
-    let ghosts = cursor.list("ghost entities", |cursor| Ok([cursor.int()?, cursor.int()?]))?;
+    let ghosts =
+        cursor.short_list("ghost entities", |cursor| Ok([cursor.int()?, cursor.int()?]))?;
+    cursor.lines += 2 + ghosts.len() as u64;
     memory::extend(&mut model.ghost_entities, ghosts)?;
 
     entities_by_dimension(cursor, model, EntityKind::Partitioned)
@@ -41,6 +43,7 @@ fn entities_by_dimension(
     kind: EntityKind,
 ) -> Result<()> {
     let counts = cursor.repeat(4, |cursor| cursor.count("entities"))?;
+    cursor.lines += 1 + counts.iter().sum::<usize>() as u64;
 
     for (dimension, count) in counts.into_iter().enumerate() {
         for _ in 0..count {
@@ -64,7 +67,7 @@ fn entity(cursor: &mut Cursor<'_>, dimension: usize, kind: EntityKind) -> Result
 
     if kind == EntityKind::Partitioned {
         let id = cursor.id()?;
-        let partitions = cursor.list("partitions", Cursor::int)?;
+        let partitions = cursor.short_list("partitions", Cursor::int)?;
         entity.parent = Some(Parent { id, partitions });
     }
 
@@ -92,7 +95,8 @@ fn boundary(cursor: &mut Cursor<'_>, dimension: usize) -> Result<Vec<i32>> {
 }
 
 pub(super) fn periodic(cursor: &mut Cursor<'_>, model: &mut Model) -> Result<()> {
-    let links = cursor.list("links", periodic_link)?;
+    let links = cursor.short_list("links", periodic_link)?;
+    cursor.lines += 1;
     memory::extend(&mut model.periodic, links)
 }
 
@@ -103,7 +107,7 @@ fn periodic_link(cursor: &mut Cursor<'_>) -> Result<PeriodicLink> {
     // The transform is optional. Version 4.1 counts its values; before, a word announces them.
     let values = if cursor.dialect.version == Version::V41 {
         cursor.count("affine values")?
-    } else if cursor.take_word(b"Affine")? {
+    } else if announces_transform(cursor)? {
         AFFINE_VALUES
     } else {
         0
@@ -115,18 +119,34 @@ fn periodic_link(cursor: &mut Cursor<'_>) -> Result<PeriodicLink> {
     let affine = cursor.repeat(values, Cursor::real)?;
 
     let nodes = cursor.list("pairs of nodes", |cursor| Ok([cursor.size()?, cursor.size()?]))?;
+
+    let has_transform_line = values > 0 || cursor.dialect.version == Version::V41;
+    cursor.lines += 2 + u64::from(has_transform_line) + nodes.len() as u64;
     Ok(PeriodicLink { entity, master, affine, nodes })
 }
 
+/// Takes the word `Affine`, or the -1 that stands for it in binary 4.0 and in meshio's text.
+fn announces_transform(cursor: &mut Cursor<'_>) -> Result<bool> {
+    let is_minus_one = |cursor: &mut Cursor<'_>| Ok(cursor.int()? == -1);
+    if !cursor.take_binary(is_minus_one) {
+        return Ok(cursor.take_word(b"Affine")? || cursor.take_word(b"-1")?);
+    }
+
+    // It is a `long`, which may have a second half.
+    cursor.take_binary(is_minus_one);
+    Ok(true)
+}
+
 pub(super) fn ghosts(cursor: &mut Cursor<'_>, model: &mut Model) -> Result<()> {
-    let ghosts = cursor.list("ghost elements", ghost)?;
+    let ghosts = cursor.short_list("ghost elements", ghost)?;
+    cursor.lines += 1 + ghosts.len() as u64;
     memory::extend(&mut model.ghost_elements, ghosts)
 }
 
 fn ghost(cursor: &mut Cursor<'_>) -> Result<GhostElement> {
     let tag = cursor.size()?;
     let owner = cursor.int()?;
-    let partitions = cursor.list("partitions", Cursor::int)?;
+    let partitions = cursor.short_list("partitions", Cursor::int)?;
     Ok(GhostElement { tag, owner, partitions })
 }
 

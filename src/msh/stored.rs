@@ -5,8 +5,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::model::{DataHeader, ElementHeader, NodeHeader};
+use super::model::{DataHeader, ElementBlock, ElementHeader, NodeBlock, NodeHeader};
 use super::table::{Part, Table};
+use crate::error::Result;
+use crate::memory;
+use crate::rows::{Layout, Scalar};
 
 /// The range of tags of a section whose header announces none.
 pub(super) const ANY_TAG: RangeInclusive<i64> = 0..=i64::MAX;
@@ -34,6 +37,26 @@ impl StoredNodes {
     /// x, y, z and the parametric coordinates.
     pub(super) fn values(&self) -> Part<'_> {
         self.first_values(self.header.width())
+    }
+
+    /// Puts some rows of a loaded block in place of those in the file.
+    pub(super) fn hold(
+        &mut self,
+        block: &NodeBlock,
+        rows: impl Iterator<Item = usize>,
+    ) -> Result<()> {
+        let width = self.header.width();
+
+        let mut bytes = Vec::new();
+        for row in rows {
+            let values = &block.values[row * width..][..width];
+            memory::extend_from_slice(&mut bytes, &block.tags[row].to_ne_bytes())?;
+            memory::extend_from_slice(&mut bytes, bytemuck::cast_slice(values))?;
+        }
+
+        self.table = Table::loaded(Layout::of([(Scalar::I64, 1), (Scalar::F64, width)]), bytes);
+        self.tags = None;
+        Ok(())
     }
 
     fn first_values(&self, count: usize) -> Part<'_> {
@@ -68,6 +91,27 @@ impl StoredElements {
 
     pub(super) fn nodes(&self) -> Part<'_> {
         self.table.part(self.node_column..self.node_column + self.header.nodes)
+    }
+
+    /// Puts some rows of a loaded block in place of those in the file.
+    pub(super) fn hold(
+        &mut self,
+        block: &ElementBlock,
+        rows: impl Iterator<Item = usize>,
+    ) -> Result<()> {
+        let mut bytes = Vec::new();
+        for row in rows {
+            for values in [&[block.tags[row]], block.nodes_of(row), block.repeated_tags_of(row)] {
+                memory::extend_from_slice(&mut bytes, bytemuck::cast_slice(values))?;
+            }
+        }
+
+        let after_nodes = 1 + self.header.nodes;
+        let width = self.header.nodes + self.tag_columns.len();
+        self.table = Table::loaded(Layout::of([(Scalar::I64, width)]), bytes);
+        self.tag_columns = memory::collect([0].into_iter().chain(after_nodes..width))?;
+        self.node_column = 1;
+        Ok(())
     }
 }
 

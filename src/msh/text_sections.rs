@@ -1,10 +1,12 @@
 //! Reading the sections that hold strings: the names of groups, the headers of data, and the
 //! sections that are not interpreted. `index` hands in `Lines`, since they are text in every file.
 
+use super::borders::is_akin;
 use super::cursor::narrow;
+use super::forgiven::Flaw;
 use super::lines::{Lines, unended_section};
 use super::model::{DataHeader, DataKind, Id, Model, OtherSection};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, quoted};
 use crate::memory;
 use crate::text::{self, parse};
 
@@ -30,36 +32,100 @@ pub(super) fn physical_names(
     model: &mut Model,
     bare_names: &mut Vec<BareName>,
 ) -> Result<()> {
-    for _ in 0..lines.count()? {
-        let first = narrow(lines.integer()?)?;
+    for rows_left in (0..lines.count()?).rev() {
+        let first = narrow(integer_before_name(lines)?)?;
 
-        let is_quoted = lines.scanner.next_byte(lines.source)? == Some(b'"');
         let after_first = lines.scanner.offset();
-        let second = parse::integer(lines.token()?);
-
-        let may_be_dimension = !is_quoted && (0..=3).contains(&first);
-        if may_be_dimension && let Ok(tag) = second {
+        let may_be_dimension = (0..=3).contains(&first);
+        if may_be_dimension && let Ok(tag) = integer_before_name(lines) {
             let id = Id { dimension: first as usize, tag: narrow(tag)? };
-            let name = lines.string()?;
-            memory::tree_insert(&mut model.names, id, name)?;
+            if let Some(name) = group_name(lines, if rows_left > 0 { 2 } else { 0 })? {
+                memory::tree_insert(&mut model.names, id, name)?;
+            }
         } else {
             // The second word was already the name.
             lines.scanner.seek(after_first);
-            let name = lines.string()?;
-            memory::push(bare_names, BareName { tag: first, name })?;
+            if let Some(name) = group_name(lines, if rows_left > 0 { 1 } else { 0 })? {
+                memory::push(bare_names, BareName { tag: first, name })?;
+            }
         }
     }
     Ok(())
 }
 
-/// Reads the three lists that open a data section.
-pub(super) fn data_head(lines: &mut Lines<'_>, kind: DataKind) -> Result<DataHead> {
+/// An integer, which in a fixed-width format may touch the quote after it.
+fn integer_before_name(lines: &mut Lines<'_>) -> Result<i64> {
+    let token = lines.token()?;
+    let Some(quote @ 1..) = memchr::memchr(b'"', token) else {
+        return parse::integer(token);
+    };
+
+    let value = parse::integer(&token[..quote])?;
+    let beyond = (token.len() - quote) as u64;
+    let offset = lines.scanner.offset() - beyond;
+
+    lines.scanner.seek(offset);
+    lines.forgiven.note(Flaw::NameWithoutBlank, offset, "no blank stands before a name");
+    Ok(value)
+}
+
+/// The name that ends a row, if it has one. The next row, if any, starts with `numbers` numbers.
+fn group_name(lines: &mut Lines<'_>, numbers: usize) -> Result<Option<String>> {
+    if lines.next_in_line()?.is_none() {
+        let offset = lines.scanner.offset();
+        let next = lines.token()?;
+        let is_next_row = next.starts_with(b"$") || next.first().is_some_and(u8::is_ascii_digit);
+
+        lines.scanner.seek(offset);
+        if is_next_row {
+            lines.forgiven.note(Flaw::IncompleteName, offset, "a group's row has no name");
+            return Ok(None);
+        }
+        lines.scanner.next_byte(lines.source)?;
+    }
+
+    let start = lines.scanner.offset();
+    let Some(name) = lines.quoted_string()? else {
+        return lines.string_of_line().map(Some);
+    };
+
+    // Numbers after the name are the next row's only if its name follows them.
+    let end = lines.scanner.offset();
+    if lines.next_in_line()?.is_none() || starts_row(lines, numbers)? {
+        lines.scanner.seek(end);
+        return Ok(Some(name));
+    }
+    lines.scanner.seek(start);
+    lines.string_of_line().map(Some)
+}
+
+/// Whether so many numbers and a name follow, or for none the section's end.
+fn starts_row(lines: &mut Lines<'_>, numbers: usize) -> Result<bool> {
+    for _ in 0..numbers {
+        if !parse::is_number(lines.token()?) {
+            return Ok(false);
+        }
+    }
+
+    let expected = if numbers == 0 { b'$' } else { b'"' };
+    Ok(lines.scanner.next_byte(lines.source)? == Some(expected))
+}
+
+/// Reads the three lists that open a data section; `None` if they do not say what its rows hold.
+pub(super) fn data_head(lines: &mut Lines<'_>, kind: DataKind) -> Result<Option<DataHead>> {
+    let start = lines.scanner.offset();
     let strings = lines.list(Lines::string)?;
     let reals = lines.list(Lines::real)?;
     let integers = lines.list(Lines::integer)?;
 
     let [step, components, rows, ref others @ ..] = integers[..] else {
-        return Err(Error::damaged("the header lacks the time step, the components or the count"));
+        let name = strings.first().map_or("", String::as_str);
+        let message = format_args!(
+            "the header lacks the time step, the components or the count, so the field {} is left out",
+            quoted(name.as_bytes())
+        );
+        lines.forgiven.note(Flaw::ShortDataHeader, start, message);
+        return Ok(None);
     };
     if !(1..=MOST_COMPONENTS).contains(&components) {
         let message = format!("{components} components are not 1 to {MOST_COMPONENTS}");
@@ -70,7 +136,7 @@ pub(super) fn data_head(lines: &mut Lines<'_>, kind: DataKind) -> Result<DataHea
     let step = narrow(step)?;
     let components = components as usize;
     let header = DataHeader { kind, strings, reals, step, components, other_integers };
-    Ok(DataHead { header, rows })
+    Ok(Some(DataHead { header, rows }))
 }
 
 /// Keeps an unknown section byte for byte, and stops before the word that ends it.
@@ -84,12 +150,13 @@ pub(super) fn other(lines: &mut Lines<'_>, name: &str) -> Result<OtherSection> {
         scanner.line(source)?;
     }
 
+    let start = scanner.offset();
     let end = format!("$End{name}");
     let mut bytes = Vec::new();
     loop {
         let keep = |passed: &[u8]| memory::extend_from_slice(&mut bytes, passed);
         if !scanner.pass_until(source, end.as_bytes(), keep)? {
-            return Err(unended_section());
+            return with_misspelt_end(lines, name, start);
         }
 
         let offset = scanner.offset();
@@ -103,6 +170,28 @@ pub(super) fn other(lines: &mut Lines<'_>, name: &str) -> Result<OtherSection> {
         scanner.seek(offset + 1);
         memory::push(&mut bytes, b'$')?;
     }
+}
+
+/// As [`other`] from `start` on, for a section whose marker is nowhere spelt as it should be.
+#[cold]
+fn with_misspelt_end(lines: &mut Lines<'_>, name: &str, start: u64) -> Result<OtherSection> {
+    if !lines.forgiven.allow_search() {
+        return Err(unended_section());
+    }
+    lines.scanner.seek(start);
+
+    while let Some(first) = lines.scanner.next_byte(lines.source)? {
+        let end = lines.scanner.offset();
+        if first == b'$' && is_akin(lines.token()?, name) {
+            let mut bytes = memory::zeroed((end - start) as usize)?;
+            lines.source.read_at(start, &mut bytes)?;
+
+            lines.scanner.seek(end);
+            return Ok(OtherSection { name: memory::string(name)?, bytes });
+        }
+        lines.scanner.skip_line(lines.source)?;
+    }
+    Err(unended_section())
 }
 
 /// Whether the rest of a line is empty, or goes on with a blank and the next section.

@@ -5,7 +5,7 @@
 
 use std::ffi::{c_char, c_int, c_void};
 
-use super::arguments::{NO_DIMENSION, id, last, optional_id, place};
+use super::arguments::{NO_DIMENSION, first_row, id, last, optional_id, place};
 use super::file::Msh;
 use crate::capi::buffer::{Buffer, pick};
 use crate::capi::family::Format;
@@ -222,6 +222,29 @@ pub unsafe extern "C" fn MshGetPeriodicLink(
             give(master, link.master);
         }
         Ok(())
+    })
+}
+
+/// Reads the last periodic master of `count` nodes, as indices counted from `base`. A node that is
+/// not periodic is its own. All nodes that pairs join get the same master: the one that is no copy,
+/// and among several such, or none, the one with the least tag.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MshGetLastMasters(
+    handle: i64,
+    base: c_int,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller passes null, or room for `capacity` values that only this call uses.
+    let mut buffer = unsafe { Buffer::new(r#type, values, capacity) };
+
+    Msh::read(handle, |reader| {
+        let first = first_row(first)?;
+        let target = buffer.target(count, 1)?;
+        reader.read_last_masters(first, base.into(), target)
     })
 }
 

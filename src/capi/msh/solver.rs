@@ -23,7 +23,7 @@ const PARTITION_ROW_HEAD: usize = 3;
 fn select(reader: &Reader, element_type: c_int, group: c_int) -> Result<Elements<'_>> {
     let group = match group {
         MshAllGroups => None,
-        1.. => Some(group),
+        0.. => Some(group),
         _ => {
             let message = format!("{group} is not a group's tag, nor MshAllGroups");
             return Err(Error::usage(message));
@@ -131,7 +131,7 @@ pub unsafe extern "C" fn MshFindGroup(handle: i64, dimension: c_int, name: *cons
 }
 
 /// How many elements of a type are in a group, or in `MshAllGroups`. They keep the file's order.
-/// A split file's ghosts are left out.
+/// The group 0 has those whose reference is 0. A split file's ghosts are left out.
 #[unsafe(no_mangle)]
 pub extern "C" fn MshCountElements(handle: i64, element_type: c_int, group: c_int) -> i64 {
     Msh::ask(handle, |reader| Ok(select(reader, element_type, group)?.count() as i64))

@@ -2,22 +2,44 @@
 
 use super::{fields, source};
 use crate::error::{Error, Result};
-use crate::io::Output;
+use crate::io::{self, Output};
 use crate::mesh::info::{self, Record};
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
 use crate::mesh::select;
-use crate::msh::{Mesh, Reader, looks_like_msh};
+use crate::msh::{Mesh, Reader, holds_first_section, looks_like_msh};
 use crate::rows::ColumnsMut;
 use crate::{Blemish, Encoding, memory};
+
+/// The longest banner that is seen through in a file whose name does not say that it is MSH.
+const BANNER_BYTES: usize = 64 << 10;
 
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
     if head.text.trim_ascii_start().starts_with(b"$MeshFormat") {
         return Ok(Sign::Certain);
     }
 
+    // A banner may hold any other format's words, so the name settles which it is.
+    if has_banner(head)? {
+        let is_named_so = io::extension(head.file.path()).starts_with("msh");
+        return Ok(if is_named_so { Sign::Certain } else { Sign::Likely });
+    }
+
     // Version 1 has no such section, and other sections may come first.
     Ok(if looks_like_msh(&head.text) { Sign::Likely } else { Sign::None })
+}
+
+fn has_banner(head: &Head<'_>) -> Result<bool> {
+    // Not even UTF-16 text has so many zeros in a row.
+    if head.bytes.array_windows().any(|bytes| *bytes == [0; 3]) {
+        return Ok(false);
+    }
+
+    let mut text = head.file.head(BANNER_BYTES)?;
+    if head.bytes.contains(&0) {
+        text.retain(|&byte| byte != 0);
+    }
+    Ok(holds_first_section(&text))
 }
 
 impl Mapping for Reader {
