@@ -164,14 +164,14 @@ def assert_forgiven(content, words, leaves_out=False, mesh=MESH):
     assert words in warning_of(content)
     assert seen_by_us("case.msh") == mesh
 
-    assert convert("case.msh", "copy.msh").count(words) == 1
+    assert sum(words in line for line in convert("case.msh", "copy.msh").splitlines()) == 1
     assert run(TOOL, "check", "copy.msh").stderr == ""
     assert seen_by_us("copy.msh") == mesh
     assert words in convert("case.msh", "strict.msh", "--strict", status=int(leaves_out))
 
     if b"$MeshFormat" in content:
         file = api.MshAppend("case.msh")
-        api.MshAddField(file, "added", 0, 0.0, api.MshNodeData, 0, 1, 4, np.arange(4.0))
+        api.MshAddField(file, "added", api.MshNodeData, 0, 0, 0.0, 1, np.arange(4.0))
         api.MshClose(file)
         assert seen_by_us("case.msh") == mesh and field("case.msh", "added") == [0, 1, 2, 3]
 
