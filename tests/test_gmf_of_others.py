@@ -10,6 +10,7 @@ from pathlib import Path
 
 import meshio
 import pytest
+from judges import by_gmsh
 from programs import LIBRARY, REFERENCE, TOOL, convert, program, run, saved, tables
 from sequences.keywords import Column, Format, Header, Table
 
@@ -525,6 +526,31 @@ def test_inner_polygons_without_a_polyhedron_are_named():
         ("PolyhedraFaces", [[1], [2], [4], [5]]),
     ]
     assert "1 inner polygons that no polyhedron" in convert(written("in.mesh", sections), "out.hmg")
+
+
+# Naive readers
+
+
+def test_gmsh_reads_a_plane_mesh_as_plane():
+    points = [[0, 0, 7], [2, 0, 8], [0, 3, 9]]
+    sections = [("Vertices", points), ("Triangles", [[1, 2, 3, 5]])]
+    path = saved("in.mesh", text(sections, "MeshVersionFormatted 2\nDimension\n2\n"))
+
+    assert convert(path, "out.mesh", "--strict") == ""
+    assert by_gmsh.read("out.mesh").points.tolist() == [[0, 0, 0], [2, 0, 0], [0, 3, 0]]
+    assert tables("out.mesh", reference=True) == dict(sections)
+
+
+def test_mmg_takes_no_longer_keyword_for_one_of_its_own():
+    longer = [("VerticesOnGeometricVertices", [[2, 1]]), ("TrianglesP2", [[1, 2, 3, 4, 5, 1, 2]])]
+    path = written("in.mesh", [*MESH, *longer])
+
+    assert convert(path, "out.mesh", "--strict") == ""
+    assert tables("out.mesh", reference=True) == dict(MESH + longer)
+
+    found = tables(through_mmg("out.mesh"))
+    assert sorted(found["Vertices"]) == sorted(POINTS)
+    assert len(found["Tetrahedra"]) == len(CELLS)
 
 
 # Plain GMF

@@ -1,6 +1,6 @@
 //! Copying keywords from one file to another, in bounded memory.
 
-use super::{Header, Keyword, Reader, Section, Writer};
+use super::{Header, Keyword, Reader, Section, Writer, look_alikes};
 use crate::error::Result;
 use crate::io::Output;
 use crate::rows::{Columns, ColumnsMut, Scalar, sized};
@@ -37,7 +37,7 @@ impl Writer {
         self.copy_as(reader, reader.require(keyword)?, reader.real(), &mut |_| {})
     }
 
-    /// Copies a whole file in its order but for the `omitted` keywords, and returns what else had
+    /// Copies a whole file but for the `omitted` keywords, and returns what else had
     /// to be left out. Reals in text keep as many digits as this file can hold. `progress` gets
     /// the fraction that is done.
     pub(crate) fn copy_all(
@@ -63,7 +63,12 @@ impl Writer {
             reader.sections().iter().map(|section| values(section, section.stored_rows)).sum();
         let mut done = 0.0;
 
-        for section in reader.sections() {
+        let sections = match self.encoding() {
+            Encoding::Text => look_alikes::before_their_stems(reader.sections()),
+            Encoding::Binary => reader.sections().iter().collect(),
+        };
+
+        for section in sections {
             let Header { keyword, rows: announced, .. } = section.header;
             if keyword == Keyword::End || keyword == precision || omitted.contains(&keyword) {
                 continue;

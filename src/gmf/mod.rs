@@ -42,6 +42,7 @@ mod infinity;
 mod keyword;
 mod ledger;
 mod line_feeds;
+mod look_alikes;
 mod parallel;
 mod provided;
 mod reader;

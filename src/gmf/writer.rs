@@ -111,13 +111,37 @@ impl Writer {
         dimension: usize,
         encoding: Encoding,
     ) -> Result<Self> {
+        Self::start_with(output, version, dimension, encoding, '\n')
+    }
+
+    /// As [`Writer::start`], for a file that need not have libMeshb's bytes. Gmsh sees a dimension
+    /// of 2 only on its keyword's line, and otherwise takes each vertex's reference for its z.
+    pub(crate) fn start_conversion(
+        output: Output,
+        version: Version,
+        dimension: usize,
+        encoding: Encoding,
+    ) -> Result<Self> {
+        let separator = if dimension == 2 { ' ' } else { '\n' };
+        Self::start_with(output, version, dimension, encoding, separator)
+    }
+
+    /// In text, `separator` stands between `Dimension` and its value.
+    fn start_with(
+        output: Output,
+        version: Version,
+        dimension: usize,
+        encoding: Encoding,
+        separator: char,
+    ) -> Result<Self> {
         check_dimension(dimension).map_err(|error| error.in_file(output.path()))?;
 
         let mut writer = Self::continuing(output, version, dimension, encoding);
 
         if encoding == Encoding::Text {
+            let number = version as i32;
             let text =
-                format!("MeshVersionFormatted {}\n\nDimension\n{dimension}\n", version as i32);
+                format!("MeshVersionFormatted {number}\n\nDimension{separator}{dimension}\n");
             writer.output.write(text.as_bytes())?;
         } else {
             // A reader learns the byte order from how this 1 is stored.

@@ -98,7 +98,8 @@ pub(super) fn write_file(
         plain::omit(reader, &mut omitted, losses);
     }
 
-    let mut writer = Writer::start(output, form.numbers.version, reader.dimension(), encoding)?;
+    let version = form.numbers.version;
+    let mut writer = Writer::start_conversion(output, version, reader.dimension(), encoding)?;
     losses.append(&mut writer.copy_all(reader, &omitted, job.progress)?);
     writer.into_output()
 }
