@@ -61,13 +61,13 @@ static void handler_closes_during_a_line_call(void) {
 
     file = begin_mesh("a.meshb");
     CHECK(GmfSetKwd(file, GmfExtraVerticesAtEdges, 1));
-    FAILS(GmfSetLin(file, GmfExtraVerticesAtEdges, 7), Usage, "is not open");
+    FAILS(GmfSetLin(file, GmfExtraVerticesAtEdges, 7), Usage, "closed during a line call");
 
     int element = -1;
     write_text("a.mesh", "MeshVersionFormatted 2 Dimension 3 ExtraVerticesAtEdges 1 7 1 9 End");
     file = reopen("a.mesh");
     CHECK(GmfGotoKwd(file, GmfExtraVerticesAtEdges));
-    FAILS(GmfGetLin(file, GmfExtraVerticesAtEdges, &element), Usage, "is not open");
+    FAILS(GmfGetLin(file, GmfExtraVerticesAtEdges, &element), Usage, "closed during a line call");
     CHECK(element == -1);
 }
 

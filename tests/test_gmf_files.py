@@ -125,5 +125,5 @@ def test_a_conversion_counts_the_comments_that_a_file_really_holds():
     assert (
         convert(saved("case.meshb", head + strings + struct.pack("<2i", 54, 0)), "out.mesh") == ""
     )
-    assert "Comments\n2\nfirst\nno Triangles\n" in Path("out.mesh").read_text()
+    assert "Comments\n2\nfirst\n#= no Triangles\n" in Path("out.mesh").read_text()
     assert tables("out.mesh") == {}

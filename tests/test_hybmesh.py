@@ -90,7 +90,8 @@ def test_a_grid_through_the_libmeshb_calls():
     assert [edge[2] for edge in mesh["Edges"]] == [1, 2, 2, 3, 3, 3, 3]
     assert (mesh["SolAtQuadrilaterals"], mesh["SolAtBoundaryPolygons"]) == ([[20]], [[30]])
     assert 'field "lists"' in convert("case.hmg", "house.meshb")
-    assert convert("house.meshb", "back.hmg") == "" and tables("back.hmg") == mesh
+    assert "house.solb: read" in convert("house.meshb", "back.hmg", "--strict")
+    assert tables("back.hmg") == mesh
 
 
 @pytest.mark.parametrize("binary", [0, 1])

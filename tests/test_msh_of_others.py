@@ -372,7 +372,7 @@ def test_a_node_twice(form):
     for nodes in [
         form.nodes([*NODES, NODES[1]]),
         form.nodes([*NODES[:2], (1, [1e-16, 0, 0]), *NODES[2:]]),
-        form.nodes(NODES[1:]) + form.nodes(NODES[:3]),
+        form.nodes(NODES[:3]) + form.nodes(NODES[1:]),
     ]:
         assert_forgiven(form.file(nodes=nodes), "occurs twice, at one position")
 
@@ -644,12 +644,13 @@ def test_a_long_chain_of_sparse_tags():
 
 def test_the_corners_of_a_box_that_is_periodic_in_three_directions():
     with session() as model:
-        box(0.6)
+        model.occ.addBox(0, 0, 0, 1, 1, 1)
+        model.occ.synchronize()
+        model.mesh.setSize(model.getEntities(0), 0.6)
         for axis in range(3):
             shift = np.eye(4)
             shift[axis, 3] = 1
             model.mesh.setPeriodic(2, [2 * axis + 2], [2 * axis + 1], shift.ravel())
-        model.mesh.clear()
         model.mesh.generate(3)
         save("box.msh", SaveAll=1)
 

@@ -34,7 +34,9 @@ def test_check():
 @pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_convert_keeps_every_keyword(version):
     run(program("every_keyword.c", reference=True), "theirs.meshb", version, 3, "line")
-    assert convert("theirs.meshb", "ours.mesh") == convert("ours.mesh", "ours.meshb") == ""
+    assert convert("theirs.meshb", "ours.mesh") == ""
+    assert convert("ours.mesh", "ours.meshb", "--format-version", version) == ""
+
     # The program writes a precision that means nothing.
     way = ["line", "FloatingPointPrecision"]
     assert dump("ours.meshb", *way, reference=True) == dump("theirs.meshb", *way, reference=True)
@@ -51,11 +53,12 @@ def test_convert_changes_the_version_and_names_what_it_drops():
 
 @pytest.mark.parametrize("path", corpus("gmf/*/*.mesh*") + corpus("gmf/*/*.sol*"))
 def test_real_files_convert(path):
+    # The libMeshb calls read 32 bits from text of version 1, which a conversion would not round.
     version = dump(path).split()[1]
-    assert ("beyond 32 bits" in convert(path, "ours.meshb")) == (
-        version == "1" and path.name[-1] != "b"
-    )
+    convert(path, "ours.meshb", "--format-version", version)
     assert dump("ours.meshb", "line", reference=True) == dump(path, "line")
+    assert "beyond 32 bits" not in convert(path, "whole.meshb")
+
     assert json.loads(run(TOOL, "info", "--json", path).stdout)["keywords"]
     if path.name == "triangle.meshb":
         assert path.read_bytes()[-3000:-8] in Path("ours.meshb").read_bytes()

@@ -18,8 +18,8 @@ impl Elements<'_> {
     /// The values of a field on elements, or on their nodes, element by element. One that the
     /// field does not cover gets NaN.
     ///
-    /// If these are a small part of their type's elements, the reader keeps the values of all of
-    /// those for the next call.
+    /// If a field is asked for part by part, the reader keeps its values on all elements of the
+    /// type for the next calls.
     pub fn values(&self, field: &Field) -> Result<Vec<f64>> {
         if let Some(values) = self.take_from_whole_type(field)? {
             return Ok(values);
@@ -63,17 +63,21 @@ impl Elements<'_> {
 
     /// Any fault gives `None`, since it may concern only other elements than these.
     fn keep_whole_type(&self, field: &Field, kind: ElementType) -> Option<Arc<TypeValues>> {
-        let all = self.reader.try_elements(kind, None).ok()?;
-        let is_small_part = self.count() * 4 < all.count();
+        let count = self.reader.lookup().ok()?.count_of(kind);
+        let is_small_part = self.count() * 4 < count;
 
         // Polygons differ in their numbers of nodes.
         let has_one_width = field.header.kind == DataKind::Element || kind.nodes().is_some();
         if !is_small_part || !has_one_width {
             return None;
         }
+        if !self.reader.kept_values.is_worth_keeping(&field.sections, count).ok()? {
+            return None;
+        }
 
+        let all = self.reader.try_elements(kind, None).ok()?;
         let values = all.arrange(self.reader, field).ok()?.values;
-        let width = values.len() / all.count() as usize;
+        let width = values.len() / count as usize;
 
         let mut blocks = HashMap::new();
         memory::reserve_map(&mut blocks, all.blocks.len()).ok()?;

@@ -7,7 +7,9 @@ use std::sync::{Arc, Mutex};
 
 use super::element_type::ElementType;
 use super::sections_by_name::Sections;
+use crate::error::Result;
 use crate::io::parallel::lock;
+use crate::memory;
 
 /// The older fields are given up beyond this many values (256 MiB), or this many fields.
 const MOST_VALUES: usize = 1 << 25;
@@ -23,19 +25,35 @@ pub(super) struct TypeValues {
     pub(super) blocks: HashMap<usize, Range<usize>>,
 }
 
-/// The newest first.
 #[derive(Debug, Default)]
-pub(super) struct KeptValues(Mutex<VecDeque<Arc<TypeValues>>>);
+pub(super) struct KeptValues {
+    /// The newest first.
+    fields: Mutex<VecDeque<Arc<TypeValues>>>,
+    /// The rows that calls have read of each field that is not kept, by its first section.
+    rows_read: Mutex<HashMap<usize, u64>>,
+}
 
 impl KeptValues {
     pub(super) fn find(&self, sections: &Sections, kind: ElementType) -> Option<Arc<TypeValues>> {
         let is_wanted = |kept: &&Arc<TypeValues>| kept.kind == kind && kept.sections == *sections;
-        lock(&self.0).iter().find(is_wanted).cloned()
+        lock(&self.fields).iter().find(is_wanted).cloned()
+    }
+
+    /// Notes a call for a field that is not kept. To keep it takes a pass over `elements`, which
+    /// pays only once earlier calls have read about as many of its rows. So a field that is asked
+    /// for once, or that covers few elements, costs no more than its own rows.
+    pub(super) fn is_worth_keeping(&self, sections: &Sections, elements: u64) -> Result<bool> {
+        let mut rows_read = lock(&self.rows_read);
+        let earlier = memory::entry(&mut rows_read, sections.first())?.or_default();
+
+        let is_worth_it = *earlier >= elements;
+        *earlier = if is_worth_it { 0 } else { *earlier + sections.rows };
+        Ok(is_worth_it)
     }
 
     pub(super) fn keep(&self, newest: TypeValues) -> Arc<TypeValues> {
         let newest = Arc::new(newest);
-        let mut all = lock(&self.0);
+        let mut all = lock(&self.fields);
 
         let mut total = newest.values.len();
         all.retain(|kept| {

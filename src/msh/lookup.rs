@@ -29,6 +29,8 @@ pub(super) struct Lookup {
     stand_ins: Vec<Id>,
     named: HashMap<String, Vec<Id>>,
     blocks: HashMap<Choice, Vec<usize>>,
+    /// The elements of each type that are no ghosts.
+    counts: HashMap<ElementType, u64>,
 }
 
 impl Lookup {
@@ -39,6 +41,7 @@ impl Lookup {
             stand_ins: contents.model.stand_ins()?,
             named: groups_by_name(&contents.model)?,
             blocks: blocks_by_choice(&contents.elements)?,
+            counts: counts_by_type(&contents.elements)?,
         })
     }
 
@@ -51,6 +54,10 @@ impl Lookup {
     pub(super) fn blocks_of(&self, kind: ElementType, group: Option<i32>) -> &[usize] {
         let choice = Choice { kind, group: group.map(i32::unsigned_abs) };
         self.blocks.get(&choice).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn count_of(&self, kind: ElementType) -> u64 {
+        self.counts.get(&kind).copied().unwrap_or(0)
     }
 
     /// A block's first group, or 0 if it has none. In a file without any group, its entity.
@@ -104,4 +111,13 @@ fn blocks_by_choice(elements: &[StoredElements]) -> Result<HashMap<Choice, Vec<u
         }
     }
     Ok(chosen)
+}
+
+fn counts_by_type(elements: &[StoredElements]) -> Result<HashMap<ElementType, u64>> {
+    let mut counts = HashMap::new();
+
+    for block in elements.iter().filter(|block| !block.header.is_ghost()) {
+        *memory::entry(&mut counts, block.header.kind)?.or_default() += block.table.rows;
+    }
+    Ok(counts)
 }

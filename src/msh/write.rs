@@ -188,11 +188,18 @@ impl NewFile<'_> {
 
 impl Host for NewFile<'_> {
     fn has_rows(&self, kind: DataKind, tags: &[i64]) -> bool {
-        if kind == DataKind::Node {
-            return is_stretch_of(tags, self.mesh.nodes.iter().map(|block| &block.tags[..]));
+        let nodes = &self.mesh.nodes;
+        let pieces = &self.layout.pieces;
+
+        // A pass over many blocks for each short section would cost more than to list them once.
+        let blocks = if kind == DataKind::Node { nodes.len() } else { pieces.len() };
+        if tags.len() < blocks {
+            return false;
         }
 
-        let pieces = &self.layout.pieces;
+        if kind == DataKind::Node {
+            return is_stretch_of(tags, nodes.iter().map(|block| &block.tags[..]));
+        }
         pieces.iter().all(|piece| self.repeats(piece) == 0)
             && is_stretch_of(tags, pieces.iter().map(Piece::tags))
     }
