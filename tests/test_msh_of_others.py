@@ -8,7 +8,7 @@ import gmsh
 import meshio
 import numpy as np
 import pytest
-from gmsh_files import box, listed, save, seen_by_gmsh, seen_by_us, session
+from gmsh_files import listed, save, seen_by_gmsh, seen_by_us, session
 from programs import TOOL, convert, run, run_rust, saved
 
 from capi import Failure, api, filled

@@ -8,12 +8,19 @@ from .seen import KINDS, Seen
 
 KEYWORDS = {kind.gmsh_type: keyword for keyword, kind in KINDS.items()}
 POINT = 15
+UNKNOWN_IN_GMF = ["Prisms", "Pyramids", "QuadrilateralsQ2", "QuadrilateralsQ3"]
 
 
 def takes(form, truth):
     if form.is_msh:
         return True
-    return not form.is_binary and truth.cells.keys().isdisjoint(["QuadrilateralsQ3"])
+    knows_cells = truth.cells.keys().isdisjoint(UNKNOWN_IN_GMF) and not truth.has_polyhedra
+    return knows_cells and not form.is_binary
+
+
+def keeps_loose_points(form):
+    """Elsewhere a node gets its entity from its elements, and is dropped if it has none."""
+    return form.version == "4.1"
 
 
 def rows_by_tag(data_type):
@@ -37,9 +44,14 @@ def read(path):
         order = np.argsort(tags)
         tags = tags[order]
         seen = Seen(coordinates.reshape(-1, 3)[order], values_of(tags, rows_by_tag("NodeData")))
+        seen.has_parameters = any(
+            len(model.mesh.getNodes(*entity)[2]) > 0 for entity in model.getEntities()
+        )
 
         cell_rows = rows_by_tag("ElementData")
         has_groups = len(model.getPhysicalGroups()) > 0
+        seen.has_entities_as_references = not has_groups
+
         for dimension, entity in model.getEntities():
             groups = model.getPhysicalGroupsForEntity(dimension, entity)
             reference = [*groups, 0][0] if has_groups else entity

@@ -6,9 +6,15 @@ from programs import tables
 from .seen import KINDS, Seen
 
 
-def read(path):
-    found = tables(path, reference=True)
+def takes(form, truth):
+    return not form.is_msh
+
+
+def read(path, reference=True):
+    found = tables(path, reference=reference)
     seen = Seen(np.array(found["Vertices"])[:, :-1])
+    seen.has_corners = bool(found.get("Corners"))
+    seen.has_polyhedra = "PolyhedraHeaders" in found
 
     for keyword in KINDS.keys() & found.keys():
         rows = np.array(found[keyword], int)

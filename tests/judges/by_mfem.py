@@ -9,7 +9,27 @@ SHAPES = {(kind.dimension, kind.corners): name for name, kind in KINDS.items() i
 
 
 def takes(form, truth):
-    return form.version == "2.2"
+    """It takes any mesh that is flat along an axis for one in the plane of x and y."""
+    extents = np.ptp(truth.points, axis=0)
+    is_flat = extents <= 1e-14 * extents.max()
+    return form.version == "2.2" and not (is_flat[1] and not is_flat[2])
+
+
+def kept_of(truth):
+    """The corners of the cells and of their sides. A flat surface loses its third coordinate."""
+    kept = Seen(truth.points)
+    if truth.dimension() < 3 and np.ptp(truth.points[:, 2]) == 0:
+        kept = Seen(truth.points[:, :2])
+
+    is_marked = any(cells.references.any() for cells in truth.cells.values())
+    has_groups = is_marked and not truth.has_entities_as_references
+
+    for keyword, cells in truth.cells.items():
+        kind = KINDS[keyword]
+        if kind.dimension >= truth.dimension() - 1:
+            shape = SHAPES[kind.dimension, kind.corners]
+            kept.add(shape, cells.nodes[:, : kind.corners], cells.references if has_groups else 1)
+    return kept
 
 
 def read(path):

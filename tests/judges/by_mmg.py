@@ -13,7 +13,7 @@ from .seen import KINDS, Seen
 LIBRARIES = Path(importlib.util.find_spec("mmgpy").origin).parent / "lib"
 
 # From libmmgtypes.h and libmmg3d.h.
-ARGUMENTS_START, MESH_FOLLOWS, SOLUTIONS_FOLLOW, ARGUMENTS_END = 1, 2, 6, 10
+ARGUMENTS_START, MESH_FOLLOWS, METRIC_FOLLOWS, SOLUTIONS_FOLLOW, ARGUMENTS_END = 1, 2, 4, 6, 10
 VERBOSITY, MEGABYTES = 0, 1
 SCALAR, VECTOR, TENSOR = 1, 2, 3
 MOST_SOLUTIONS = 100
@@ -53,9 +53,11 @@ class Loaded:
         self.program = program
         self.library = ctypes.CDLL(LIBRARIES / f"lib{program.prefix.lower()}.so.5")
         self.mesh = c_void_p()
+        self.metric = c_void_p()
         self.solutions = c_void_p()
 
-        self.call("Init_mesh", ARGUMENTS_START, MESH_FOLLOWS, byref(self.mesh), ARGUMENTS_END)
+        self.parts = [MESH_FOLLOWS, byref(self.mesh), METRIC_FOLLOWS, byref(self.metric)]
+        self.call("Init_mesh", ARGUMENTS_START, *self.parts, ARGUMENTS_END)
         self.call("Set_iparameter", self.mesh, None, VERBOSITY, -1)
         # Without a limit, each load prepares room for a million vertices.
         self.call("Set_iparameter", self.mesh, None, MEGABYTES, 50)
@@ -70,7 +72,7 @@ class Loaded:
         assert function(*map(for_c, arguments)) == 1, f"{self.program.prefix}_{name} failed"
 
     def free(self):
-        owned = [MESH_FOLLOWS, byref(self.mesh), SOLUTIONS_FOLLOW, byref(self.solutions)]
+        owned = [*self.parts, SOLUTIONS_FOLLOW, byref(self.solutions)]
         self.call("Free_all", ARGUMENTS_START, *owned, ARGUMENTS_END)
 
     def seen(self):
@@ -109,7 +111,10 @@ class Loaded:
 
 def read(path, truth, solution):
     loaded = Loaded(program_for(truth))
-    if path.suffix == ".msh":
+    if path.suffix == ".msh" and truth.values is None:
+        # The call for all data writes past its array if there are none.
+        loaded.call("loadMshMesh", loaded.mesh, loaded.metric, path)
+    elif path.suffix == ".msh":
         loaded.call("loadMshMesh_and_allData", loaded.mesh, byref(loaded.solutions), path)
     else:
         loaded.call("loadMesh", loaded.mesh, path)

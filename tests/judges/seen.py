@@ -40,6 +40,10 @@ class Seen:
     points: np.ndarray
     values: np.ndarray | None = None  # A row for each point, with all fields side by side.
     cells: dict[str, Cells] = field(default_factory=dict)
+    has_corners: bool = False
+    has_polyhedra: bool = False
+    has_parameters: bool = False
+    has_entities_as_references: bool = False
 
     def __post_init__(self):
         self.is_declared_plane = self.points.shape[1] == 2
@@ -57,6 +61,13 @@ class Seen:
             if values is not None:
                 block.values = np.concatenate([earlier.values, values])
         self.cells[keyword] = block
+
+    def points_of_cells(self):
+        used = np.unique(np.concatenate([cells.nodes.ravel() for cells in self.cells.values()]))
+        return Seen(self.points[used], None if self.values is None else self.values[used])
+
+    def is_linear(self):
+        return all(KINDS[keyword].order == 1 for keyword in self.cells)
 
     def dimension(self):
         return max(KINDS[keyword].dimension for keyword in self.cells)
