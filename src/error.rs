@@ -71,6 +71,12 @@ impl Error {
         self.0.place
     }
 
+    /// Whether the same read would surely fail again, as it need not for a lack of memory or a
+    /// fault of the disk. Only such an error may be passed over and left to a later read.
+    pub(crate) fn would_recur(&self) -> bool {
+        !matches!(self.kind(), ErrorKind::Io | ErrorKind::Limit)
+    }
+
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
         let message = message.to_string();

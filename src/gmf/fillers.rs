@@ -20,7 +20,7 @@ const MARKING_LISTS: [Keyword; 7] = [
 
 impl Reader {
     /// Notes the lists that have such rows, with one blemish for all.
-    pub(super) fn forgive_fillers(&mut self) {
+    pub(super) fn forgive_fillers(&mut self) -> Result<()> {
         let mut found = Vec::new();
         let mut first_offset = None;
 
@@ -30,8 +30,13 @@ impl Reader {
                 continue;
             }
 
-            // A list that cannot be read fails later, and only for those who want it.
-            if let Ok(fillers @ 1..) = self.count_fillers(keyword) {
+            let fillers = match self.count_fillers(keyword) {
+                // A damaged list fails later, and only for those who want it.
+                Err(error) if error.would_recur() => continue,
+                outcome => outcome?,
+            };
+
+            if fillers > 0 {
                 let section = &mut self.contents.sections[index];
                 section.has_fillers = true;
                 first_offset.get_or_insert(section.start.offset);
@@ -43,6 +48,7 @@ impl Reader {
             let message = format!("the index 0 marks nothing, in {}", found.join(" and "));
             self.forgive(offset, Blemish::harmless(message));
         }
+        Ok(())
     }
 
     fn count_fillers(&self, keyword: Keyword) -> Result<usize> {

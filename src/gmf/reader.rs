@@ -83,7 +83,7 @@ impl Reader {
         let mut reader = Self::indexed(source, Reading::Whole)?;
 
         reader.join_repeats(mesh).map_err(|error| error.in_file(reader.path()))?;
-        reader.forgive_fillers();
+        reader.forgive_fillers()?;
         Ok(reader)
     }
 

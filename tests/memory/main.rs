@@ -197,8 +197,11 @@ impl Faults {
     }
 
     fn assert_none(&self) {
+        // The first fault of a place is shown, since later ones may only follow from it.
+        let latest_first = self.0.iter().rev();
         let faults: BTreeMap<_, _> =
-            self.0.iter().map(|(backtrace, fault)| (place_of(backtrace), fault)).collect();
+            latest_first.map(|(backtrace, fault)| (place_of(backtrace), fault)).collect();
+
         assert!(faults.is_empty(), "{faults:#?}");
     }
 }

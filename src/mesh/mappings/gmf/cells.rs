@@ -54,8 +54,12 @@ pub(super) fn add_corners(inventory: &mut Inventory, source: &mut Source) -> Res
     let Some(mut corners) = inventory.take_rows(Corners) else { return Ok(()) };
     let reader = Arc::clone(&inventory.reader);
 
-    // A list that cannot be read fails later, and only if the target wants it.
-    if let Ok(Some(_)) = corners.position(|row: &[i64]| row == [0]) {
+    let first_filler = match corners.position(|row: &[i64]| row == [0]) {
+        // A damaged list fails later, and only if the target wants it.
+        Err(error) if error.would_recur() => None,
+        outcome => outcome?,
+    };
+    if first_filler.is_some() {
         corners = without_fillers(&corners, &reader, source)?;
     }
 
