@@ -286,7 +286,7 @@ def test_gmsh_sees_a_field_that_is_appended_after_a_wrong_marker(form, right, wr
         (b"$ENDNOD", b"5 1 1 1\n$ENDNOD", "beyond the count", True),
         (b"$ELM", b"Now the cells\n$ELM", "between sections", False),
         (b"$NOD", b"A plate\n$NOD", "before the first section", False),
-        (b"4\n1 0 0 0", b"5\n2 3 0 0\n1 0 0 0", "node tag 2 occurs twice", False),
+        (b"4\n1 0 0 0", b"5\n1 0 0 0\n1 0 0 0", "node tag 1 occurs twice", False),
     ],
 )
 def test_version_1(right, wrong, words, leaves_out):
