@@ -116,7 +116,8 @@ impl<'a> Head<'a> {
 
     pub(super) fn of(file: &'a io::Source) -> Result<Self> {
         let bytes = file.head(Self::LENGTH)?;
-        let text = bytes.iter().copied().filter(|&byte| byte != 0 && byte.is_ascii()).collect();
+        let mut text = bytes.clone();
+        text.retain(|&byte| byte != 0 && byte.is_ascii());
 
         Ok(Self { file, bytes, text })
     }

@@ -103,16 +103,8 @@ pub(super) fn parse_integers(text: &[u8], starts: &[u32], scalar: Scalar, out: &
 #[inline]
 #[target_feature(enable = "avx2")]
 fn eight_integers(text: &[u8], starts: &[u32; 8]) -> Option<__m256i> {
-    let last_start = text.len().checked_sub(8)?;
-
     // Words in an array may stay in memory, where a wide load would wait for each narrow store.
-    let word = |token: usize| {
-        let start = starts[token] as usize;
-        if start > last_start {
-            return None;
-        }
-        Some(i64::from_le_bytes(*text[start..].first_chunk()?))
-    };
+    let word = |token: usize| word_at(text, starts[token]);
 
     // Packing works within 128-bit halves; this order makes the result come out in sequence.
     let first = four_integers(_mm256_setr_epi64x(word(0)?, word(1)?, word(4)?, word(5)?));
@@ -121,6 +113,16 @@ fn eight_integers(text: &[u8], starts: &[u32; 8]) -> Option<__m256i> {
     let faults = _mm256_or_si256(first.faults, second.faults);
     let values = join_fours(first.fours, second.fours);
     if is_zero(faults) { Some(values) } else { None }
+}
+
+/// The eight bytes from `start` on, if the text has them.
+// As a call, this costs a tenth of all text reading.
+#[inline(always)]
+fn word_at(text: &[u8], start: u32) -> Option<i64> {
+    let start = start as usize;
+    let bytes = text.get(start..start + 8)?;
+
+    Some(i64::from_le_bytes(*bytes.first_chunk()?))
 }
 
 /// From digits, one to a byte, to numbers of four digits, one to each 32 bits.
