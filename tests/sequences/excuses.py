@@ -205,6 +205,21 @@ def reads_after_short_comments(difference: Difference) -> bool:
     return difference.is_reading and writer.format.is_text and has_short_comments
 
 
+def skips_a_blank_comment(difference: Difference) -> bool:
+    if not isinstance(difference, CallDifference) or difference.kind is not Kind.WRONG_CALL:
+        return False
+    is_comment = difference.subject == "GmfGetLin" and difference.call.arguments[0] == "Comments"
+    wanted = {Trait.BLANK_EDGE_OF_STRING, Trait.SURPLUS_AUXILIARY_ROWS}
+    return is_comment and difference.writer.format.is_text and wanted <= difference.context
+
+
+def takes_a_surplus_string_for_a_keyword(difference: Difference) -> bool:
+    wanted = {Trait.KEYWORD_IN_STRING, Trait.SURPLUS_AUXILIARY_ROWS}
+    writer = difference.writer
+    has_such = any(wanted <= section.traits for section in writer.sections)
+    return has_such and writer.format.is_text and open_fails(Trait.KEYWORD_IN_STRING)(difference)
+
+
 def skips_a_faulty_keyword(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference) or difference.kind is Kind.CRASH:
         return False

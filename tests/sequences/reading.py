@@ -198,7 +198,7 @@ class Reader(Model):
             call.traits.add(Trait.PRECISION_NOT_ASKED)
 
         after = bytearray(call.memory.image)
-        for place, value in zip(places, values, strict=True):
+        for index, (place, value) in enumerate(zip(places, values, strict=True)):
             if isinstance(value, bytes):
                 data = value[: self.string_room - 1] + bytes(1)
                 call.traits.add(Trait.STRING)
@@ -210,6 +210,9 @@ class Reader(Model):
             else:
                 call.traits.add(Trait.TOO_LARGE_FOR_INT)
                 self.is_lost = True
+                # With a stride of 0 a later line replaces the value, so a success is right too.
+                if place in places[index + 1 :]:
+                    call.meant = None
                 return
             after[place.offset : place.offset + len(data)] = data
 

@@ -23,10 +23,12 @@ from .excuses import (
     overstates_a_count,
     read_fails,
     reads_after_short_comments,
+    skips_a_blank_comment,
     skips_a_faulty_keyword,
     string_is_cut_by_the_name,
     strings_are_made_safe,
     strips_a_group_name,
+    takes_a_surplus_string_for_a_keyword,
     write_fails,
 )
 from .traits import Trait
@@ -158,6 +160,16 @@ LISTED = [
         "short Comments take the lines that follow",
         "`Comments` with fewer lines than announced",
         reads_after_short_comments,
+    ),
+    Rule(
+        "long Comments do without their blank lines",
+        "a blank one is skipped if the count is met without it",
+        skips_a_blank_comment,
+    ),
+    Rule(
+        "a surplus comment may start a keyword that is not whole",
+        "A keyword's name beyond the count is that keyword",
+        takes_a_surplus_string_for_a_keyword,
     ),
     Rule(
         "a faulty keyword after End is skipped",
