@@ -173,6 +173,10 @@ class Writer(Model):
         elif asks_for_all:
             call.traits.add(Trait.LATE_RANGE_FROM_0)
 
+            # Lines without columns hold no value, so meshport may not see that any came before.
+            if is_current and not self.format.block_columns(header):
+                call.meant = None
+
         if refusal := self.block_refusal(keyword, lines):
             call.traits.add(refusal)
             if keyword in self.headers and not is_current:
