@@ -290,6 +290,40 @@ def test_a_subdomain_keeps_its_reference(ending):
     assert tables("between.mesh" + ending)["SubDomainFromGeom"] == [[2, 3, -1], [2, 1, 1]]
 
 
+def with_edges_on_geometry(version, count, rows):
+    """A text file for the version None. A third value in a row is a real."""
+    if version is None:
+        lines = [" ".join(map(str, row)) for row in rows]
+        return saved("in.mesh", text(["\n".join(["EdgesOnGeometricEdges", str(count), *lines])]))
+
+    link = "q" if version >= 3 else "i"
+    integer = "q" if version == 4 else "i"
+    real = "f" if version == 1 else "d"
+    types = "<" + (2 * integer + real)[: len(rows[0])]
+    body = struct.pack("<" + integer, count) + b"".join(struct.pack(types, *row) for row in rows)
+
+    content = struct.pack("<2i", 1, version)
+    for code, data in [(3, struct.pack("<i", 3)), (44, body)]:
+        following = len(content) + struct.calcsize("<i" + link) + len(data)
+        content += struct.pack("<i" + link, code, following) + data
+    return saved("in.meshb", content + struct.pack("<i" + link, 54, 0))
+
+
+@pytest.mark.parametrize("version", [None, 1, 2, 3, 4])
+def test_the_distances_of_an_old_file_are_not_read_as_indices(version):
+    path = with_edges_on_geometry(version, 2, [[1, 2, 0.5], [3, 4, 0.25]])
+
+    assert tables(path) == {"EdgesOnGeometricEdges": [[1, 2], [3, 4]]}
+
+
+@pytest.mark.parametrize("version, lines", [(None, 4), (1, 4), (2, 3), (3, 3), (4, 4)])
+def test_surplus_lines_of_another_size_are_not_read_as_distances(version, lines):
+    rows = [[1, 2], [3, 4], [5, 6], [7, 8]]
+    path = with_edges_on_geometry(version, 2, rows[:lines])
+
+    assert tables(path) == tables(path, reference=True) == {"EdgesOnGeometricEdges": rows[:2]}
+
+
 # Versions
 
 

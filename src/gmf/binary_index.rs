@@ -242,13 +242,14 @@ impl Chain<'_> {
     fn measure(&self, section: &mut Section, next: Option<u64>) -> Result<()> {
         let Header { keyword, rows, .. } = section.header;
         let integer = self.contents.version.integer();
+        let real = self.contents.version.real();
         let row_size = row_size(section);
 
         if keyword == Keyword::ByteFlow {
             // Its count is of words or of bytes, by the program that wrote it.
             section.stored_rows = section.length / integer.size() as u64;
         } else {
-            section.measure(row_size, Unit::Bytes { integer })?;
+            section.measure(row_size, Unit::Bytes { integer, real })?;
         }
 
         // An auxiliary keyword may be short. But a program allocates by its count, and a last one

@@ -60,8 +60,8 @@ pub(super) struct Irregular {
 pub(super) enum Unit {
     /// The numbers of a text file.
     Values,
-    /// The bytes of a binary file that has such integers.
-    Bytes { integer: Scalar },
+    /// The bytes of a binary file that has such numbers.
+    Bytes { integer: Scalar, real: Scalar },
 }
 
 impl Unit {
@@ -69,6 +69,13 @@ impl Unit {
         match self {
             Self::Values => "values",
             Self::Bytes { .. } => "bytes",
+        }
+    }
+
+    fn length_of_a_real(self) -> u64 {
+        match self {
+            Self::Values => 1,
+            Self::Bytes { real, .. } => real.size() as u64,
         }
     }
 }
@@ -179,7 +186,7 @@ impl Section {
         self.stored_rows = self.length / row_length;
 
         if let Some(each) = self.length_of_each_row()
-            && self.is_dialect(each, row_length)
+            && self.is_dialect(each, row_length, unit)
         {
             if each < row_length {
                 self.stored_rows = 0;
@@ -206,7 +213,7 @@ impl Section {
     }
 
     /// Whether the announced rows have the length `each`, in place of the usual `row_length`.
-    fn is_dialect(&self, each: u64, row_length: u64) -> bool {
+    fn is_dialect(&self, each: u64, row_length: u64, unit: Unit) -> bool {
         let Header { keyword, rows, .. } = self.header;
         if !keyword.has_count() || keyword.has_string() || self.irregular.is_some() {
             return false;
@@ -214,7 +221,8 @@ impl Section {
 
         // Surplus that makes no whole rows, but is the same for each, is a dialect's extra
         // columns. BAMG has one in SubDomainFromGeom, and files up to libMeshb 7.24 a distance.
-        let has_distance = keyword.had_distance() && rows > 1 && each <= 2 * row_length;
+        let has_one_more_real = each == row_length + unit.length_of_a_real();
+        let has_distance = keyword.had_distance() && rows > 1 && has_one_more_real;
         !self.length.is_multiple_of(row_length)
             || keyword == Keyword::SubDomainFromGeom
             || has_distance
@@ -235,7 +243,7 @@ impl Section {
 
         let (integer, integer_length) = match unit {
             Unit::Values => (Scalar::I32, 1),
-            Unit::Bytes { integer } => (integer, integer.size() as u64),
+            Unit::Bytes { integer, .. } => (integer, integer.size() as u64),
         };
         let extra = surplus / integer_length;
         if extra > MOST_EXTRA_COLUMNS || !surplus.is_multiple_of(integer_length) {
@@ -279,5 +287,35 @@ mod tests {
 
         assert_eq!(section.stored_rows, 3);
         assert_eq!(section.irregular.unwrap().places, [Some(0), Some(1), None]);
+    }
+
+    #[test]
+    fn only_one_more_value_to_a_row_is_a_former_distance() {
+        let edges = |values| measured(Keyword::EdgesOnGeometricEdges, 2, values).unwrap();
+
+        assert!(edges(6).hides_columns());
+        assert_eq!(edges(6).stored_rows, 2);
+
+        assert!(!edges(8).hides_columns());
+        assert_eq!(edges(8).stored_rows, 4);
+        assert_eq!(edges(2).stored_rows, 1);
+    }
+
+    #[test]
+    fn a_former_distance_has_the_size_of_the_files_reals() {
+        let hides_columns = |real, bytes| {
+            let integer = Scalar::I32;
+            let header = Header::new(Keyword::EdgesOnGeometricEdges, 2);
+            let mut section = Section::new(header, Mark::default(), 3, integer, real).unwrap();
+            section.length = bytes;
+
+            section.measure(8, Unit::Bytes { integer, real }).unwrap();
+            section.hides_columns()
+        };
+
+        assert!(hides_columns(Scalar::F32, 24));
+        assert!(hides_columns(Scalar::F64, 32));
+        assert!(!hides_columns(Scalar::F32, 32));
+        assert!(!hides_columns(Scalar::F64, 24));
     }
 }

@@ -15,6 +15,18 @@ Test = Callable[[Difference], bool]
 
 MESH_ROW_FAULTS = (Trait.MISSING_MESH_ROWS, Trait.SURPLUS_MESH_ROWS)
 
+WITH_FORMER_DISTANCE = (
+    "VerticesOnGeometricVertices",
+    "EdgesOnGeometricEdges",
+    "TrianglesOnGeometricTriangles",
+    "TrianglesOnGeometricQuadrilaterals",
+    "QuadrilateralsOnGeometricTriangles",
+    "QuadrilateralsOnGeometricQuadrilaterals",
+)
+
+# The bytes of an integer and of a real in each version of a binary file.
+SIZES_OF_NUMBERS = {1: (4, 4), 2: (4, 8), 3: (4, 8), 4: (8, 8)}
+
 
 def _is_refusal(difference: CallDifference) -> bool:
     """libMeshb did what the call meant, and meshport failed without touching other memory."""
@@ -234,6 +246,26 @@ def skips_a_faulty_keyword(difference: Difference) -> bool:
         Trait.AFTER_END in section.traits and section.traits & faults for section in writer.sections
     )
     return difference.is_reading and writer.format.is_text and has_faulty_keyword
+
+
+def takes_surplus_lines_for_distances(difference: Difference) -> bool:
+    if not isinstance(difference, CallDifference) or difference.kind is Kind.CRASH:
+        return False
+    if not difference.is_reading:
+        return False
+
+    form = difference.writer.format
+    integer_length, real_length = (1, 1) if form.is_text else SIZES_OF_NUMBERS[form.version]
+    named = [str(word).lstrip("-") for word in difference.call.arguments[:1]]
+
+    for section in difference.writer.sections:
+        name = section.header.keyword.name
+        count = section.header.count
+        surplus_length = (len(section.rows.known) - count) * 2 * integer_length
+        fills_the_room = count > 1 and surplus_length == count * real_length
+        if name in named and name in WITH_FORMER_DISTANCE and fills_the_room:
+            return True
+    return False
 
 
 def on_name(*names: str) -> Test:

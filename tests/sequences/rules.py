@@ -29,6 +29,7 @@ from .excuses import (
     strings_are_made_safe,
     strips_a_group_name,
     takes_a_surplus_string_for_a_keyword,
+    takes_surplus_lines_for_distances,
     write_fails,
 )
 from .traits import Trait
@@ -170,6 +171,11 @@ LISTED = [
         "a surplus comment may start a keyword that is not whole",
         "A keyword's name beyond the count is that keyword",
         takes_a_surplus_string_for_a_keyword,
+    ),
+    Rule(
+        "surplus lines may look like former distances",
+        "Surplus lines that fill exactly that room look the same",
+        takes_surplus_lines_for_distances,
     ),
     Rule(
         "a faulty keyword after End is skipped",
