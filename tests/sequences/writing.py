@@ -36,6 +36,13 @@ class Rows:
         self.known.update(enumerate(rows, index))
         self.following = index + len(rows)
 
+    def is_in_sequence(self) -> bool:
+        return sorted(self.known) == list(range(self.following))
+
+    def has_room(self, lines: int, count: int) -> bool:
+        """Whether so many lines can follow the last ones, in a keyword that announces `count`."""
+        return self.is_in_sequence() and self.following + lines <= count
+
     def values(self) -> list[int | float | bytes] | None:
         if any(index not in self.known for index in range(len(self.known))):
             return None
@@ -299,11 +306,14 @@ class Writer(Model):
 
         if first == 0 and 0 in known:
             # A range from 1 goes on from where the last call ended, if no line lies beyond that.
-            is_in_sequence = sorted(known) == list(range(section.rows.following))
-            fits = is_in_sequence and section.rows.following + len(rows) <= section.header.count
+            is_in_sequence = section.rows.is_in_sequence()
+            fits = section.rows.has_room(len(rows), section.header.count)
             call.traits.add(Trait.CHUNK_FROM_1 if fits else Trait.REPEATED_BLOCK)
-            section.rewritten.put(section.rewritten.following if fits else 0, rows)
             section.rows.put(section.rows.following if is_in_sequence else 0, rows)
+
+            # After a block that replaced its lines, the two readings stand at different rows.
+            goes_on = section.rewritten.has_room(len(rows), section.header.count)
+            section.rewritten.put(section.rewritten.following if goes_on else 0, rows)
             return
 
         if any(line - 1 in known for line in lines):
