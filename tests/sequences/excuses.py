@@ -225,6 +225,14 @@ def skips_a_blank_comment(difference: Difference) -> bool:
     return is_comment and difference.writer.format.is_text and wanted <= difference.context
 
 
+def takes_a_group_for_a_comment(difference: Difference) -> bool:
+    if not isinstance(difference, CallDifference) or difference.kind is Kind.CRASH:
+        return False
+    is_group = difference.subject == "GmfGetLin" and difference.call.arguments[0] == "IRefGroups"
+    wanted = {Trait.HASH_IN_STRING, Trait.SURPLUS_AUXILIARY_ROWS}
+    return is_group and difference.writer.format.is_text and wanted <= difference.context
+
+
 def takes_a_surplus_string_for_a_keyword(difference: Difference) -> bool:
     wanted = {Trait.KEYWORD_IN_STRING, Trait.SURPLUS_AUXILIARY_ROWS}
     writer = difference.writer

@@ -28,6 +28,7 @@ from .excuses import (
     string_is_cut_by_the_name,
     strings_are_made_safe,
     strips_a_group_name,
+    takes_a_group_for_a_comment,
     takes_a_surplus_string_for_a_keyword,
     takes_surplus_lines_for_distances,
     write_fails,
@@ -166,6 +167,11 @@ LISTED = [
         "long Comments do without their blank lines",
         "a blank one is skipped if the count is met without it",
         skips_a_blank_comment,
+    ),
+    Rule(
+        "long IRefGroups do without the names that start with #",
+        "a name that starts with `#` is a comment if the count is met without it",
+        takes_a_group_for_a_comment,
     ),
     Rule(
         "a surplus comment may start a keyword that is not whole",
