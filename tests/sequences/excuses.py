@@ -9,7 +9,7 @@ from .keywords import Header
 from .script import blanked
 from .traits import Trait
 from .values import ends_like_a_number, has_keyword
-from .writing import Rows
+from .writing import Rows, Section
 
 Test = Callable[[Difference], bool]
 
@@ -249,11 +249,21 @@ def skips_a_faulty_keyword(difference: Difference) -> bool:
         *(Trait.NEGATIVE_COUNT, Trait.FIELD_TYPE_BELOW_1, Trait.NEGATIVE_DEGREE_OR_NODES),
         *(Trait.BYTE_FLOW_BY_HAND, Trait.OPEN_ENDED),
     }
-    writer = difference.writer
-    has_faulty_keyword = any(
-        Trait.AFTER_END in section.traits and section.traits & faults for section in writer.sections
-    )
-    return difference.is_reading and writer.format.is_text and has_faulty_keyword
+    if not difference.is_reading or not difference.writer.format.is_text:
+        return False
+
+    has_ended = False
+    for section in difference.writer.sections:
+        if (has_ended or Trait.AFTER_END in section.traits) and section.traits & faults:
+            return True
+        has_ended |= _has_end_in_a_surplus_string(section)
+    return False
+
+
+def _has_end_in_a_surplus_string(section: Section) -> bool:
+    surplus = [row for index, row in section.rows.known.items() if index >= section.header.count]
+    strings = [value for row in surplus for value in row if isinstance(value, bytes)]
+    return any(b"End" in string.split() for string in strings)
 
 
 def takes_surplus_lines_for_distances(difference: Difference) -> bool:
