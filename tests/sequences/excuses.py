@@ -266,22 +266,49 @@ def _has_end_in_a_surplus_string(section: Section) -> bool:
     return any(b"End" in string.split() for string in strings)
 
 
-def takes_surplus_lines_for_distances(difference: Difference) -> bool:
-    if not isinstance(difference, CallDifference) or difference.kind is Kind.CRASH:
+def fails_part_of_the_way(difference: Difference) -> bool:
+    if not isinstance(difference, CallDifference) or difference.subject != "GmfGetBlock":
         return False
-    if not difference.is_reading:
+    call = difference.call
+    theirs = difference.theirs
+    ours = difference.ours
+    if theirs is None or ours is None or Trait.INTEGER_TYPE_FOR_REALS not in call.traits:
+        return False
+    return theirs.result == 0 and call.has_failed_cleanly(ours)
+
+
+def takes_surplus_subdomains_for_columns(difference: Difference) -> bool:
+    if not isinstance(difference, CallDifference) or not _reads(difference, "SubDomainFromGeom"):
+        return False
+
+    for section in difference.writer.sections:
+        count = section.header.count
+        surplus_values = 3 * (len(section.rows.known) - count)
+        is_even = count > 1 and surplus_values > 0 and surplus_values % count == 0
+        if section.header.keyword.name == "SubDomainFromGeom" and is_even:
+            return True
+    return False
+
+
+def _reads(difference: CallDifference, name: str) -> bool:
+    """Whether a reading call named this keyword, in its C or its Fortran form, and returned."""
+    named = [str(word).lstrip("-") for word in difference.call.arguments[:1]]
+    return difference.is_reading and difference.kind is not Kind.CRASH and name in named
+
+
+def takes_surplus_lines_for_distances(difference: Difference) -> bool:
+    if not isinstance(difference, CallDifference):
         return False
 
     form = difference.writer.format
     integer_length, real_length = (1, 1) if form.is_text else SIZES_OF_NUMBERS[form.version]
-    named = [str(word).lstrip("-") for word in difference.call.arguments[:1]]
 
     for section in difference.writer.sections:
         name = section.header.keyword.name
         count = section.header.count
         surplus_length = (len(section.rows.known) - count) * 2 * integer_length
         fills_the_room = count > 1 and surplus_length == count * real_length
-        if name in named and name in WITH_FORMER_DISTANCE and fills_the_room:
+        if _reads(difference, name) and name in WITH_FORMER_DISTANCE and fills_the_room:
             return True
     return False
 

@@ -11,6 +11,7 @@ from .excuses import (
     close_fails,
     counts_bytes_after,
     either,
+    fails_part_of_the_way,
     group_name_with_a_blank,
     guesses_the_precision,
     has_strings_begun_again,
@@ -31,6 +32,7 @@ from .excuses import (
     takes_a_group_for_a_comment,
     takes_a_surplus_string_for_a_keyword,
     takes_surplus_lines_for_distances,
+    takes_surplus_subdomains_for_columns,
     write_fails,
 )
 from .traits import Trait
@@ -182,6 +184,16 @@ LISTED = [
         "surplus lines may look like former distances",
         "Surplus lines that fill exactly that room look the same",
         takes_surplus_lines_for_distances,
+    ),
+    Rule(
+        "surplus subdomains may look like BAMG's column",
+        "Surplus lines of `SubDomainFromGeom`",
+        takes_surplus_subdomains_for_columns,
+    ),
+    Rule(
+        "a failed block read may have begun",
+        "may have filled a part of its arrays",
+        fails_part_of_the_way,
     ),
     Rule(
         "a faulty keyword after End is skipped",
