@@ -277,14 +277,14 @@ def fails_part_of_the_way(difference: Difference) -> bool:
     return theirs.result == 0 and call.has_failed_cleanly(ours)
 
 
-def takes_surplus_subdomains_for_columns(difference: Difference) -> bool:
+def shares_out_the_subdomains(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference) or not _reads(difference, "SubDomainFromGeom"):
         return False
 
     for section in difference.writer.sections:
         count = section.header.count
-        surplus_values = 3 * (len(section.rows.known) - count)
-        is_even = count > 1 and surplus_values > 0 and surplus_values % count == 0
+        lines = len(section.rows.known)
+        is_even = count > 1 and lines not in (0, count) and 3 * lines % count == 0
         if section.header.keyword.name == "SubDomainFromGeom" and is_even:
             return True
     return False

@@ -24,6 +24,7 @@ from .excuses import (
     overstates_a_count,
     read_fails,
     reads_after_short_comments,
+    shares_out_the_subdomains,
     skips_a_blank_comment,
     skips_a_faulty_keyword,
     string_is_cut_by_the_name,
@@ -32,7 +33,6 @@ from .excuses import (
     takes_a_group_for_a_comment,
     takes_a_surplus_string_for_a_keyword,
     takes_surplus_lines_for_distances,
-    takes_surplus_subdomains_for_columns,
     write_fails,
 )
 from .traits import Trait
@@ -186,9 +186,9 @@ LISTED = [
         takes_surplus_lines_for_distances,
     ),
     Rule(
-        "surplus subdomains may look like BAMG's column",
-        "Surplus lines of `SubDomainFromGeom`",
-        takes_surplus_subdomains_for_columns,
+        "miscounted subdomains may look like rows of another width",
+        "`SubDomainFromGeom` with more or fewer lines than announced",
+        shares_out_the_subdomains,
     ),
     Rule(
         "a failed block read may have begun",
