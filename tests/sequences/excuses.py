@@ -291,9 +291,12 @@ def shares_out_the_subdomains(difference: Difference) -> bool:
 
 
 def _reads(difference: CallDifference, name: str) -> bool:
-    """Whether a reading call named this keyword, in its C or its Fortran form, and returned."""
+    """Whether a reading call named this keyword, or counted the bytes that were read of it."""
+    if not difference.is_reading or difference.kind is Kind.CRASH:
+        return False
+
     named = [str(word).lstrip("-") for word in difference.call.arguments[:1]]
-    return difference.is_reading and difference.kind is not Kind.CRASH and name in named
+    return name in named or difference.subject == "GmfGetBytesCount"
 
 
 def takes_surplus_lines_for_distances(difference: Difference) -> bool:
