@@ -221,8 +221,10 @@ def skips_a_blank_comment(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference) or difference.kind is not Kind.WRONG_CALL:
         return False
     is_comment = difference.subject == "GmfGetLin" and difference.call.arguments[0] == "Comments"
-    wanted = {Trait.BLANK_EDGE_OF_STRING, Trait.SURPLUS_AUXILIARY_ROWS}
-    return is_comment and difference.writer.format.is_text and wanted <= difference.context
+    has_blank = is_comment and Trait.BLANK_EDGE_OF_STRING in difference.context
+    has_surplus = Trait.SURPLUS_AUXILIARY_ROWS in difference.context
+    has_reserved = Trait.RESERVED in difference.writer.traits
+    return has_blank and difference.writer.format.is_text and (has_surplus or has_reserved)
 
 
 def takes_a_group_for_a_comment(difference: Difference) -> bool:
