@@ -290,23 +290,32 @@ def test_a_subdomain_keeps_its_reference(ending):
     assert tables("between.mesh" + ending)["SubDomainFromGeom"] == [[2, 3, -1], [2, 1, 1]]
 
 
-def with_edges_on_geometry(version, count, rows):
-    """A text file for the version None. A third value in a row is a real."""
-    if version is None:
-        lines = [" ".join(map(str, row)) for row in rows]
-        return saved("in.mesh", text(["\n".join(["EdgesOnGeometricEdges", str(count), *lines])]))
-
+def binary_edges_on_geometry(version, count, rows):
+    """A third value in a row is a real."""
     link = "q" if version >= 3 else "i"
     integer = "q" if version == 4 else "i"
     real = "f" if version == 1 else "d"
-    types = "<" + (2 * integer + real)[: len(rows[0])]
-    body = struct.pack("<" + integer, count) + b"".join(struct.pack(types, *row) for row in rows)
+    types = [integer, integer, real][: len(rows[0])]
 
+    dimension = struct.pack("<i", 3)
+    edges = struct.pack("<" + integer, count)
+    edges += b"".join(struct.pack("<" + "".join(types), *row) for row in rows)
+
+    head = struct.Struct("<i" + link)
     content = struct.pack("<2i", 1, version)
-    for code, data in [(3, struct.pack("<i", 3)), (44, body)]:
-        following = len(content) + struct.calcsize("<i" + link) + len(data)
-        content += struct.pack("<i" + link, code, following) + data
-    return saved("in.meshb", content + struct.pack("<i" + link, 54, 0))
+    for code, data in [(api.GmfDimension, dimension), (api.GmfEdgesOnGeometricEdges, edges)]:
+        following = len(content) + head.size + len(data)
+        content += head.pack(code, following) + data
+    return content + head.pack(api.GmfEnd, 0)
+
+
+def with_edges_on_geometry(version, count, rows):
+    """A text file for the version None. The count need not be that of the rows."""
+    if version is not None:
+        return saved("in.meshb", binary_edges_on_geometry(version, count, rows))
+
+    lines = [" ".join(map(str, row)) for row in rows]
+    return saved("in.mesh", text(["EdgesOnGeometricEdges", str(count), *lines]))
 
 
 @pytest.mark.parametrize("version", [None, 1, 2, 3, 4])

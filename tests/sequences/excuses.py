@@ -24,9 +24,6 @@ WITH_FORMER_DISTANCE = (
     "QuadrilateralsOnGeometricQuadrilaterals",
 )
 
-# The bytes of an integer and of a real in each version of a binary file.
-SIZES_OF_NUMBERS = {1: (4, 4), 2: (4, 8), 3: (4, 8), 4: (8, 8)}
-
 
 def _is_refusal(difference: CallDifference) -> bool:
     """libMeshb did what the call meant, and meshport failed without touching other memory."""
@@ -35,6 +32,22 @@ def _is_refusal(difference: CallDifference) -> bool:
     if difference.kind is not Kind.CALL or theirs is None or ours is None:
         return False
     return theirs.result != 0 and difference.call.has_failed_cleanly(ours)
+
+
+def _names(difference: CallDifference, *names: str) -> bool:
+    """Whether the call names one of these keywords, in its C or its Fortran form."""
+    return any(str(word).lstrip("-") in names for word in difference.call.arguments[:1])
+
+
+def _reads(difference: CallDifference, name: str) -> bool:
+    """Whether a reading call named this keyword, or counted the bytes that were read of it."""
+    if not difference.is_reading or difference.kind is Kind.CRASH:
+        return False
+    return _names(difference, name) or difference.subject == "GmfGetBytesCount"
+
+
+def _gets_a_line(difference: CallDifference, name: str) -> bool:
+    return difference.subject == "GmfGetLin" and difference.call.arguments[0] == name
 
 
 def write_fails(*traits: Trait) -> Test:
@@ -220,17 +233,20 @@ def reads_after_short_comments(difference: Difference) -> bool:
 def skips_a_blank_comment(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference) or difference.kind is not Kind.WRONG_CALL:
         return False
-    is_comment = difference.subject == "GmfGetLin" and difference.call.arguments[0] == "Comments"
-    has_blank = is_comment and Trait.BLANK_EDGE_OF_STRING in difference.context
+    if not _gets_a_line(difference, "Comments") or not difference.writer.format.is_text:
+        return False
+
+    # `Reserved` has no line of its own, so it can pass for one more comment.
+    has_blank = Trait.BLANK_EDGE_OF_STRING in difference.context
     has_surplus = Trait.SURPLUS_AUXILIARY_ROWS in difference.context
     has_reserved = Trait.RESERVED in difference.writer.traits
-    return has_blank and difference.writer.format.is_text and (has_surplus or has_reserved)
+    return has_blank and (has_surplus or has_reserved)
 
 
 def takes_a_group_for_a_comment(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference) or difference.kind is Kind.CRASH:
         return False
-    is_group = difference.subject == "GmfGetLin" and difference.call.arguments[0] == "IRefGroups"
+    is_group = _gets_a_line(difference, "IRefGroups")
     wanted = {Trait.HASH_IN_STRING, Trait.SURPLUS_AUXILIARY_ROWS}
     return is_group and difference.writer.format.is_text and wanted <= difference.context
 
@@ -245,14 +261,15 @@ def takes_a_surplus_string_for_a_keyword(difference: Difference) -> bool:
 def skips_a_faulty_keyword(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference) or difference.kind is Kind.CRASH:
         return False
+    if not difference.is_reading or not difference.writer.format.is_text:
+        return False
+
     faults = {
         *MESH_ROW_FAULTS,
         *(Trait.MISSING_AUXILIARY_ROWS, Trait.SURPLUS_AUXILIARY_ROWS, Trait.BARE_KEYWORD),
         *(Trait.NEGATIVE_COUNT, Trait.FIELD_TYPE_BELOW_1, Trait.NEGATIVE_DEGREE_OR_NODES),
         *(Trait.BYTE_FLOW_BY_HAND, Trait.OPEN_ENDED),
     }
-    if not difference.is_reading or not difference.writer.format.is_text:
-        return False
 
     has_ended = False
     for section in difference.writer.sections:
@@ -284,35 +301,31 @@ def shares_out_the_subdomains(difference: Difference) -> bool:
         return False
 
     for section in difference.writer.sections:
+        if section.header.keyword.name != "SubDomainFromGeom":
+            continue
+
         count = section.header.count
         lines = len(section.rows.known)
-        is_even = count > 1 and lines not in (0, count) and 3 * lines % count == 0
-        if section.header.keyword.name == "SubDomainFromGeom" and is_even:
+        values = lines * len(section.header.keyword.letters)
+        if count > 1 and lines not in (0, count) and values % count == 0:
             return True
     return False
-
-
-def _reads(difference: CallDifference, name: str) -> bool:
-    """Whether a reading call named this keyword, or counted the bytes that were read of it."""
-    if not difference.is_reading or difference.kind is Kind.CRASH:
-        return False
-
-    named = [str(word).lstrip("-") for word in difference.call.arguments[:1]]
-    return name in named or difference.subject == "GmfGetBytesCount"
 
 
 def takes_surplus_lines_for_distances(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference):
         return False
 
+    # A line has two indices. Text is measured in values, and binary in bytes.
     form = difference.writer.format
-    integer_length, real_length = (1, 1) if form.is_text else SIZES_OF_NUMBERS[form.version]
+    line_length = 2 if form.is_text else 2 * form.integer.size
+    real_length = 1 if form.is_text else form.real.size
 
     for section in difference.writer.sections:
         name = section.header.keyword.name
         count = section.header.count
-        surplus_length = (len(section.rows.known) - count) * 2 * integer_length
-        fills_the_room = count > 1 and surplus_length == count * real_length
+        surplus_lines = len(section.rows.known) - count
+        fills_the_room = count > 1 and surplus_lines * line_length == count * real_length
         if _reads(difference, name) and name in WITH_FORMER_DISTANCE and fills_the_room:
             return True
     return False
@@ -324,7 +337,7 @@ def on_name(*names: str) -> Test:
     def applies(difference: Difference) -> bool:
         if not isinstance(difference, CallDifference) or difference.kind is not Kind.CALL:
             return False
-        return any(str(word).lstrip("-") in names for word in difference.call.arguments[:1])
+        return _names(difference, *names)
 
     return applies
 
@@ -356,7 +369,7 @@ def keeps_an_earlier_precision(difference: Difference) -> bool:
 def strips_a_group_name(difference: Difference) -> bool:
     if not isinstance(difference, CallDifference) or difference.kind is not Kind.WRONG_CALL:
         return False
-    is_group = difference.subject == "GmfGetLin" and difference.call.arguments[0] == "IRefGroups"
+    is_group = _gets_a_line(difference, "IRefGroups")
     return is_group and Trait.BLANK_EDGE_OF_STRING in difference.context
 
 
