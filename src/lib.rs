@@ -23,6 +23,7 @@ mod shape;
 pub mod sth;
 pub mod stl;
 mod text;
+mod vtk;
 
 pub use blemish::Blemish;
 pub use encoding::Encoding;

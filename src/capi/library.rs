@@ -90,7 +90,8 @@ pub(super) fn options(path: &Path) -> Result<Options> {
 
 /// Sets an option for the files of other formats that `GmfOpenMesh` opens from now on, in place
 /// of its environment variable. NULL as the value gives the variable back its say. The names are
-/// "object", "step", "dimension", "allow_loss", "strict", "encoding" and "format_version".
+/// "object", "step", "dimension", "allow_loss", "strict", "encoding", "compress" and
+/// "format_version".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn MeshportSetOption(name: *const c_char, value: *const c_char) -> c_int {
     errors::guard(|| {

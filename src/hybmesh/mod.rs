@@ -26,7 +26,6 @@ mod binary;
 mod boundary;
 mod build;
 mod cells;
-mod charset;
 mod check;
 mod digits;
 mod directory;

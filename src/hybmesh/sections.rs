@@ -6,10 +6,10 @@
 use std::borrow::Cow;
 use std::cell::Cell;
 
-use super::charset::Charset;
 use super::root_end::root_end;
 use super::tree::{Content, Node};
 use crate::error::{Error, Place, Result};
+use crate::text::Charset;
 use crate::text::resaved::{Resaving, count_if_all_crlf, is_recoded};
 use crate::{Blemish, memory, text};
 

@@ -58,7 +58,12 @@ impl Source {
 
     /// No content, under a name for messages.
     pub(crate) fn empty(path: &Path) -> Self {
-        Self::new(path, Store::Memory(Vec::new()))
+        Self::of_bytes(path, Vec::new())
+    }
+
+    /// Content in memory, under a name for messages.
+    pub(crate) fn of_bytes(path: &Path, bytes: Vec<u8>) -> Self {
+        Self::new(path, Store::Memory(bytes))
     }
 
     pub(super) fn new(path: &Path, store: Store) -> Self {

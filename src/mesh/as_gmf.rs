@@ -46,7 +46,7 @@ impl File {
             return Ok((mesh, losses));
         }
 
-        let request = Request { options, wants_fields: false, notify: &drop };
+        let request = Request::for_one_file(options, &drop);
         let mut source = self.into_source(&request)?;
         let steps = mapping::TARGET.steps;
         let ledger =

@@ -104,12 +104,8 @@ pub(super) fn add_boundary(source: &mut Source) -> Result<()> {
         source.blocks.iter().filter(|block| block.cell_type.dimension() == 3).cloned().collect();
     let unshared = unshared_sides(&volumes)?;
 
-    let dimension = source.dimension();
-    let coordinates = source.coordinates().to_vec::<f64>()?;
-    let point = |index: i64| {
-        let point = &coordinates[index as usize * dimension..][..dimension];
-        [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]
-    };
+    let points = source.points_in_space()?;
+    let point = |index: i64| points[index as usize];
 
     let mut found = BTreeMap::<Shape, Polytopes>::new();
     for block in &volumes {
@@ -159,15 +155,15 @@ fn unshared_sides(volumes: &[Block]) -> Result<HashSet<SideKey>> {
 }
 
 /// Six times the volume that the faces enclose; negative if they face in.
-fn signed_volume<'a>(
-    faces: impl Iterator<Item = &'a [i64]> + Clone,
-    point: impl Fn(i64) -> [f64; 3],
+pub(super) fn signed_volume<'a, Index: Copy + 'a>(
+    faces: impl Iterator<Item = &'a [Index]> + Clone,
+    point: impl Fn(Index) -> [f64; 3],
 ) -> f64 {
     let Some(&origin) = faces.clone().flatten().next() else { return 0.0 };
 
     // Differences keep the digits of a small cell that is far from zero.
     let origin = point(origin);
-    let from_origin = |index: i64| {
+    let from_origin = |index: Index| {
         let point = point(index);
         [0, 1, 2].map(|axis| point[axis] - origin[axis])
     };

@@ -34,6 +34,8 @@ pub(super) struct Capacity {
     pub(super) cells: Vec<CellType>,
     /// Those that it holds as flat triangles between their corners.
     pub(super) cells_as_triangles: Vec<CellType>,
+    /// Those of `cells` that it holds without the nodes on their faces.
+    pub(super) cells_as_incomplete: Vec<CellType>,
     /// Those that it holds only as the references of the sides of `cells`.
     pub(super) cells_as_sides: Vec<CellType>,
     /// The dimensions of the cells that the file is about. To leave out others is no graver than
@@ -83,6 +85,8 @@ pub(super) struct FieldCapacity {
     pub(super) on_cell_nodes: Vec<CellType>,
     /// If it stores only a field's width: the dimension by which a reader then guesses the kind.
     pub(super) kinds_guessed_in: Option<usize>,
+    /// The numbers of plain components that a reader takes for a vector or a matrix.
+    pub(super) widths_with_meaning: &'static [usize],
     /// Whether its readers must be told which matrices are symmetric, as remeshers must of metrics.
     pub(super) marks_symmetry: bool,
     /// Whether it has a row for each point or cell, and so writes NaN where there is no value.

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::path::Path;
 
 use super::capacity::{Capacity, Steps};
-use super::formats::{File, Format};
+use super::formats::{File, Format, GMF};
 use super::losses::Ledger;
 use super::mapping::{Job, Request, Target, Written};
 use super::model::{Mesh, Source};
@@ -54,8 +54,7 @@ pub fn convert_file(
     }
 
     let target = format.require_target(path)?;
-    let wants_fields = target.steps != Steps::NoFields;
-    let source = file.into_source(&Request { wants_fields, ..job.request() })?;
+    let source = file.into_source(&Request::for_steps(target.steps, options, notify))?;
 
     // A solution in MSH is an input, and so does not say where the fields go.
     let mut options = options.clone();
@@ -96,7 +95,7 @@ impl Mesh {
 
         let forgiven = Forgiven::of(&file);
         let notify = &|notice| forgiven.note(notice);
-        let mut source = file.into_source(&Request { options, wants_fields: true, notify })?;
+        let mut source = file.into_source(&Request::for_steps(Steps::All, options, notify))?;
 
         let load = || {
             let ledger =
@@ -110,7 +109,8 @@ impl Mesh {
     }
 
     /// Writes the mesh in the format of the name's extension, and returns what was left out. Fails
-    /// where `options` do not allow such a loss. Where there is a choice, the default is text.
+    /// where `options` do not allow such a loss. Where there is a choice, the default is text,
+    /// but binary for VTK's files.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Loss>> {
         let path = path.as_ref();
         let format = Format::for_target(path)?;
@@ -185,7 +185,8 @@ fn commit(mut written: Written, job: &Job<'_>) -> Result<Vec<Loss>> {
         let notice = if path.exists() { Notice::Replaced } else { Notice::Created };
         output.commit()?;
 
-        if path != job.path {
+        // The steps of a series are what was asked for, and a solution file may be news.
+        if path != job.path && *Format::for_name(&path) == GMF {
             (job.notify)(notice(path));
         }
     }

@@ -12,7 +12,7 @@ use super::model::Source;
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
-use crate::{Blemish, Encoding, gmf, hybmesh, iga, msh, sth, stl};
+use crate::{Blemish, Encoding, gmf, hybmesh, iga, msh, sth, stl, vtk};
 
 pub(super) struct Format {
     pub(super) name: &'static str,
@@ -38,10 +38,14 @@ pub(super) enum Feature {
     TwoDimensions,
     /// Keywords that some readers refuse.
     Keywords,
+    /// Compression within the file.
+    Compression,
+    /// It is written in binary unless text is asked for, whatever the input is.
+    BinaryByDefault,
 }
 
 /// Where content speaks for two formats equally, the earlier counts.
-pub(super) static FORMATS: [&Format; 6] = [&GMF, &MSH, &STH, &IGA, &HYBMESH, &STL];
+pub(super) static FORMATS: [&Format; 8] = [&GMF, &MSH, &STH, &IGA, &HYBMESH, &PVD, &VTU, &STL];
 
 pub(super) static GMF: Format = Format {
     name: "GMF",
@@ -109,6 +113,28 @@ static STL: Format = Format {
     target: Some(mappings::stl::TARGET),
 };
 
+static VTU: Format = Format {
+    name: "VTU",
+    extensions: &["vtu", "pvtu"],
+    versions: &[],
+    features: &[Feature::Compression, Feature::BinaryByDefault],
+    encoding_for: |_| None,
+    recognise: mappings::vtk::recognise,
+    open: |file| vtk::Dataset::from_source(file).map(File::Vtu),
+    target: Some(mappings::vtk::TARGET),
+};
+
+static PVD: Format = Format {
+    name: "PVD",
+    extensions: &["pvd"],
+    versions: &[],
+    features: &[Feature::TimeSteps, Feature::Compression, Feature::BinaryByDefault],
+    encoding_for: |_| None,
+    recognise: mappings::vtk::recognise_series,
+    open: |file| vtk::Collection::from_source(file).map(File::Pvd),
+    target: Some(mappings::vtk::SERIES_TARGET),
+};
+
 /// An open file of any format.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -121,6 +147,8 @@ pub enum File {
     Iga(iga::Document),
     HybMesh(hybmesh::Document),
     Stl(stl::Surface),
+    Vtu(vtk::Dataset),
+    Pvd(vtk::Collection),
 }
 
 /// Evaluates `$body` with `$contents` as the file's reader. A trait object would do too, but its
@@ -134,6 +162,8 @@ macro_rules! with_contents {
             File::Iga($contents) => $body,
             File::HybMesh($contents) => $body,
             File::Stl($contents) => $body,
+            File::Vtu($contents) => $body,
+            File::Pvd($contents) => $body,
         }
     };
 }
@@ -147,6 +177,8 @@ impl File {
             Self::Iga(_) => &IGA,
             Self::HybMesh(_) => &HYBMESH,
             Self::Stl(_) => &STL,
+            Self::Vtu(_) => &VTU,
+            Self::Pvd(_) => &PVD,
         }
     }
 
@@ -281,6 +313,15 @@ impl Format {
         {
             return misuse(format!("a file of this name is always version {fixed}"));
         }
+
+        if io::extension(path) == "pvtu" {
+            return misuse(
+                "a .pvtu file lists the pieces of a parallel run; write .vtu".to_owned(),
+            );
+        }
+
+        let is_binary_by_default = self.features.contains(&Feature::BinaryByDefault);
+        let usual = if is_binary_by_default { Encoding::Binary } else { usual };
 
         let encoding = fixed.or(options.encoding).unwrap_or(usual);
         Ok(Job { path, options, encoding, progress, notify: &drop })

@@ -49,10 +49,23 @@ pub(super) struct Request<'a> {
     pub(super) options: &'a Options,
     /// Whether fields are worth looking for in a file beside this one.
     pub(super) wants_fields: bool,
+    /// Whether time steps before the last are worth looking for in other files.
+    pub(super) wants_all_steps: bool,
     pub(super) notify: Notify<'a>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    /// Asks for no more than is in the file itself.
+    pub(super) fn for_one_file(options: &'a Options, notify: Notify<'a>) -> Self {
+        Self { options, wants_fields: false, wants_all_steps: false, notify }
+    }
+
+    /// Asks for all that a target with such steps can hold.
+    pub(super) fn for_steps(steps: Steps, options: &'a Options, notify: Notify<'a>) -> Self {
+        let wants_fields = steps != Steps::NoFields;
+        Self { options, wants_fields, wants_all_steps: steps == Steps::All, notify }
+    }
+
     /// Tells the caller of a second file that is read. Fails if its blemishes are not allowed.
     pub(super) fn has_opened(&self, path: &Path, blemishes: &[Blemish]) -> Result<()> {
         (self.notify)(Notice::Read(path.to_owned()));
@@ -86,7 +99,7 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     /// What a copy asks of its file. A solution beside that is a file of its own, and stays one.
     pub(super) fn request(&self) -> Request<'_> {
-        Request { options: self.options, wants_fields: false, notify: self.notify }
+        Request::for_one_file(self.options, self.notify)
     }
 }
 
@@ -120,6 +133,20 @@ impl<'a> Head<'a> {
         text.retain(|&byte| byte != 0 && byte.is_ascii());
 
         Ok(Self { file, bytes, text })
+    }
+
+    /// Whether the file is XML with this near its start, where a licence may come before it.
+    pub(super) fn is_markup_with(&self, words: &str) -> Result<bool> {
+        const PROLOGUE_BYTES: usize = 64 << 10;
+
+        if !self.text.trim_ascii_start().starts_with(b"<") {
+            return Ok(false);
+        }
+
+        // Without its zeros, UTF-16 has the same words.
+        let mut prologue = self.file.head(PROLOGUE_BYTES)?;
+        prologue.retain(|&byte| byte != 0);
+        Ok(memchr::memmem::find(&prologue, words.as_bytes()).is_some())
     }
 
     pub(super) fn holds(&self, word: &str) -> bool {

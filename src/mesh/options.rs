@@ -23,7 +23,7 @@ pub enum Solution {
 pub struct Options {
     /// The object in a file of several: its name, or its number from 0.
     pub object: Option<String>,
-    /// The time step of an MSH file's fields. With `None`, a target that holds one gets the last.
+    /// The time step of an MSH or `.pvd` file. With `None`, a target that holds one gets the last.
     pub step: Option<i32>,
     /// Whether a mesh whose z is zero throughout gets two dimensions. Any other is then an error.
     pub flat: bool,
@@ -33,6 +33,8 @@ pub struct Options {
     pub strict: bool,
     /// The encoding to write, where the format has a choice.
     pub encoding: Option<Encoding>,
+    /// Whether binary VTK files are compressed with zlib.
+    pub compress: bool,
     /// The version to write: "1" to "4" for GMF, "2.2" or "4.1" for MSH.
     pub version: Option<String>,
     /// Whether a conversion to GMF does without `ReferenceStrings`, which meshio refuses.
@@ -45,8 +47,16 @@ pub struct Options {
 
 impl Options {
     /// The options that can be set by name.
-    pub(crate) const NAMES: [&str; 7] =
-        ["object", "step", "dimension", "allow_loss", "strict", "encoding", "format_version"];
+    pub(crate) const NAMES: [&str; 8] = [
+        "object",
+        "step",
+        "dimension",
+        "allow_loss",
+        "strict",
+        "encoding",
+        "compress",
+        "format_version",
+    ];
 
     /// The options that the variables `MESHPORT_OBJECT`, `MESHPORT_STEP` and so on give.
     pub fn from_environment() -> Result<Self> {
@@ -80,6 +90,7 @@ impl Options {
             "dimension" => self.flat = is_on("3", "2")?,
             "allow_loss" => self.allow_loss = is_on("0", "1")?,
             "strict" => self.strict = is_on("0", "1")?,
+            "compress" => self.compress = is_on("0", "1")?,
             "encoding" => {
                 let encoding =
                     if is_on("ascii", "binary")? { Encoding::Binary } else { Encoding::Text };

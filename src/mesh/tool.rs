@@ -24,6 +24,7 @@ pub enum Flag {
     TwoDimensions,
     ThreeDimensions,
     FewerKeywords,
+    Compression,
 }
 
 /// Why a flag does nothing in this conversion, unless it does or asks for what is already so.
@@ -46,6 +47,10 @@ pub fn why_idle(flag: Flag, input: &File, output: &Path) -> Option<String> {
         Flag::ThreeDimensions => (
             to.features.contains(&Feature::TwoDimensions) && input.is_plane(),
             "a mesh of two dimensions keeps them".to_owned(),
+        ),
+        Flag::Compression => (
+            !to.features.contains(&Feature::Compression),
+            format!("{} is compressed only by a name that ends in .gz", to.name),
         ),
         Flag::FewerKeywords => {
             (!to.features.contains(&Feature::Keywords), format!("{} has no keywords", to.name))
@@ -94,6 +99,9 @@ fn remarks(format: &Format) -> Vec<String> {
     let sample = format!("mesh.{}", format.extensions[0]);
     if (format.encoding_for)(Path::new(&sample)).is_none() {
         remarks.push("--ascii or --binary".to_owned());
+    }
+    if format.features.contains(&Feature::Compression) {
+        remarks.push("--compress".to_owned());
     }
     if !format.versions.is_empty() {
         remarks.push(format!("--format-version {}", format.versions.join(", ")));

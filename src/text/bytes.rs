@@ -32,9 +32,10 @@ pub(crate) fn try_decode(bytes: &[u8]) -> Result<String> {
 /// Names the cause when a file's first bytes show it to be something else than a mesh of ours.
 pub(crate) fn foreign_content(head: &[u8]) -> Option<&'static str> {
     let head = head.trim_ascii_start();
-    let signatures: [(&[u8], &str); 11] = [
+    let signatures: [(&[u8], &str); 12] = [
         (b"version https://git-lfs", "a Git LFS pointer; run `git lfs pull` to fetch the file"),
         (b"MFEM ", "an MFEM mesh"),
+        (b"# vtk DataFile", "a legacy VTK file; save it as .vtu"),
         (b"mesh3d", "a Netgen mesh"),
         (b"(", "a Fluent mesh"),
         (b"$MeshFormat", "a Gmsh MSH file"),

@@ -3,6 +3,7 @@
 //! A token is a run of bytes above the space character.
 
 mod bytes;
+mod charset;
 mod guess;
 mod index;
 pub(crate) mod parse;
@@ -18,7 +19,8 @@ mod vector;
 mod tests;
 
 pub(crate) use bytes::{decode, foreign_content, is_blank, try_decode};
+pub(crate) use charset::Charset;
 pub(crate) use guess::{guess, guess_warning};
 pub(crate) use index::{Indexer, Mark, TokenIndex};
 pub(crate) use scanner::{LONGEST_WORD, Scanner};
-pub(crate) use slice::numbers;
+pub(crate) use slice::{count_tokens, numbers, parse_packed};

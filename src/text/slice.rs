@@ -9,7 +9,7 @@ use super::vector::{self, STARTS_SLACK};
 use crate::error::Error;
 use crate::io::parallel;
 use crate::memory;
-use crate::rows::Number;
+use crate::rows::{Number, Scalar};
 
 /// What a thread takes at a time, and the part of that whose tokens are located at once.
 const JOB_BYTES: usize = 256 << 10;
@@ -42,28 +42,40 @@ pub(crate) fn numbers<T: Number>(text: &[u8]) -> Result<Vec<T>, (usize, Error)> 
     let targets = memory::collect(targets).map_err(at_start)?;
 
     parallel::for_each(jobs.into_iter().zip(targets), |starts: &mut Vec<u32>, (job, target)| {
-        // A token and its blank take at least two bytes.
-        memory::resize(starts, WINDOW_BYTES / 2 + 2 + STARTS_SLACK, 0).map_err(at_start)?;
-        parse_job(text, job, starts, target)
+        parse_job(text, job, T::SCALAR, starts, bytemuck::cast_slice_mut(target)).map(drop)
     })?;
     Ok(values)
 }
 
-fn count_tokens(text: &[u8]) -> usize {
+/// As [`numbers`], on this thread, which has the standard floating-point mode. `out` has room for
+/// all of them, and `starts` is a buffer to reuse. Returns how many they are.
+pub(crate) fn parse_packed(
+    text: &[u8],
+    scalar: Scalar,
+    starts: &mut Vec<u32>,
+    out: &mut [u8],
+) -> Result<usize, (usize, Error)> {
+    parse_job(text, Piece { offset: 0, bytes: text }, scalar, starts, out)
+}
+
+pub(crate) fn count_tokens(text: &[u8]) -> usize {
     if let Some(count) = vector::count_numbers(text) {
         return count;
     }
     text.split(|&byte| is_blank(byte)).filter(|token| !token.is_empty()).count()
 }
 
-/// Fills `target` with the numbers of a piece of `text`.
-fn parse_job<T: Number>(
+/// Fills `out` with the numbers of a piece of `text`, and counts them.
+fn parse_job(
     text: &[u8],
     job: Piece<'_>,
-    starts: &mut [u32],
-    target: &mut [T],
-) -> Result<(), (usize, Error)> {
-    let mut out: &mut [u8] = bytemuck::cast_slice_mut(target);
+    scalar: Scalar,
+    starts: &mut Vec<u32>,
+    mut out: &mut [u8],
+) -> Result<usize, (usize, Error)> {
+    // A token and its blank take at least two bytes.
+    memory::resize(starts, WINDOW_BYTES / 2 + 2 + STARTS_SLACK, 0).map_err(|error| (0, error))?;
+    let mut count = 0;
 
     for window in job.split(WINDOW_BYTES) {
         let found = vector::token_starts(window.bytes, starts);
@@ -73,19 +85,20 @@ fn parse_job<T: Number>(
         let text = &text[window.offset..];
 
         while let [start, ..] = *left {
-            let mut taken = parse_plain(text, left, T::SCALAR, out);
+            let mut taken = parse_plain(text, left, scalar, out);
             if taken == 0 {
                 let start = start as usize;
-                let parsed = parse_any(&text[start..], T::SCALAR, out);
+                let parsed = parse_any(&text[start..], scalar, out);
                 parsed.map_err(|error| (window.offset + start, error))?;
                 taken = 1;
             }
 
             left = &left[taken..];
-            out = &mut out[taken * size_of::<T>()..];
+            out = &mut out[taken * scalar.size()..];
         }
+        count += found;
     }
-    Ok(())
+    Ok(count)
 }
 
 impl Piece<'_> {

@@ -19,16 +19,19 @@ pub struct Convert {
     /// One of the format's versions below [default: the input's, within one format]
     #[arg(long, value_name = "VERSION")]
     format_version: Option<String>,
-    /// Write text [default: as the input, or as a GMF name says]
+    /// Write text [default: as the input, as a GMF name says, and binary for VTK]
     #[arg(long, conflicts_with = "binary")]
     ascii: bool,
     /// Write binary
     #[arg(long)]
     binary: bool,
+    /// Compress the arrays of a VTK file with zlib
+    #[arg(long, conflicts_with = "ascii")]
+    compress: bool,
     /// The object in a file of several: its name, or its number from 0
     #[arg(long, value_name = "NAME")]
     object: Option<String>,
-    /// The time step of an MSH file's fields [default: the last, where only one fits]
+    /// The time step of an MSH or .pvd file [default: the last, where only one fits]
     #[arg(long)]
     step: Option<i32>,
     /// 2 gives two dimensions to a mesh whose z is zero throughout
@@ -78,6 +81,7 @@ impl Convert {
         options.object = self.object.clone().or(options.object);
         options.step = self.step.or(options.step);
         options.allow_loss |= self.allow_loss;
+        options.compress |= self.compress;
         options.strict |= self.strict;
         options.omit_names = self.no_names;
         options.plain = self.plain;
@@ -123,6 +127,7 @@ impl Convert {
             (self.step.is_some(), "--step", Flag::Step),
             (self.dimension == Some(2), "--dimension", Flag::TwoDimensions),
             (self.dimension == Some(3), "--dimension", Flag::ThreeDimensions),
+            (self.compress, "--compress", Flag::Compression),
             (self.no_names, "--no-names", Flag::FewerKeywords),
             (self.plain, "--plain", Flag::FewerKeywords),
         ] {

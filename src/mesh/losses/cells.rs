@@ -22,6 +22,8 @@ impl Ledger {
                 self.lose(format_args!(
                     "the shape of {count} {cell_type}, which become triangles"
                 ))?;
+            } else if capacity.cells_as_incomplete.contains(&cell_type) {
+                self.lose(format_args!("the nodes on the faces of {count} {cell_type}"))?;
             } else if !capacity.cells.contains(&cell_type)
                 && !capacity.cells_as_sides.contains(&cell_type)
             {

@@ -88,11 +88,8 @@ impl Ledger {
                 continue;
             }
 
-            if let Some(readers_dimension) = held.kinds_guessed_in {
-                let guessed = FieldKind::for_width(field.kind.width(dimension), readers_dimension);
-                if guessed != field.kind {
-                    self.lose(format_args!("that field {:?} is a {}", field.name, field.kind))?;
-                }
+            if is_mistaken(field.kind, dimension, held) {
+                self.lose(format_args!("that field {:?} is a {}", field.name, field.kind))?;
             }
 
             if held.fills_gaps {
@@ -172,5 +169,15 @@ impl Ledger {
             field.name = name;
         }
         Ok(())
+    }
+}
+
+/// Whether a reader would take a field for another kind.
+fn is_mistaken(kind: FieldKind, dimension: usize, held: &FieldCapacity) -> bool {
+    let width = kind.width(dimension);
+
+    match held.kinds_guessed_in {
+        Some(readers_dimension) => FieldKind::for_width(width, readers_dimension) != kind,
+        None => kind == FieldKind::Components(width) && held.widths_with_meaning.contains(&width),
     }
 }

@@ -6,3 +6,4 @@ pub(super) mod iga;
 pub(super) mod msh;
 pub(super) mod sth;
 pub(super) mod stl;
+pub(super) mod vtk;

@@ -150,7 +150,7 @@ fn capacity(source: &mut Source, job: &Job<'_>) -> Result<Capacity> {
 }
 
 fn write(source: Source, job: &Job<'_>, output: Output) -> Result<Written> {
-    let points = points_in_space(&source)?;
+    let points = source.points_in_space()?;
     let solids = solids(&source, &points)?;
 
     let names = source.groups.iter().filter(|group| !group.name.is_empty());
@@ -171,14 +171,6 @@ fn write(source: Source, job: &Job<'_>, output: Output) -> Result<Written> {
         }
     }
     Ok(Written::whole(writer.into_output()?))
-}
-
-fn points_in_space(source: &Source) -> Result<Vec<[f64; 3]>> {
-    let mut points = memory::zeroed::<[f64; 3]>(source.points.count as usize)?;
-
-    let mut all = ColumnsMut::new().with(points.as_flattened_mut(), 3);
-    source.coordinates().read(0, all.select(0..source.dimension()))?;
-    Ok(points)
 }
 
 /// The triangles of each reference.

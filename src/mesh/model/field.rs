@@ -54,6 +54,21 @@ impl FieldKind {
 
         fitting.unwrap_or(Self::Components(width))
     }
+
+    /// In space a vector has three components, and a matrix nine. For each of those, this gives the
+    /// field's own component, or `None` for a zero.
+    pub(crate) fn origins_in_space(self, dimension: usize) -> Vec<Option<usize>> {
+        const ZERO: usize = usize::MAX;
+
+        let origins: &[usize] = match (self, dimension) {
+            (Self::Vector, 2) => &[0, 1, ZERO],
+            (Self::SymmetricMatrix, 2) => &[0, 1, ZERO, 1, 2, ZERO, ZERO, ZERO, ZERO],
+            (Self::SymmetricMatrix, _) => &[0, 1, 3, 1, 2, 4, 3, 4, 5],
+            (Self::Matrix, 2) => &[0, 1, ZERO, 2, 3, ZERO, ZERO, ZERO, ZERO],
+            _ => return (0..self.width(dimension)).map(Some).collect(),
+        };
+        origins.iter().map(|&origin| if origin == ZERO { None } else { Some(origin) }).collect()
+    }
 }
 
 impl Display for FieldKind {

@@ -87,10 +87,15 @@ impl Rows {
     }
 
     pub(crate) fn to_vec<T: Number>(&self) -> Result<Vec<T>> {
-        let mut values = memory::zeroed((self.count as usize).saturating_mul(self.width))?;
+        self.range_to_vec(0, self.count as usize)
+    }
+
+    /// The values of `count` rows from `first` on.
+    pub(crate) fn range_to_vec<T: Number>(&self, first: u64, count: usize) -> Result<Vec<T>> {
+        let mut values = memory::zeroed(count.saturating_mul(self.width))?;
 
         if !values.is_empty() {
-            self.read(0, ColumnsMut::new().with(&mut values, self.width))?;
+            self.read(first, ColumnsMut::new().with(&mut values, self.width))?;
         }
         Ok(values)
     }
@@ -107,6 +112,23 @@ impl Rows {
             self.read(0, target.with(&mut references, 1))?;
         }
         Ok((values, references))
+    }
+
+    /// Whether both have the same values.
+    pub(crate) fn equals<T: Number>(&self, other: &Self) -> Result<bool> {
+        let mut is_equal = self.count == other.count && self.width == other.width;
+        let mut others = Vec::new();
+
+        if is_equal {
+            self.until(|first, values: &[T]| {
+                memory::resize(&mut others, values.len(), T::default())?;
+                other.read(first, ColumnsMut::new().with(&mut others, self.width))?;
+
+                is_equal = values == others;
+                Ok(!is_equal)
+            })?;
+        }
+        Ok(is_equal)
     }
 
     /// Goes through the rows in parts of bounded size. `visit` gets the number of a part's first

@@ -68,6 +68,15 @@ impl Source {
         self.points.columns(0..self.dimension())
     }
 
+    /// Each point with three coordinates.
+    pub(crate) fn points_in_space(&self) -> Result<Vec<[f64; 3]>> {
+        let mut points = memory::zeroed::<[f64; 3]>(self.points.count as usize)?;
+
+        let mut all = ColumnsMut::new().with(points.as_flattened_mut(), 3);
+        self.coordinates().read(0, all.select(0..self.dimension()))?;
+        Ok(points)
+    }
+
     /// Adds the cells of a type that has none yet.
     pub(crate) fn add_block(&mut self, block: Block) {
         if block.count == 0 {

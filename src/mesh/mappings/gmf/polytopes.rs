@@ -3,7 +3,6 @@
 //! Each kind of list takes two keywords. A row of the first has a list's start among the rows of
 //! the second, and a reference. A polyhedron is a list of inner polygons.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::inventory::{Indices, Inventory};
@@ -132,7 +131,7 @@ pub(super) fn add_polyhedra(inventory: &mut Inventory, source: &mut Source) -> R
     let mut polyhedra = Polytopes::default();
     for cell in 0..cells.starts.len() {
         let own = cells.get(cell).iter().map(|&face| memory::copied(faces.get(face as usize)));
-        polyhedra.push(aligned(memory::collect_results(own)?)?)?;
+        polyhedra.push_aligned(memory::collect_results(own)?)?;
     }
 
     source.add_block(Block::of_polytopes(
@@ -144,46 +143,6 @@ pub(super) fn add_polyhedra(inventory: &mut Inventory, source: &mut Source) -> R
         source.leave_out(format_args!("the references of {}", FACES.headers))?;
     }
     Ok(())
-}
-
-/// A polyhedron's faces, turned so that each runs through an edge against its neighbour. Two
-/// polyhedra share a face in GMF, so it cannot face out of both.
-fn aligned(mut faces: Vec<Vec<i64>>) -> Result<Vec<Vec<i64>>> {
-    let undirected = |[from, to]: [i64; 2]| [from.min(to), from.max(to)];
-
-    let mut users = BTreeMap::<[i64; 2], Vec<usize>>::new();
-    for (index, face) in faces.iter().enumerate() {
-        for edge in edges(face) {
-            memory::push(memory::tree_entry(&mut users, undirected(edge))?.or_default(), index)?;
-        }
-    }
-
-    // The first face sets the direction, which spreads from neighbour to neighbour.
-    let mut is_settled = memory::filled(false, faces.len())?;
-    let mut waiting = if faces.is_empty() { Vec::new() } else { vec![0] };
-
-    while let Some(index) = waiting.pop() {
-        is_settled[index] = true;
-
-        for edge in memory::collect(edges(&faces[index]))? {
-            for neighbour in users.remove(&undirected(edge)).unwrap_or_default() {
-                if is_settled[neighbour] {
-                    continue;
-                }
-
-                if edges(&faces[neighbour]).any(|other| other == edge) {
-                    faces[neighbour].reverse();
-                }
-                is_settled[neighbour] = true;
-                memory::push(&mut waiting, neighbour)?;
-            }
-        }
-    }
-    Ok(faces)
-}
-
-fn edges(face: &[i64]) -> impl Iterator<Item = [i64; 2]> {
-    (0..face.len()).map(|at| [face[at], face[(at + 1) % face.len()]])
 }
 
 /// Gives a block of polygons or polyhedra its keywords. Each polyhedron gets faces of its own.
@@ -206,15 +165,4 @@ pub(super) fn provide(block: &Block, provider: &mut Provider) -> Result<()> {
     }
     faces.provide(FACES, provider)?;
     cells.provide(POLYHEDRA, provider)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_faces_of_a_tetrahedron_are_turned_like_the_first() {
-        let given = vec![vec![0, 2, 1], vec![3, 1, 0], vec![0, 3, 2], vec![2, 1, 3]];
-        assert_eq!(aligned(given).unwrap(), [[0, 2, 1], [0, 1, 3], [0, 3, 2], [3, 1, 2]]);
-    }
 }

@@ -12,9 +12,6 @@ use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
 use crate::{Blemish, Encoding, Loss, memory};
 
-/// How far the root is looked for, since a licence may come before it.
-const PROLOGUE_BYTES: usize = 64 << 10;
-
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
     const ROOT_TAG: &str = "<HybMeshData";
 
@@ -22,11 +19,7 @@ pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
     if !is_markup {
         return Ok(if head.holds(ROOT_TAG) { Sign::Likely } else { Sign::None });
     }
-
-    // Without its zeros, UTF-16 has the same tag.
-    let mut prologue = head.file.head(PROLOGUE_BYTES)?;
-    prologue.retain(|&byte| byte != 0);
-    Ok(Sign::certain_if(memchr::memmem::find(&prologue, ROOT_TAG.as_bytes()).is_some()))
+    Ok(Sign::certain_if(head.is_markup_with(ROOT_TAG)?))
 }
 
 impl Mapping for Document {

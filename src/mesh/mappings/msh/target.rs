@@ -12,9 +12,7 @@ use crate::io::{self, Output};
 use crate::memory;
 use crate::mesh::capacity::{Capacity, FieldCapacity, PointReferences, References, Steps};
 use crate::mesh::mapping::{Job, Target, Written};
-use crate::mesh::model::{
-    Block, FieldKind, FieldSource, Location, Part, Source, StepSource, is_gap,
-};
+use crate::mesh::model::{Block, FieldSource, Location, Part, Source, StepSource, is_gap};
 use crate::msh::{Blocks, Data, DataHeader, DataKind, Format, Id, Mesh, Tally, Version};
 use crate::rows::Columns;
 
@@ -236,7 +234,7 @@ fn data(source: &Source, field: &FieldSource, step: &StepSource) -> Result<Data>
         Location::CellNodes => DataKind::ElementNode,
     };
     let width = field.kind.width(source.dimension());
-    let origins = origins(field.kind, source.dimension());
+    let origins = field.kind.origins_in_space(source.dimension());
 
     let header = DataHeader::new(kind, &field.name, origins.len(), step.number, step.time);
     let mut data = Data { header, ..Data::default() };
@@ -280,19 +278,4 @@ fn first_tag(source: &Source, part: &Part) -> i64 {
 
     let earlier = source.blocks.iter().take_while(|block| block.cell_type != cell_type);
     1 + earlier.map(|block| block.count as i64).sum::<i64>()
-}
-
-/// MSH has three components in any vector and nine in any matrix. For each of those, this gives
-/// the field's own component, or `None` for a zero.
-fn origins(kind: FieldKind, dimension: usize) -> Vec<Option<usize>> {
-    const ZERO: usize = usize::MAX;
-
-    let origins: &[usize] = match (kind, dimension) {
-        (FieldKind::Vector, 2) => &[0, 1, ZERO],
-        (FieldKind::SymmetricMatrix, 2) => &[0, 1, ZERO, 1, 2, ZERO, ZERO, ZERO, ZERO],
-        (FieldKind::SymmetricMatrix, _) => &[0, 1, 3, 1, 2, 4, 3, 4, 5],
-        (FieldKind::Matrix, 2) => &[0, 1, ZERO, 2, 3, ZERO, ZERO, ZERO, ZERO],
-        _ => return (0..kind.width(dimension)).map(Some).collect(),
-    };
-    origins.iter().map(|&origin| if origin == ZERO { None } else { Some(origin) }).collect()
 }

@@ -1,6 +1,6 @@
-//! The encoding of the XML's characters, as its declaration names it. This file owns `Charset`.
+//! The encoding of XML's characters, as its declaration names it. This file owns `Charset`.
 //!
-//! `sections` has the XML decoded here before it is parsed, unless it is in UTF-8.
+//! A format has its markup decoded here before that is parsed, unless it is in UTF-8.
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_874, WINDOWS_1252, WINDOWS_1254};
 
@@ -19,7 +19,7 @@ const ALIASES: [(&str, &str); 6] = [
 
 /// An encoding other than UTF-8.
 #[derive(Clone, Copy)]
-pub(super) struct Charset {
+pub(crate) struct Charset {
     encoding: &'static Encoding,
     /// The web takes three ISO encodings for those of Windows, which have letters from 0x80 to
     /// 0x9F. XML keeps the control characters there.
@@ -28,7 +28,7 @@ pub(super) struct Charset {
 
 impl Charset {
     /// The one that the XML declares; `None` for UTF-8.
-    pub(super) fn declared_in(xml: &[u8]) -> Result<Option<Self>> {
+    pub(crate) fn declared_in(xml: &[u8]) -> Result<Option<Self>> {
         let Some(declared) = declared_name(xml) else {
             return Ok(None);
         };
@@ -60,7 +60,7 @@ impl Charset {
     }
 
     /// Adds `bytes` to `text`. After a failure, that ends where the fault is.
-    pub(super) fn decode(self, mut bytes: &[u8], text: &mut String) -> Result<()> {
+    pub(crate) fn decode(self, mut bytes: &[u8], text: &mut String) -> Result<()> {
         let is_control = |byte: &u8| (0x80..0xa0).contains(byte);
 
         while self.has_controls
