@@ -18,6 +18,7 @@ mod loss;
 mod memory;
 pub mod mesh;
 pub mod msh;
+mod order;
 mod rows;
 mod shape;
 pub mod sth;

@@ -12,7 +12,7 @@ use crate::rows::{ColumnsMut, Number};
 const CHUNK_VALUES: usize = 1 << 19;
 
 /// The keyword whose rows each of the first columns names, for keywords that are not elements.
-fn targets(keyword: Keyword) -> &'static [Keyword] {
+pub(crate) fn index_targets(keyword: Keyword) -> &'static [Keyword] {
     match keyword {
         Corners | RequiredVertices | ParallelVertices => &[Vertices],
         BoundaryPolygonVertices | InnerPolygonVertices => &[Vertices],
@@ -54,7 +54,7 @@ impl Indices {
         let targets = if keyword.element().is_some() {
             vec![Vertices; section.width() - 1]
         } else {
-            targets(keyword).to_vec()
+            index_targets(keyword).to_vec()
         };
 
         let limits = targets.iter().map(|&target| reader.count(target) as f64).collect();

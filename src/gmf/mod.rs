@@ -65,6 +65,7 @@ pub use table::Keyword;
 pub use writer::{Role, Writer};
 
 pub(crate) use binary_index::is_swapped;
+pub(crate) use check::index_targets;
 pub(crate) use elements::node_order;
 pub(crate) use extra_vertices::MOST_EXTRA_VERTICES;
 pub(crate) use header::{Column, MOST_FIELDS};

@@ -125,7 +125,7 @@ impl Provider {
             contents.sections.push(section);
             provided.push(rows);
         }
-        Ok(Reader { source: self.source, storage: Storage::Provided(provided), contents })
+        Ok(Reader::new(self.source, Storage::Provided(provided), contents))
     }
 
     fn remove(&mut self, keyword: Keyword) -> Option<Added> {

@@ -23,6 +23,8 @@ pub struct Reader {
     pub(super) source: Source,
     pub(super) storage: Storage,
     pub(super) contents: Contents,
+    /// Rows that are given in place of the stored ones.
+    replaced: Vec<ProvidedRows>,
 }
 
 /// Where the rows are.
@@ -66,6 +68,10 @@ impl Reader {
         Self::from_source(Source::open(path.as_ref())?)
     }
 
+    pub(super) fn new(source: Source, storage: Storage, contents: Contents) -> Self {
+        Self { source, storage, contents, replaced: Vec::new() }
+    }
+
     pub(crate) fn from_source(source: Source) -> Result<Self> {
         Self::with_former_keywords(source, &[])
     }
@@ -91,13 +97,13 @@ impl Reader {
         if let Some(swapped) = binary_index::is_swapped(&source.head(4)?) {
             let mut contents = binary_index::index(&source, swapped, reading)?;
             contents.opens_quickly = !source.is_copy();
-            return Ok(Self { source, storage: Storage::Binary { swapped }, contents });
+            return Ok(Self::new(source, Storage::Binary { swapped }, contents));
         }
 
         let source = source.into_text()?;
         let indexed = text_index::index(&source, reading);
         let (contents, index) = indexed.map_err(|error| error.in_file(source.path()))?;
-        Ok(Self { source, storage: Storage::Text(index), contents })
+        Ok(Self::new(source, Storage::Text(index), contents))
     }
 
     /// The name that the file was opened by.
@@ -201,6 +207,9 @@ impl Reader {
         target.check(section.width()).map_err(misuse)?;
         self.check_range(section, first, target.rows() as u64)?;
 
+        if let Some(rows) = self.replaced.iter().find(|rows| rows.keyword == keyword) {
+            return (rows.read)(first, target);
+        }
         if let Storage::Provided(provided) = &self.storage {
             return match provided.iter().find(|rows| rows.keyword == keyword) {
                 Some(rows) => (rows.read)(first, target),
@@ -208,6 +217,15 @@ impl Reader {
             };
         }
         self.read_section(section, first, target)
+    }
+
+    /// Has [`Reader::read`] give other rows for a keyword, as many as it has.
+    pub(crate) fn replace_rows(
+        &mut self,
+        keyword: Keyword,
+        read: impl Fn(u64, ColumnsMut<'_>) -> Result<()> + Send + Sync + 'static,
+    ) {
+        self.replaced.push(ProvidedRows { keyword, read: Box::new(read) });
     }
 
     /// As [`Reader::read`], for rows of the file that the section is known to have.

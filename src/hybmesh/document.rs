@@ -16,6 +16,7 @@ use super::tree::{Content, Node, Tree};
 use super::{parse, write};
 use crate::error::{Error, Result};
 use crate::io::{Output, Source};
+use crate::order::Order;
 use crate::{Blemish, Encoding, Loss, memory, text};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
@@ -126,6 +127,28 @@ impl Document {
 
         let node = node.try_clone().map_err(|error| self.in_file(error))?;
         Ok(Object::of_node(node, kind, self.path.as_ref()))
+    }
+
+    /// Renumbers each object, for whose vertices `order_of` gives the new order.
+    pub(crate) fn reorder(&mut self, order_of: impl Fn(&Object) -> Result<Order>) -> Result<()> {
+        let path = self.path.clone();
+        let reorder_in = |parent: &mut Node| {
+            for node in parent.children_mut() {
+                let Some(kind) = Kind::from_name(&node.name) else { continue };
+
+                let mut object = Object::of_node(node.try_clone()?, kind, path.as_ref());
+                object.reorder(order_of(&object)?)?;
+                *node = object.node;
+            }
+            Ok(())
+        };
+
+        reorder_in(&mut self.tree.root)?;
+        let flows = self.tree.root.children_mut().filter(|node| node.name == "FLOW");
+        flows
+            .flat_map(Node::children_mut)
+            .filter(|node| node.name == "STATE")
+            .try_for_each(reorder_in)
     }
 
     /// A project's flows.

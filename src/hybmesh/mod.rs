@@ -35,6 +35,7 @@ mod lists;
 mod lookups;
 mod object;
 mod parse;
+mod reorder;
 mod root_end;
 mod scalars;
 mod schema;
@@ -57,6 +58,7 @@ pub use schema::{Kind, Support, Table};
 pub use values::{Storage, Values};
 
 pub(crate) use build::GridBuilder;
+pub(crate) use reorder::DERIVED;
 pub(crate) use sides::Side;
 pub(crate) use volumes::recognise;
 pub(crate) use write::stored_text;

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::memory;
 
 /// Stands for a side, whatever the order of its corners.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct SideKey {
     /// The least four corners, and -1 for those that it lacks.
     least: [i64; 4],

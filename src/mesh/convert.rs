@@ -13,7 +13,7 @@ use super::mapping::{Job, Request, Target, Written};
 use super::model::{Mesh, Source};
 use super::notice::Notice;
 use super::options::{Options, Solution};
-use super::{mappings, select};
+use super::{mappings, reorder, select};
 use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::{Blemish, Encoding, Loss, memory};
@@ -83,6 +83,21 @@ impl Forgiven {
         others.splice(..0, Blemish::as_losses(&self.0.borrow()));
         others
     }
+}
+
+/// The points and cells of a file, and in words the cells that those leave out.
+pub fn open_geometry(file: File, options: &Options) -> Result<(Mesh, Vec<String>)> {
+    let source = file.into_source(&Request::for_one_file(options, &drop))?;
+
+    let foreign = source.foreign_cells.iter().map(|cells| &cells.what);
+    let objects = source.beyond_model.iter().filter(|loss| loss.is_cells).map(|loss| &loss.what);
+
+    // A solution without its mesh has no cells to leave out.
+    let mut left_out = Vec::new();
+    if source.points.count > 0 {
+        left_out = memory::collect(foreign.chain(objects).cloned())?;
+    }
+    Ok((Mesh::without_fields(&source)?, left_out))
 }
 
 impl Mesh {
@@ -157,6 +172,10 @@ pub(super) fn write(
     output: Output,
 ) -> Result<Vec<Loss>> {
     let attempt = || {
+        if let Some(method) = job.options.reorder {
+            reorder::reorder_source(&mut source, method)?;
+        }
+
         let ledger =
             fit(&mut source, target.steps, job.options, |source| (target.capacity)(source, job))?;
 

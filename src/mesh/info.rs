@@ -15,6 +15,7 @@ const CHUNK_ROWS: u64 = 1 << 16;
 #[allow(missing_docs, reason = "the names say it all")]
 pub enum Entry {
     Absent,
+    Truth(bool),
     Integer(i64),
     Natural(u64),
     Real(f64),
@@ -30,12 +31,12 @@ pub struct Record(pub Vec<(String, Entry)>);
 
 impl Record {
     /// Starts with the entry that the text form shows without its key.
-    pub(super) fn named(name: impl Into<Entry>) -> Self {
+    pub fn named(name: impl Into<Entry>) -> Self {
         Self::default().with("name", name)
     }
 
     /// Adds an entry, or replaces that of the same key.
-    pub(super) fn with(mut self, key: &str, entry: impl Into<Entry>) -> Self {
+    pub fn with(mut self, key: &str, entry: impl Into<Entry>) -> Self {
         match self.0.iter_mut().find(|(known, _)| known == key) {
             Some((_, known)) => *known = entry.into(),
             None => self.0.push((key.to_owned(), entry.into())),
@@ -43,11 +44,8 @@ impl Record {
         self
     }
 
-    pub(super) fn with_list<T: Into<Entry>>(
-        self,
-        key: &str,
-        list: impl IntoIterator<Item = T>,
-    ) -> Self {
+    /// As [`Record::with`], for a list.
+    pub fn with_list<T: Into<Entry>>(self, key: &str, list: impl IntoIterator<Item = T>) -> Self {
         let entries: Vec<Entry> = list.into_iter().map(Into::into).collect();
         self.with(key, Entry::List(Box::new(entries.into_iter())))
     }
@@ -65,6 +63,7 @@ macro_rules! entry_from {
 
 entry_from! {
     i32 => |value: i32| Entry::Integer(value.into()),
+    bool => Entry::Truth,
     i64 => Entry::Integer,
     u64 => Entry::Natural,
     usize => |value| Entry::Natural(value as u64),

@@ -24,8 +24,10 @@
 mod as_gmf;
 mod boundary;
 mod capacity;
+mod check;
 mod convert;
 mod formats;
+mod geometry;
 mod info;
 mod losses;
 mod mapping;
@@ -33,15 +35,19 @@ mod mappings;
 mod model;
 mod notice;
 mod options;
+mod reorder;
 mod select;
 #[doc(hidden)]
 pub mod tool;
+mod topology;
 
+pub use check::{CellId, Finding, Flaw, GroupSize, Quality, Report};
 pub use convert::convert;
 pub use formats::File;
 pub use model::{
     CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Polytopes, Step, Values,
 };
-pub use options::{Options, Solution};
+pub use options::{Options, Reordering, Solution};
+pub use reorder::Permutation;
 
 pub(crate) use as_gmf::{Draft, open_as_gmf};

@@ -1,6 +1,7 @@
 //! The choices that reading or writing another format leaves open.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
 use crate::error::{Error, Result};
 use crate::{Blemish, Encoding, Loss};
@@ -15,6 +16,29 @@ pub enum Solution {
     Named(PathBuf),
     /// None: fields are in the mesh's own file.
     Inside,
+}
+
+/// A way to renumber a mesh.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reordering {
+    /// Along Hilbert's curve through space, which is best for the cache.
+    Hilbert,
+    /// Reverse Cuthill-McKee, which gives a matrix a narrow band.
+    Rcm,
+}
+
+/// From "hilbert" or "rcm".
+impl FromStr for Reordering {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name {
+            "hilbert" => Ok(Self::Hilbert),
+            "rcm" => Ok(Self::Rcm),
+            _ => Err(Error::usage(format_args!("{name:?} is neither hilbert nor rcm"))),
+        }
+    }
 }
 
 /// Choices for reading and for writing. Build them from `Default`.
@@ -43,6 +67,8 @@ pub struct Options {
     pub plain: bool,
     /// The solution file of a conversion.
     pub solution: Solution,
+    /// How the points and cells are renumbered when a file is written.
+    pub reorder: Option<Reordering>,
 }
 
 impl Options {

@@ -1,13 +1,18 @@
-//! What the `meshport` tool takes from the table of formats. This is no part of the library's
+//! What the `meshport` tool takes from the library's insides. This is no part of the library's
 //! interface, and may change in any release.
 
 use std::path::Path;
 
-pub use super::convert::convert_file;
+pub use super::convert::{convert_file, open_geometry};
 use super::formats::{FORMATS, Feature, File, Format};
+pub use super::geometry::{Basis, Vector, vector};
 pub use super::info::{Entry, Record};
+use super::model::Mesh;
 pub use super::notice::Notice;
+pub use super::topology::{Cell, Numbered, Side, for_each_meeting};
+use crate::Shape;
 use crate::error::Result;
+use crate::io::Output;
 #[cfg(all(unix, feature = "tools"))]
 pub use crate::io::interruption::clean_up_when_interrupted;
 
@@ -70,6 +75,24 @@ pub fn describe(file: &File) -> Result<Record> {
         record = record.with(&key, entry);
     }
     Ok(record)
+}
+
+/// As [`Mesh::check_solution`], for a file that is open already.
+pub fn check_solution(mesh: &Mesh, solution: File) -> Result<()> {
+    mesh.check_open_solution(solution)
+}
+
+/// The corners of each face of a volume, counterclockwise from outside.
+pub fn faces_of(shape: Shape) -> &'static [&'static [usize]] {
+    shape.faces()
+}
+
+/// Writes a file as every other is written, so that the previous one stays until it is whole.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut output = Output::create(path)?;
+
+    output.write(bytes)?;
+    output.commit()
 }
 
 /// The names of all formats, for a sentence.

@@ -64,6 +64,7 @@ mod numbering;
 mod partition;
 mod reader;
 mod renumber;
+mod reorder;
 mod repeats;
 mod sections;
 mod sections_by_name;

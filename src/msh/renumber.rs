@@ -66,7 +66,7 @@ impl Mesh {
 
     /// Whether something that meshport cannot change may refer to the tags: a section of unknown
     /// meaning, an element's parent, or the other files of a split mesh.
-    fn tags_are_named_elsewhere(&self, format: Format) -> Result<bool> {
+    pub(super) fn tags_are_named_elsewhere(&self, format: Format) -> Result<bool> {
         let mut sections = self.model.others.iter().filter(|section| !section.is_comment());
         let keeps_section = sections.any(|section| self.objection_to(section, format).is_none());
 

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use clap::Args;
 use meshport::mesh::tool::{self, Flag, Notice};
-use meshport::mesh::{File, Options, Solution};
+use meshport::mesh::{File, Options, Reordering, Solution};
 use meshport::{Encoding, Result};
 
 use crate::messages::{self, complain};
@@ -44,6 +44,9 @@ pub struct Convert {
     /// Use no solution file: fields are in the GMF mesh itself
     #[arg(long)]
     no_solution: bool,
+    /// Renumber vertices and cells for locality, and the solution beside a GMF mesh with them
+    #[arg(long, value_name = "hilbert|rcm")]
+    reorder: Option<Reordering>,
     /// Write GMF without the names of groups and fields
     #[arg(long)]
     no_names: bool,
@@ -84,6 +87,7 @@ impl Convert {
         options.compress |= self.compress;
         options.strict |= self.strict;
         options.omit_names = self.no_names;
+        options.reorder = self.reorder;
         options.plain = self.plain;
         Ok(options)
     }

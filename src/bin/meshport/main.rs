@@ -1,20 +1,21 @@
 //! The `meshport` tool: describes, checks and converts mesh files of any format.
 
+mod check;
 mod convert;
 mod messages;
 mod progress;
+mod report;
 mod show;
 
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Instant;
 
+use check::Check;
 use clap::Parser;
 use convert::Convert;
 use meshport::Result;
 use meshport::mesh::tool;
-use messages::complain;
+use messages::{complain, print};
 
 #[derive(Parser)]
 #[command(name = "meshport", version)]
@@ -27,8 +28,8 @@ enum Command {
         #[arg(long)]
         json: bool,
     },
-    /// Reads all of a file, and reports indices out of range and values that are not finite
-    Check { file: PathBuf },
+    /// Reads all of a file, finds the cells that would stop a solver, and measures the mesh
+    Check(Check),
     /// Converts a file to the format of OUTPUT's extension, and names what that cannot hold
     #[command(after_help = tool::format_table())]
     Convert(Convert),
@@ -41,35 +42,10 @@ fn info(path: &Path, as_json: bool) -> Result<ExitCode> {
     Ok(print(|output| show(output, description)))
 }
 
-fn check(path: &Path) -> Result<ExitCode> {
-    let start = Instant::now();
-    let file = messages::open(path)?;
-    let faults = progress::showing(start, |progress| file.check(progress));
-
-    if faults.is_empty() {
-        return Ok(print(|output| writeln!(output, "{}: no fault found", path.display())));
-    }
-    faults.iter().for_each(complain);
-    Ok(ExitCode::FAILURE)
-}
-
-fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> ExitCode {
-    let mut output = BufWriter::new(io::stdout().lock());
-
-    match write(&mut output).and_then(|()| output.flush()) {
-        // A reader such as `head` may leave early.
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            complain(format_args!("cannot print: {cause}"));
-            ExitCode::FAILURE
-        }
-        _ => ExitCode::SUCCESS,
-    }
-}
-
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Info { file, json } => info(&file, json),
-        Command::Check { file } => check(&file),
+        Command::Check(check) => Ok(check.run()),
         Command::Convert(convert) => convert.run().map(|()| ExitCode::SUCCESS),
     };
 

@@ -1,14 +1,28 @@
-//! What the tool says on standard error.
+//! What the tool says, on standard output and on standard error.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::process::ExitCode;
 
 use meshport::mesh::File;
 use meshport::{Blemish, Result};
 
+pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> ExitCode {
+    let mut output = BufWriter::new(io::stdout().lock());
+
+    match write(&mut output).and_then(|()| output.flush()) {
+        // A reader such as `head` may leave early.
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            complain(format_args!("cannot print: {cause}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
 pub fn complain(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "meshport: {message}");
+    let _ = writeln!(io::stderr(), "meshport: {message}");
 }
 
 pub fn warn_of(blemish: &Blemish) {

@@ -55,6 +55,7 @@ fn write_members(
 /// For an entry that has no members.
 fn json_of(entry: Entry) -> Value {
     match entry {
+        Entry::Truth(truth) => truth.into(),
         Entry::Integer(integer) => integer.into(),
         Entry::Natural(natural) => natural.into(),
         Entry::Real(real) => real.into(),
@@ -88,7 +89,7 @@ fn worth_showing(Record(entries): Record) -> impl Iterator<Item = (String, Entry
         Entry::Real(real) => !real.is_finite(),
         Entry::Text(text) => text.is_empty(),
         Entry::List(entries) => entries.len() == 0,
-        Entry::Integer(_) | Entry::Natural(_) | Entry::Record(_) => false,
+        Entry::Truth(_) | Entry::Integer(_) | Entry::Natural(_) | Entry::Record(_) => false,
     };
 
     let filled = entries.into_iter().filter(move |(_, entry)| !is_empty(entry));

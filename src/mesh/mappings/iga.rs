@@ -65,6 +65,12 @@ impl Mapping for Document {
     }
 
     fn copy(self, job: &Job<'_>, mut output: Output) -> Result<Written> {
+        if job.options.reorder.is_some() {
+            let error =
+                Error::unsupported("a spline is renumbered only on its way to another format");
+            return Err(error.in_file(self.path()));
+        }
+
         match chosen_surface(&self, job.options)? {
             None => self.write_to(&mut output)?,
             Some(surface) => self.only(surface)?.write_to(&mut output)?,

@@ -8,6 +8,7 @@ use crate::mesh::capacity::{Capacity, Steps};
 use crate::mesh::info::{self, Bounds, Record};
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Target, Written};
 use crate::mesh::model::{Block, CellType, Rows, Source};
+use crate::mesh::reorder;
 use crate::rows::Columns;
 use crate::sth::{Header, Kind, Part, Reader, Writer};
 use crate::{Encoding, Shape};
@@ -53,6 +54,11 @@ impl Mapping for Reader {
 
     fn copy(self, job: &Job<'_>, mut output: Output) -> Result<Written> {
         let header = Header { kind: kind_for(job), ..*self.header() };
+        if let Some(method) = job.options.reorder {
+            let mut source = self.into_source(&job.request())?;
+            reorder::reorder_source(&mut source, method)?;
+            return write_tables(&source, source.blocks.first(), header, job, output);
+        }
         if header == *self.header() {
             self.copy_to(&mut output)?;
             return Ok(Written::whole(output));
@@ -150,21 +156,31 @@ fn write(source: Source, job: &Job<'_>, output: Output) -> Result<Written> {
     let cells = block.map_or(0, |block| block.count);
 
     // Four vertices in two dimensions would be read as a quadrilateral.
-    let given = source.dimension();
-    let stored = given.max(simplex.dimension());
-    let padding = vec![0.0; stored - given];
+    let dimension = source.dimension().max(simplex.dimension());
 
-    let header = Header::smsh(source.points.count, cells, stored, simplex.nodes());
-    let mut writer = Writer::start(output, Header { kind: kind_for(job), ..header })?;
+    let header = Header::smsh(source.points.count, cells, dimension, simplex.nodes());
+    write_tables(&source, block, Header { kind: kind_for(job), ..header }, job, output)
+}
+
+fn write_tables(
+    source: &Source,
+    cells: Option<&Block>,
+    header: Header,
+    job: &Job<'_>,
+    output: Output,
+) -> Result<Written> {
+    let given = source.dimension();
+    let padding = vec![0.0; header.dimension - given];
+    let mut writer = Writer::start(output, header)?;
 
     source.coordinates().for_each_chunk(|_, points: &[f64]| {
         writer.append(Part::Vertices, Columns::new().with(points, given).repeating(&padding))
     })?;
 
-    if let Some(block) = block {
+    if let Some(block) = cells {
         block.nodes().for_each_chunk(|first, nodes: &[i64]| {
-            (job.progress)(first as f64 / cells as f64);
-            writer.append(Part::Cells, Columns::new().with(nodes, simplex.nodes()))
+            (job.progress)(first as f64 / block.count as f64);
+            writer.append(Part::Cells, Columns::new().with(nodes, header.cell_size))
         })?;
     }
     Ok(Written::whole(writer.into_output()?))

@@ -58,7 +58,7 @@ impl Mapping for Surface {
 
     /// The two encodings hold different things, so a change between them is a conversion.
     fn can_copy(&self, job: &Job<'_>) -> bool {
-        job.encoding == self.encoding() && !job.options.flat
+        job.encoding == self.encoding() && !job.options.flat && job.options.reorder.is_none()
     }
 
     fn copy(self, _job: &Job<'_>, mut output: Output) -> Result<Written> {

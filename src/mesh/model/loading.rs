@@ -26,6 +26,27 @@ impl Mesh {
         })
     }
 
+    /// Reads the points, the cells and the names of a source, and leaves that as it is.
+    pub(crate) fn without_fields(source: &Source) -> Result<Self> {
+        let mut bare = Source::new(&source.path, source.points.clone());
+        bare.blocks.clone_from(&source.blocks);
+        bare.groups = memory::collect(source.groups.iter().cloned())?;
+
+        Self::of_source(bare).map_err(|error| error.in_file(&source.path))
+    }
+
+    /// Gives a source these points, cells and periodic pairs in place of its own.
+    pub(crate) fn move_into(self, source: &mut Source) {
+        let coordinates = Rows::of_values(self.coordinates, self.dimension);
+        source.points = coordinates.beside(Rows::of_values(self.point_references, 1));
+        source.periodic = self.periodic;
+
+        source.blocks.clear();
+        for cells in self.cells {
+            source.add_block(into_block(cells));
+        }
+    }
+
     /// The mesh as a source, if its parts fit together. Errors name `path`.
     pub(crate) fn to_source(&self, path: &Path) -> Result<Source> {
         self.validate()?;
@@ -35,7 +56,7 @@ impl Mesh {
         let mut source = Source::new(path, coordinates.beside(references));
 
         for cells in &self.cells {
-            source.add_block(to_block(cells)?);
+            source.add_block(into_block(copy_of(cells)?));
         }
 
         for field in &self.fields {
@@ -73,16 +94,26 @@ fn load_field(field: &FieldSource) -> Result<Field> {
     Ok(Field::new(&field.name, field.location, field.kind, steps))
 }
 
-fn to_block(cells: &Cells) -> Result<Block> {
-    let references = memory::copied(&cells.references)?;
+fn copy_of(cells: &Cells) -> Result<Cells> {
+    Ok(Cells {
+        cell_type: cells.cell_type,
+        nodes: memory::copied(&cells.nodes)?,
+        polytopes: cells.polytopes.clone(),
+        references: memory::copied(&cells.references)?,
+        further_groups: memory::collect(cells.further_groups.iter().cloned())?,
+    })
+}
 
-    let mut block = if cells.cell_type.is_polytope() {
-        Block::of_polytopes(cells.cell_type, cells.polytopes.clone(), references)
+fn into_block(cells: Cells) -> Block {
+    let Cells { cell_type, nodes, polytopes, references, further_groups } = cells;
+
+    let mut block = if cell_type.is_polytope() {
+        Block::of_polytopes(cell_type, polytopes, references)
     } else {
-        Block::of_values(cells.cell_type, memory::copied(&cells.nodes)?, references)
+        Block::of_values(cell_type, nodes, references)
     };
-    block.further_groups = memory::collect(cells.further_groups.iter().cloned())?;
-    Ok(block)
+    block.further_groups = further_groups;
+    block
 }
 
 fn to_field_source(field: &Field, dimension: usize) -> Result<FieldSource> {

@@ -4,6 +4,7 @@
 //! streams. A [`Mesh`] holds the same in memory, and is one more source.
 
 mod cell_type;
+mod extra;
 mod field;
 mod fitting;
 mod group;
@@ -20,6 +21,7 @@ pub use group::{Group, Membership};
 pub use owned::{Cells, Field, Mesh, Step, Values};
 pub use polytopes::Polytopes;
 
+pub(crate) use extra::{Carrier, Extra, Links};
 pub(crate) use field::{FieldSource, Part, StepSource, StepValues, is_gap};
 pub(crate) use rows::Rows;
 pub(crate) use source::{Block, ForeignCells, Source};

@@ -4,7 +4,8 @@ use super::cell_type::CellType;
 use super::field::{FieldKind, Location};
 use super::group::{Group, Membership};
 use super::polytopes::Polytopes;
-use crate::Shape;
+use crate::error::Result;
+use crate::{Shape, memory};
 
 /// A mesh of any format. Points and cells count from 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -179,5 +180,36 @@ impl Mesh {
     /// The cells of a type, if there are any.
     pub fn cells_of(&self, cell_type: CellType) -> Option<&Cells> {
         self.cells.iter().find(|cells| cells.cell_type == cell_type)
+    }
+
+    /// The highest dimension of any cell; 0 if there is none.
+    pub fn cell_dimension(&self) -> usize {
+        let filled = self.cells.iter().filter(|cells| !cells.is_empty());
+        filled.map(|cells| cells.cell_type.dimension()).max().unwrap_or(0)
+    }
+
+    /// The x, y and z of a point. In two dimensions z is 0.
+    ///
+    /// # Panics
+    /// If there is no such point.
+    #[inline]
+    pub fn point(&self, index: i64) -> [f64; 3] {
+        let own = &self.coordinates[index as usize * self.dimension..][..self.dimension];
+        [own[0], own[1], own.get(2).copied().unwrap_or(0.0)]
+    }
+
+    /// Each point, as [`Mesh::point`] gives it.
+    pub fn points(&self) -> impl ExactSizeIterator<Item = [f64; 3]> + Clone {
+        (0..self.point_references.len()).map(|index| self.point(index as i64))
+    }
+
+    /// Each point's number after the bits of its coordinates, so sorted that equal ones are together.
+    pub(crate) fn points_by_position(&self) -> Result<Vec<([u64; 3], usize)>> {
+        // Adding 0 takes the sign from a zero.
+        let positions = self.points().map(|point| point.map(|value| (value + 0.0).to_bits()));
+
+        let mut sorted = memory::collect(positions.zip(0..))?;
+        sorted.sort_unstable();
+        Ok(sorted)
     }
 }

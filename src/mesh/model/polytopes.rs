@@ -60,6 +60,14 @@ impl Polytopes {
         self.cell_ends.clear();
     }
 
+    /// The points of a cell's faces, end to end.
+    pub(crate) fn points_of(&self, cell: usize) -> &[i64] {
+        let faces = span(&self.cell_ends, cell);
+        let start_of = |face: usize| face.checked_sub(1).map_or(0, |before| self.face_ends[before]);
+
+        &self.points[start_of(faces.start)..start_of(faces.end)]
+    }
+
     /// The points of all faces, end to end.
     pub(crate) fn points(&self) -> &[i64] {
         &self.points

@@ -4,9 +4,9 @@
 //! whoever asks, in their types, so a conversion needs no copy in between.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory;
 use crate::rows::{Columns, ColumnsMut, Number};
 
@@ -41,6 +41,19 @@ impl Rows {
             target.copy_from(&rows).map_err(|fault| {
                 fault.error.within(format_args!("row {}", first + fault.row as u64 + 1))
             })
+        })
+    }
+
+    /// These rows as `change` leaves them, kept in memory from their first use on.
+    pub(crate) fn loaded(
+        self,
+        change: impl Fn(Vec<f64>) -> Result<Vec<f64>> + Send + Sync + 'static,
+    ) -> Self {
+        let kept = OnceLock::new();
+
+        Self::new(self.count, self.width, move |first, target| {
+            let load = || Ok(Self::of_values(change(self.to_vec()?)?, self.width));
+            kept.get_or_init(load).as_ref().map_err(Error::clone)?.read(first, target)
         })
     }
 

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::cell_type::CellType;
+use super::extra::Extra;
 use super::field::FieldSource;
 use super::group::{Group, Membership};
 use super::polytopes::Polytopes;
@@ -33,6 +34,8 @@ pub(crate) struct Source {
     pub(crate) periodic: Vec<[i64; 2]>,
     /// What the file holds that this model has no place for, apart from cells.
     pub(crate) beyond_model: Vec<Loss>,
+    /// The tables among that, and among the foreign cells.
+    pub(crate) extras: Vec<Extra>,
     /// The cells that it has no type for.
     pub(crate) foreign_cells: Vec<ForeignCells>,
     /// Whether making this read only the file's headers.
@@ -55,6 +58,7 @@ impl Source {
             fields: Vec::new(),
             periodic: Vec::new(),
             beyond_model: Vec::new(),
+            extras: Vec::new(),
             foreign_cells: Vec::new(),
             opens_quickly: false,
         }

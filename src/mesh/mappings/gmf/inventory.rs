@@ -6,11 +6,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::indices::links_of;
 use crate::error::{Error, Result};
 use crate::gmf::Keyword::{self, *};
 use crate::gmf::Reader;
 use crate::memory;
-use crate::mesh::model::{ForeignCells, Rows, Source};
+use crate::mesh::model::{Extra, ForeignCells, Rows, Source};
 use crate::rows::Number;
 
 pub(super) struct Inventory {
@@ -76,19 +77,30 @@ impl Inventory {
     }
 
     /// Notes in `source` all that has not been taken.
-    pub(super) fn note_the_rest(self, source: &mut Source) -> Result<()> {
+    pub(super) fn note_the_rest(mut self, source: &mut Source) -> Result<()> {
         source.beyond_model.append(&mut self.reader.losses());
         for name in &self.replaced_names {
             source.leave_out(format_args!("the name {name:?}, which a later one replaces"))?;
         }
 
-        for keyword in self.keywords().into_iter().filter(|keyword| !self.taken.contains(keyword)) {
+        let mut rest = self.keywords();
+        rest.retain(|keyword| !self.taken.contains(keyword));
+
+        for keyword in rest {
             let count = self.reader.count(keyword);
             let what = if keyword.has_count() {
                 format!("{count} {keyword}")
             } else {
                 keyword.to_string()
             };
+
+            if !keyword.has_string()
+                && keyword != ByteFlow
+                && let Some(rows) = self.take_rows(keyword)
+            {
+                let links = links_of(&self.reader, keyword);
+                source.extras.push(Extra { name: keyword.name(), rows, links, what: what.clone() });
+            }
 
             match keyword {
                 Quadrilaterals6 | Polygons => {

@@ -4,7 +4,6 @@
 //! name in the solutions of several kinds are one field.
 
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
 
 use super::inventory::Inventory;
 use super::{cells, order};
@@ -44,7 +43,8 @@ pub(super) fn add_fields(inventory: &mut Inventory, source: &mut Source) -> Resu
         if let Err(misfit) = inventory.reader.check_support(solution) {
             rows = failing(carrier.count, rows.width, misfit);
         } else if header.fields.len() > 1 {
-            rows = read_once(rows);
+            // A target takes one field after another, and each would cost a pass over all.
+            rows = rows.loaded(Ok);
         }
         let mut names = inventory.take_names(solution)?;
 
@@ -102,20 +102,6 @@ pub(super) fn add_fields(inventory: &mut Inventory, source: &mut Source) -> Resu
 /// The rows of a solution that does not suit its mesh. That is an error only if they are wanted.
 fn failing(count: u64, width: usize, error: Error) -> Rows {
     Rows::new(count, width, move |_, _| Err(error.clone()))
-}
-
-/// The rows, kept in memory from their first use on. A target takes one field after another, and
-/// each would otherwise cost a pass over all of them.
-fn read_once(rows: Rows) -> Rows {
-    let kept = OnceLock::new();
-
-    Rows::new(rows.count, rows.width, move |first, target| {
-        let load = || rows.to_vec::<f64>().map(|values| Rows::of_values(values, rows.width));
-        match kept.get_or_init(load) {
-            Ok(kept) => kept.read(first, target),
-            Err(error) => Err(error.clone()),
-        }
-    })
 }
 
 fn kind_of(field: Field) -> FieldKind {

@@ -10,6 +10,7 @@ use crate::io::{self, Output};
 use crate::mesh::info::{Bounds, Record};
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
+use crate::mesh::reorder::Permutation;
 use crate::{Blemish, Encoding, Loss, memory};
 
 pub(in crate::mesh) fn recognise(head: &Head<'_>) -> Result<Sign> {
@@ -46,7 +47,14 @@ impl Mapping for Document {
     }
 
     /// Under another extension, the objects that suit it are copied.
-    fn copy(self, job: &Job<'_>, mut output: Output) -> Result<Written> {
+    fn copy(mut self, job: &Job<'_>, mut output: Output) -> Result<Written> {
+        if let Some(method) = job.options.reorder {
+            let path = self.path().to_owned();
+            self.reorder(|object| {
+                Ok(Permutation::for_source(&source::of_object(object, &path)?, method)?.points)
+            })?;
+        }
+
         let extension = io::extension(job.path);
         let is_project = extension == "hmp";
         let suits = |object: &Object| extension != if is_grid(object) { "hmc" } else { "hmg" };

@@ -4,6 +4,7 @@
 //! the sides that are on the boundary or have a type.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use super::names::{REFERENCE, is_derived, is_grid};
 use crate::error::{Error, Result};
@@ -27,22 +28,27 @@ pub(super) fn source(document: &Document, options: &Options) -> Result<Source> {
     let chosen = chosen(document, &objects, options)?;
     let object = objects.remove(chosen.or_else(|| objects.iter().position(is_grid)).unwrap_or(0));
 
+    let mut source = of_object(&object, document.path())?;
+    if chosen.is_none() && !objects.is_empty() {
+        source.beyond_model.insert(0, loss_of_others(&object, &objects));
+    }
+
+    add_flows(document, &object, &mut source)?;
+    Ok(source)
+}
+
+pub(super) fn of_object(object: &Object, path: &Path) -> Result<Source> {
     let coordinates = object.table(Table::Coordinates)?.to_vec::<f64>()?;
     let points = Rows::of_values(coordinates, object.kind().dimension())
-        .beside(Rows::of_values(references(&object, Support::Vertices)?, 1));
-
-    let mut source = Source::new(document.path(), points);
-    if chosen.is_none() && !objects.is_empty() {
-        source.beyond_model.push(loss_of_others(&object, &objects));
-    }
+        .beside(Rows::of_values(references(object, Support::Vertices)?, 1));
+    let mut source = Source::new(path, points);
 
     let sides = object.side_vertices()?;
     let mut cells = Gathered::default();
-    cells.add_sides(&object, &sides)?;
-    cells.add_cells(&object, &sides)?;
+    cells.add_sides(object, &sides)?;
+    cells.add_cells(object, &sides)?;
 
-    add_fields(&object, &cells, &mut source)?;
-    add_flows(document, &object, &mut source)?;
+    add_fields(object, &cells, &mut source)?;
     cells.into_blocks(&mut source);
     Ok(source)
 }

@@ -1,11 +1,13 @@
 //! An open MSH file as one of the formats: telling it, and copying it.
 
-use super::{fields, source};
+use super::{fields, source, target};
 use crate::error::{Error, Result};
 use crate::io::{self, Output};
 use crate::mesh::info::{self, Record};
 use crate::mesh::mapping::{Head, Job, Mapping, Request, Sign, Written};
 use crate::mesh::model::Source;
+use crate::mesh::options::Options;
+use crate::mesh::reorder::Permutation;
 use crate::mesh::select;
 use crate::msh::{Mesh, Reader, holds_first_section, looks_like_msh};
 use crate::rows::ColumnsMut;
@@ -71,9 +73,16 @@ impl Mapping for Reader {
         if let Some(step) = job.options.step {
             keep_step(&mut mesh, step).map_err(|error| error.in_file(self.path()))?;
         }
+
+        let format = target::format_for(job, self.format().version.writable());
+        if let Some(method) = job.options.reorder {
+            let source = source::source(self, &Request::for_one_file(&Options::default(), &drop))?;
+            let places = Permutation::for_source(&source, method)?.points.new_places()?;
+            mesh.reorder(&places, format).map_err(|error| error.in_file(&source.path))?;
+        }
         (job.progress)(0.5);
 
-        super::target::write_mesh(mesh, job, self.format().version.writable(), output)
+        target::write_mesh(mesh, format, output)
     }
 
     fn describe(&self) -> Result<Record> {

@@ -27,20 +27,17 @@ pub(in crate::mesh) fn version_for(path: &Path) -> Option<Version> {
     }
 }
 
-/// Writes a converted mesh, in the `usual` version unless the job asks for another.
-pub(super) fn write_mesh(
-    mut mesh: Mesh,
-    job: &Job<'_>,
-    usual: Version,
-    mut output: Output,
-) -> Result<Written> {
+/// It has the `usual` version unless the job asks for another.
+pub(super) fn format_for(job: &Job<'_>, usual: Version) -> Format {
     let version = match job.options.version.as_deref() {
         None => version_for(job.path).unwrap_or(usual),
         Some("2.2") => Version::V22,
         Some(_) => Version::V41,
     };
-    let format = Format { version, encoding: job.encoding };
+    Format { version, encoding: job.encoding }
+}
 
+pub(super) fn write_mesh(mut mesh: Mesh, format: Format, mut output: Output) -> Result<Written> {
     let mut losses = mesh.renumber_for(format)?;
     memory::extend(&mut losses, mesh.write_to(&mut output, format, Blocks::Free)?)?;
     Ok(Written { outputs: vec![output], losses })
@@ -137,7 +134,7 @@ fn write(source: Source, job: &Job<'_>, output: Output) -> Result<Written> {
     }
 
     (job.progress)(0.5);
-    write_mesh(mesh, job, Version::V41, output)
+    write_mesh(mesh, format_for(job, Version::V41), output)
 }
 
 fn group_tag(number: i64) -> Result<i32> {

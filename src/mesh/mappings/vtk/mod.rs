@@ -10,6 +10,7 @@ mod lagrange;
 mod native;
 mod polytopes;
 mod prisms;
+mod reorder;
 mod runs;
 mod series;
 mod series_target;

@@ -72,6 +72,17 @@ fn add_polyhedra(pieces: &Pieces, runs: &[Run], polyhedra: &mut Polytopes) -> Re
     Ok(())
 }
 
+/// Where each cell's list starts, and where the last ends. A cell without one may have the end -1.
+pub(super) fn starts_of(ends: &Array) -> Result<Vec<i64>> {
+    let mut starts = memory::with_capacity(ends.length as usize + 1)?;
+    starts.push(0);
+
+    for (cell, end) in ends.to_vec::<i64>()?.into_iter().enumerate() {
+        starts.push(if end < 0 { starts[cell] } else { end });
+    }
+    Ok(starts)
+}
+
 /// The arrays with a piece's faces.
 struct Faces {
     values: Vec<i64>,
@@ -107,13 +118,7 @@ impl Faces {
             None => (required("faces")?, required("faceoffsets")?, None),
         };
 
-        // Any other cell has the end -1.
-        let mut starts = memory::with_capacity(ends.length as usize + 1)?;
-        starts.push(0);
-        for (cell, end) in ends.to_vec::<i64>()?.into_iter().enumerate() {
-            starts.push(if end < 0 { starts[cell] } else { end });
-        }
-        Ok((Self { values: values.to_vec()?, starts, shared }, values))
+        Ok((Self { values: values.to_vec()?, starts: starts_of(ends)?, shared }, values))
     }
 
     /// Where each face of a cell lies among the values; `None` if the arrays disagree.
