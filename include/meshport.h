@@ -134,7 +134,8 @@ int MeshportGetThreads(void);
 /**
  * Sets an option for the files of other formats that `GmfOpenMesh` opens from now on, in place
  * of its environment variable. NULL as the value gives the variable back its say. The names are
- * "object", "step", "dimension", "allow_loss", "strict", "encoding" and "format_version".
+ * "object", "step", "dimension", "allow_loss", "strict", "encoding", "compress" and
+ * "format_version".
  */
 int MeshportSetOption(const char *name, const char *value);
 

@@ -123,10 +123,75 @@ pub(crate) fn reversal(shape: Shape, order: usize, nodes: usize) -> Vec<usize> {
     points[..nodes].iter().map(|&point| place_of(mirrored(point))).collect()
 }
 
+/// Each way to number an element's nodes that keeps its orientation, as [`reversal`] gives one.
+pub(crate) fn rotations(shape: Shape, order: usize, nodes: usize) -> Vec<Vec<usize>> {
+    let order = order as i32;
+    let points = lattice(shape, order);
+    let corners = corners(shape);
+
+    // A rotation takes the first corner to any, and each axis to an edge of that one.
+    let mut found = Vec::new();
+    for (start, origin) in corners.iter().enumerate() {
+        let neighbours = edges(shape).iter().filter(|edge| edge.contains(&start));
+        let steps: Vec<Point> = neighbours
+            .map(|&[from, to]| corners[from + to - start])
+            .map(|end| [0, 1, 2].map(|axis| end[axis] - origin[axis]))
+            .collect();
+
+        for axes in right_handed_axes(&steps, shape.dimension()) {
+            let place_of = |point: &Point| {
+                let first = origin.map(|unit| unit * order);
+                let turned = (0..3).fold(first, |sum, axis| moved(sum, axes[axis], point[axis]));
+                points.iter().position(|&other| other == turned)
+            };
+
+            let places: Option<Vec<usize>> = points[..nodes].iter().map(place_of).collect();
+            found.extend(places);
+        }
+    }
+    found
+}
+
+/// Each choice of `steps` for the first `dimension` axes whose determinant is 1.
+fn right_handed_axes(steps: &[Point], dimension: usize) -> Vec<[Point; 3]> {
+    const UNIT: [Point; 3] = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+    let choices = |axis: usize| if axis < dimension { steps } else { &UNIT[axis..=axis] };
+
+    let mut found = Vec::new();
+    for &u in choices(0) {
+        for &v in choices(1) {
+            for &w in choices(2) {
+                let term = |axis: usize| {
+                    let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
+                    u[axis] * (v[next] * w[last] - v[last] * w[next])
+                };
+
+                if term(0) + term(1) + term(2) == 1 {
+                    found.push([u, v, w]);
+                }
+            }
+        }
+    }
+    found
+}
+
 #[cfg(test)]
 mod tests {
     use super::{lattice, reversal};
     use crate::Shape::*;
+
+    #[test]
+    fn each_shape_has_the_rotations_of_its_regular_solid() {
+        let flat = [(Shape::Point, 1), (Line, 1), (Triangle, 3), (Quadrilateral, 4)];
+        let solid = [(Tetrahedron, 12), (Pyramid, 4), (Prism, 6), (Hexahedron, 24)];
+
+        for (shape, count) in flat.into_iter().chain(solid) {
+            for order in 1..=3 {
+                let nodes = lattice(shape, order).len();
+                assert_eq!(rotations(shape, order as usize, nodes).len(), count, "{shape:?}");
+            }
+        }
+    }
 
     #[test]
     fn a_cubic_triangle_has_corners_then_edges_then_its_middle() {

@@ -80,7 +80,7 @@ def bind(name, result, parameters):
     return call
 
 
-HEADERS = [f"meshport{name}.h" for name in ["", "_msh", "_sth", "_iga", "_hybmesh"]]
+HEADERS = [f"meshport{name}.h" for name in ["", "_mesh", "_msh", "_sth", "_iga", "_hybmesh"]]
 api = SimpleNamespace(**{call[0]: bind(*call) for call in prototypes(*HEADERS)})
 for header in [*HEADERS, "libmeshb8.h"]:
     text = (INCLUDE / header).read_text()

@@ -1,4 +1,4 @@
-//! What the handles of MSH, STH, IGA and HybMesh share: a file is open for reading or for
+//! What all handles but libMeshb's share: a file is open for reading or for
 //! writing, every error names it, and a failed write makes the close fail.
 
 use std::any::Any;

@@ -19,6 +19,7 @@ mod handles;
 mod hybmesh;
 mod iga;
 mod library;
+mod mesh;
 mod msh;
 mod pointers;
 mod sth;

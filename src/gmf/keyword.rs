@@ -80,7 +80,7 @@ impl Keyword {
     }
 
     /// Whether a binary file can hold it. BAMG has no such files, and ParMmg writes none.
-    pub(super) fn has_code(self) -> bool {
+    pub(crate) fn has_code(self) -> bool {
         !self.is_foreign() || self == Self::RequiredTetrahedra
     }
 

@@ -5,6 +5,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
+use super::geometry::vector::{Vector, dot, doubled_area};
 use super::model::{Block, CellType, Polytopes, Source};
 use crate::Shape;
 use crate::error::Result;
@@ -154,6 +155,24 @@ fn unshared_sides(volumes: &[Block]) -> Result<HashSet<SideKey>> {
     Ok(sides)
 }
 
+/// The outline of a triangle as it is, or that of a quadrilateral as two. One diagonal of a concave
+/// quadrilateral lies outside, and would fold one half over the other.
+#[inline]
+pub(super) fn triangles_of(
+    outline: &[i64],
+    point: impl Fn(i64) -> Vector,
+) -> impl Iterator<Item = [i64; 3]> {
+    let &[a, b, c, d] = outline else {
+        return [[outline[0], outline[1], outline[2]]; 2].into_iter().take(1);
+    };
+
+    let usual = [[a, b, c], [a, c, d]];
+    let [first, second] = usual.map(|triangle| doubled_area(&triangle.map(&point)));
+
+    let halves = if dot(first, second) < 0.0 { [[a, b, d], [b, c, d]] } else { usual };
+    halves.into_iter().take(2)
+}
+
 /// Six times the volume that the faces enclose; negative if they face in.
 pub(super) fn signed_volume<'a, Index: Copy + 'a>(
     faces: impl Iterator<Item = &'a [Index]> + Clone,
@@ -193,6 +212,18 @@ mod tests {
         assert_eq!(SideKey::of(&[9, 0, 1, 2, 3]), SideKey::of(&[0, 1, 2, 3, 9]));
         assert_ne!(SideKey::of(&[0, 1, 2, 3, 9]), SideKey::of(&[0, 1, 2, 3, 8]));
         assert_ne!(SideKey::of(&[0, 1, 2]), SideKey::of(&[0, 1, 2, 3]));
+    }
+
+    #[test]
+    fn a_concave_quadrilateral_is_cut_at_its_inner_corner() {
+        let square = [[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 1., 0.]];
+        let arrow = [[0., 0., 0.], [1., 1., 0.], [2., 0., 0.], [1., 3., 0.]];
+        let halves = |points: [Vector; 4]| -> Vec<_> {
+            triangles_of(&[0, 1, 2, 3], |point| points[point as usize]).collect()
+        };
+
+        assert_eq!(halves(square), [[0, 1, 2], [0, 2, 3]]);
+        assert_eq!(halves(arrow), [[0, 1, 3], [1, 2, 3]]);
     }
 
     #[test]

@@ -19,7 +19,7 @@ pub(super) enum Steps {
 }
 
 /// What a target holds of one particular mesh.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Capacity {
     /// Whether it is a solution file, which leaves the points and the cells to another.
     pub(super) has_only_fields: bool,
@@ -38,6 +38,8 @@ pub(super) struct Capacity {
     pub(super) cells_as_incomplete: Vec<CellType>,
     /// Those that it holds only as the references of the sides of `cells`.
     pub(super) cells_as_sides: Vec<CellType>,
+    /// Whether it stores a cell by its sides, and so without its first corner and its orientation.
+    pub(super) stores_sides: bool,
     /// The dimensions of the cells that the file is about. To leave out others is no graver than
     /// to leave out an attribute.
     pub(super) essential_dimensions: Range<usize>,
@@ -77,7 +79,7 @@ pub(super) enum References {
     All,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct FieldCapacity {
     /// Whether it holds values on points that it does not have.
     pub(super) without_points: bool,
@@ -87,6 +89,8 @@ pub(super) struct FieldCapacity {
     pub(super) kinds_guessed_in: Option<usize>,
     /// The numbers of plain components that a reader takes for a vector or a matrix.
     pub(super) widths_with_meaning: &'static [usize],
+    /// If six are taken for a symmetric matrix, their places in the model's.
+    pub(super) symmetric_order: Option<[usize; 6]>,
     /// Whether its readers must be told which matrices are symmetric, as remeshers must of metrics.
     pub(super) marks_symmetry: bool,
     /// Whether it has a row for each point or cell, and so writes NaN where there is no value.

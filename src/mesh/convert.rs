@@ -85,21 +85,6 @@ impl Forgiven {
     }
 }
 
-/// The points and cells of a file, and in words the cells that those leave out.
-pub fn open_geometry(file: File, options: &Options) -> Result<(Mesh, Vec<String>)> {
-    let source = file.into_source(&Request::for_one_file(options, &drop))?;
-
-    let foreign = source.foreign_cells.iter().map(|cells| &cells.what);
-    let objects = source.beyond_model.iter().filter(|loss| loss.is_cells).map(|loss| &loss.what);
-
-    // A solution without its mesh has no cells to leave out.
-    let mut left_out = Vec::new();
-    if source.points.count > 0 {
-        left_out = memory::collect(foreign.chain(objects).cloned())?;
-    }
-    Ok((Mesh::without_fields(&source)?, left_out))
-}
-
 impl Mesh {
     /// Reads a file of any format, and returns what it holds beyond a `Mesh`. Fails where
     /// `options` do not allow such a loss.

@@ -26,6 +26,8 @@ mod boundary;
 mod capacity;
 mod check;
 mod convert;
+mod diff;
+mod excerpt;
 mod formats;
 mod geometry;
 mod info;
@@ -43,6 +45,7 @@ mod topology;
 
 pub use check::{CellId, Finding, Flaw, GroupSize, Quality, Report};
 pub use convert::convert;
+pub use diff::{Comparison, diff};
 pub use formats::File;
 pub use model::{
     CellType, Cells, Field, FieldKind, Group, Location, Membership, Mesh, Polytopes, Step, Values,

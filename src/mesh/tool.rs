@@ -1,9 +1,12 @@
 //! What the `meshport` tool takes from the library's insides. This is no part of the library's
 //! interface, and may change in any release.
 
+use std::fmt::Display;
 use std::path::Path;
 
-pub use super::convert::{convert_file, open_geometry};
+pub use super::convert::convert_file;
+pub use super::diff::diff_files;
+pub use super::excerpt::Excerpt;
 use super::formats::{FORMATS, Feature, File, Format};
 pub use super::geometry::{Basis, Vector, vector};
 pub use super::info::{Entry, Record};
@@ -11,7 +14,7 @@ use super::model::Mesh;
 pub use super::notice::Notice;
 pub use super::topology::{Cell, Numbered, Side, for_each_meeting};
 use crate::Shape;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::Output;
 #[cfg(all(unix, feature = "tools"))]
 pub use crate::io::interruption::clean_up_when_interrupted;
@@ -85,6 +88,11 @@ pub fn check_solution(mesh: &Mesh, solution: File) -> Result<()> {
 /// The corners of each face of a volume, counterclockwise from outside.
 pub fn faces_of(shape: Shape) -> &'static [&'static [usize]] {
     shape.faces()
+}
+
+/// The error for a flag that does not suit a file.
+pub fn misuse(path: &Path, cause: impl Display) -> Error {
+    Error::usage(cause).in_file(path)
 }
 
 /// Writes a file as every other is written, so that the previous one stays until it is whole.

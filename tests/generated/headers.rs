@@ -269,7 +269,7 @@ fn libmeshb() -> Vec<(String, String)> {
     ]
 }
 
-/// What holds for every call of the four formats that are not GMF.
+/// What holds for every call beyond libMeshb's.
 const CONVENTIONS: &str = "#include \"meshport.h\"
 
 /* A call returns 0 or NULL on failure; MeshportLastError then says why. Rows count from 0, and a
@@ -282,7 +282,12 @@ pub fn all() -> Vec<(String, String)> {
     let summary = "Errors, threads, options and number types, and GMF lines by range or list.";
     let library = declarations(&["constants", "library"]) + "\n" + &declarations(&["gmf/checked"]);
     headers.push(header("meshport.h", summary, "#include <stdint.h>", &library));
-    let formats: [(&str, &str, &[&str]); 4] = [
+    let formats: [(&str, &str, &[&str]); 5] = [
+        (
+            "mesh",
+            "Checking, comparing, renumbering and converting meshes of any format.",
+            &["mesh/constants", "mesh/open", "mesh/check", "mesh/files"],
+        ),
         (
             "msh",
             "Gmsh's MSH files.",

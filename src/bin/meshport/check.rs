@@ -6,8 +6,10 @@ use std::time::Instant;
 
 use clap::Args;
 use meshport::Result;
-use meshport::mesh::{File, Mesh, Options, tool};
+use meshport::mesh::tool::{self, Excerpt};
+use meshport::mesh::{File, Mesh};
 
+use crate::choice::Choice;
 use crate::messages::{self, complain, print};
 use crate::progress;
 use crate::report::Verdict;
@@ -24,12 +26,8 @@ pub struct Check {
     /// Fail unless this file has a value for each of the mesh's vertices or cells
     #[arg(long, value_name = "FILE")]
     solution: Option<PathBuf>,
-    /// The object in a file of several: its name, or its number from 0
-    #[arg(long, value_name = "NAME")]
-    object: Option<String>,
-    /// The time step of a .pvd file whose mesh is measured [default: the last]
-    #[arg(long)]
-    step: Option<i32>,
+    #[command(flatten)]
+    choice: Choice,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -75,15 +73,12 @@ impl Check {
     }
 
     fn needs_mesh(&self) -> bool {
-        self.strict || self.solution.is_some() || self.object.is_some() || self.step.is_some()
+        let has_choice = self.choice.object.is_some() || self.choice.step.is_some();
+        self.strict || self.solution.is_some() || has_choice
     }
 
     fn measure(&self, file: File, verdict: &mut Verdict<'_>) -> Result<Mesh> {
-        let mut options = Options::from_environment()?;
-        options.object = self.object.clone().or(options.object);
-        options.step = self.step.or(options.step);
-
-        let (mesh, left_out) = tool::open_geometry(file, &options)?;
+        let Excerpt { mesh, left_out } = Excerpt::of(file, &self.choice.options()?)?;
         if !self.quick {
             verdict.unchecked = left_out;
             verdict.dimension = mesh.dimension;

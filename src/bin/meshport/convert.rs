@@ -9,6 +9,7 @@ use meshport::mesh::tool::{self, Flag, Notice};
 use meshport::mesh::{File, Options, Reordering, Solution};
 use meshport::{Encoding, Result};
 
+use crate::choice::Choice;
 use crate::messages::{self, complain};
 use crate::progress;
 
@@ -28,12 +29,8 @@ pub struct Convert {
     /// Compress the arrays of a VTK file with zlib
     #[arg(long, conflicts_with = "ascii")]
     compress: bool,
-    /// The object in a file of several: its name, or its number from 0
-    #[arg(long, value_name = "NAME")]
-    object: Option<String>,
-    /// The time step of an MSH or .pvd file [default: the last, where only one fits]
-    #[arg(long)]
-    step: Option<i32>,
+    #[command(flatten)]
+    choice: Choice,
     /// 2 gives two dimensions to a mesh whose z is zero throughout
     #[arg(long, value_parser = clap::value_parser!(u8).range(2..=3))]
     dimension: Option<u8>,
@@ -64,7 +61,7 @@ pub struct Convert {
 impl Convert {
     /// Flags come before the environment.
     fn options(&self) -> Result<Options> {
-        let mut options = Options::from_environment()?;
+        let mut options = self.choice.options()?;
 
         if self.ascii {
             options.encoding = Some(Encoding::Text);
@@ -81,8 +78,6 @@ impl Convert {
         };
 
         options.version = self.format_version.clone().or(options.version);
-        options.object = self.object.clone().or(options.object);
-        options.step = self.step.or(options.step);
         options.allow_loss |= self.allow_loss;
         options.compress |= self.compress;
         options.strict |= self.strict;
@@ -124,11 +119,11 @@ impl Convert {
     /// These are no errors, since scripts pass the same flags whatever the formats.
     fn name_idle_flags(&self, input: &File) {
         // The first object is the only one of any file.
-        let chooses_object = self.object.as_ref().is_some_and(|object| object != "0");
+        let chooses_object = self.choice.object.as_ref().is_some_and(|object| object != "0");
 
         for (is_given, name, flag) in [
             (chooses_object, "--object", Flag::Object),
-            (self.step.is_some(), "--step", Flag::Step),
+            (self.choice.step.is_some(), "--step", Flag::Step),
             (self.dimension == Some(2), "--dimension", Flag::TwoDimensions),
             (self.dimension == Some(3), "--dimension", Flag::ThreeDimensions),
             (self.compress, "--compress", Flag::Compression),
@@ -147,10 +142,7 @@ impl Convert {
 
         match notice {
             Notice::Forgiven(blemish) => messages::warn_of(blemish),
-            Notice::Read(path) if is_unasked(path) => complain(format_args!(
-                "{}: read as the mesh's solution; --no-solution leaves it alone",
-                path.display()
-            )),
+            Notice::Read(path) if is_unasked(path) => messages::tell_of_solution(path),
             Notice::Replaced(path) if is_unasked(path) => {
                 complain(format_args!("{}: replaced by the mesh's fields", path.display()));
             }

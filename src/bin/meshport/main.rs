@@ -1,11 +1,14 @@
-//! The `meshport` tool: describes, checks and converts mesh files of any format.
+//! The `meshport` tool: describes, checks, converts, compares and draws mesh files of any format.
 
 mod check;
+mod choice;
 mod convert;
+mod diff;
 mod messages;
 mod progress;
 mod report;
 mod show;
+mod view;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -13,13 +16,15 @@ use std::process::ExitCode;
 use check::Check;
 use clap::Parser;
 use convert::Convert;
+use diff::Diff;
 use meshport::Result;
 use meshport::mesh::tool;
 use messages::{complain, print};
+use view::View;
 
 #[derive(Parser)]
 #[command(name = "meshport", version)]
-#[command(about = format!("Describes, checks and converts {} files", tool::format_names()))]
+#[command(about = format!("Describes, checks, converts, compares and draws {} files", tool::format_names()))]
 enum Command {
     /// Lists what a file holds, with its bounding box and references
     Info {
@@ -33,6 +38,13 @@ enum Command {
     /// Converts a file to the format of OUTPUT's extension, and names what that cannot hold
     #[command(after_help = tool::format_table())]
     Convert(Convert),
+    /// Compares the meshes and fields of two files, whatever their formats and their numbering
+    #[command(
+        after_help = "The status is 0 if they are equal, 1 if not, and 2 if one is unreadable."
+    )]
+    Diff(Diff),
+    /// Draws a mesh into a PNG file, without a display
+    View(View),
 }
 
 fn info(path: &Path, as_json: bool) -> Result<ExitCode> {
@@ -46,6 +58,8 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Info { file, json } => info(&file, json),
         Command::Check(check) => Ok(check.run()),
+        Command::View(view) => view.run().map(|()| ExitCode::SUCCESS),
+        Command::Diff(diff) => Ok(diff.run()),
         Command::Convert(convert) => convert.run().map(|()| ExitCode::SUCCESS),
     };
 

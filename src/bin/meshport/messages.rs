@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use meshport::mesh::File;
+use meshport::mesh::tool::Notice;
 use meshport::{Blemish, Result};
 
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> ExitCode {
@@ -27,6 +28,20 @@ pub fn complain(message: impl Display) {
 
 pub fn warn_of(blemish: &Blemish) {
     complain(format_args!("warning: {blemish}"));
+}
+
+/// For a command that only reads.
+pub fn tell(notice: Notice) {
+    match notice {
+        Notice::Forgiven(blemish) => warn_of(&blemish),
+        Notice::Read(path) => tell_of_solution(&path),
+        Notice::Replaced(_) | Notice::Created(_) => {}
+    }
+}
+
+pub fn tell_of_solution(path: &Path) {
+    let path = path.display();
+    complain(format_args!("{path}: read as the mesh's solution; --no-solution leaves it alone"));
 }
 
 /// Opens a file, and names what had to be forgiven.

@@ -30,23 +30,18 @@ pub(super) fn compare_neighbours(mesh: &Mesh, report: &mut Report) -> Result<()>
     let is_plane = top == 2 && report.bounding_box.is_some_and(|[least, most]| least[2] == most[2]);
     let turns = if is_plane { turns(mesh, &numbered, report)? } else { Vec::new() };
 
-    let clashes = for_each_meeting(
-        &numbered,
-        top,
-        |_| true,
-        |meeting| {
-            let users = || meeting.iter().filter(|side| side.place.is_some());
+    let clashes = for_each_meeting(&numbered, top, |meeting| {
+        let users = || meeting.iter().filter(|side| side.place.is_some());
 
-            match users().count() {
-                0 => Some(Clash::Stray(meeting.iter().map(|side| side.cell).collect())),
-                2 if is_plane => fold(&numbered, &turns, *users().next()?, *users().next_back()?),
-                3.. if is_plane || top == 3 => {
-                    Some(Clash::Overshared(users().map(|side| side.cell).collect()))
-                }
-                _ => None,
+        match users().count() {
+            0 => Some(Clash::Stray(meeting.iter().map(|side| side.cell).collect())),
+            2 if is_plane => fold(&numbered, &turns, *users().next()?, *users().next_back()?),
+            3.. if is_plane || top == 3 => {
+                Some(Clash::Overshared(users().map(|side| side.cell).collect()))
             }
-        },
-    )?;
+            _ => None,
+        }
+    })?;
 
     let mut folds = Vec::new();
     for clash in clashes {

@@ -68,6 +68,17 @@ impl Basis {
             move |along: Dual| if w.value < 1.0 { along / (ONE - w) } else { Dual::constant(0.5) };
 
         self.lattice.iter().map(move |&[i, j, k]| match self.cell_type.shape() {
+            // Above order 2 these have no usual definition. They get the powers that Gmsh takes.
+            Shape::Triangle | Shape::Tetrahedron if !factors.is_complete => {
+                power(u, i) * power(v, j) * power(w, k)
+            }
+            Shape::Prism if !factors.is_complete && k % order == 0 => {
+                power(u, i) * power(v, j) * power(w, k / order)
+            }
+            Shape::Prism if !factors.is_complete => {
+                power(u, i / order) * power(v, j / order) * power(w, k)
+            }
+
             Shape::Line => factors.simplex(order, &[(i, u)]),
             Shape::Triangle => factors.simplex(order, &[(i, u), (j, v)]),
             Shape::Tetrahedron => factors.simplex(order, &[(i, u), (j, v), (k, w)]),
@@ -89,6 +100,10 @@ impl Basis {
             _ => ONE,
         })
     }
+}
+
+fn power(base: Dual, exponent: i32) -> Dual {
+    (0..exponent).fold(ONE, |product, _| product * base)
 }
 
 /// Makes the factors of a node's function, from its steps and the coordinate along some axes.

@@ -180,47 +180,17 @@ fn solids(source: &Source, points: &[[f64; 3]]) -> Result<BTreeMap<i64, Vec<[usi
     for block in &source.blocks {
         boundary::for_each_outline(block, |outline, reference| {
             let triangles = memory::tree_entry(&mut solids, reference)?.or_default();
-            let corner = |index: usize| outline[index] as usize;
+            let parts = boundary::triangles_of(outline, |point| points[point as usize]);
 
-            if outline.len() == 3 {
-                return memory::push(triangles, [0, 1, 2].map(corner));
-            }
-            memory::extend(triangles, halves([0, 1, 2, 3].map(corner), points))
+            memory::extend(triangles, parts.map(|triangle| triangle.map(|point| point as usize)))
         })?;
     }
     Ok(solids)
 }
 
-/// A quadrilateral as two triangles. One diagonal of a concave one lies outside, and would fold
-/// one half over the other.
-fn halves([a, b, c, d]: [usize; 4], points: &[[f64; 3]]) -> [[usize; 3]; 2] {
-    let normal = |triangle: [usize; 3]| {
-        let [origin, second, third] = triangle.map(|point| points[point]);
-        let u = [0, 1, 2].map(|axis| second[axis] - origin[axis]);
-        let v = [0, 1, 2].map(|axis| third[axis] - origin[axis]);
-
-        [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]]
-    };
-
-    let usual = [[a, b, c], [a, c, d]];
-    let [first, second] = usual.map(normal);
-    let agreement: f64 = (0..3).map(|axis| first[axis] * second[axis]).sum();
-
-    if agreement < 0.0 { [[a, b, d], [b, c, d]] } else { usual }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_concave_quadrilateral_is_cut_at_its_inner_corner() {
-        let square = [[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 1., 0.]];
-        let arrow = [[0., 0., 0.], [1., 1., 0.], [2., 0., 0.], [1., 3., 0.]];
-
-        assert_eq!(halves([0, 1, 2, 3], &square), [[0, 1, 2], [0, 2, 3]]);
-        assert_eq!(halves([0, 1, 2, 3], &arrow), [[0, 1, 3], [1, 2, 3]]);
-    }
 
     #[test]
     fn an_empty_solid_keeps_its_number() {

@@ -48,6 +48,8 @@ pub(crate) struct Extra {
     pub(crate) rows: Rows,
     /// `None` if they are not known.
     pub(crate) links: Option<Links>,
+    /// Whether a binary file of its format has no place for it.
+    pub(crate) is_only_for_text: bool,
     /// The words in which the source names it as left out.
     pub(crate) what: String,
 }

@@ -33,6 +33,26 @@ impl<'a> Cell<'a> {
         self.all.references[self.row]
     }
 
+    /// The groups that it is in besides that of its reference.
+    pub(in crate::mesh) fn further_groups(self) -> &'a [i64] {
+        let all = &self.all.further_groups;
+        let later = &all[all.partition_point(|membership| membership.cells.end <= self.row)..];
+
+        match later.first() {
+            Some(membership) if membership.cells.contains(&self.row) => &membership.groups,
+            _ => &[],
+        }
+    }
+
+    /// Its reference and its further groups, in ascending order.
+    pub(in crate::mesh) fn groups(self) -> Vec<i64> {
+        let mut groups = self.further_groups().to_vec();
+        groups.push(self.reference());
+
+        groups.sort_unstable();
+        groups
+    }
+
     /// Its points. A polyhedron has those of face after face, and so each several times.
     #[inline]
     pub fn nodes(self) -> &'a [i64] {

@@ -36,19 +36,14 @@ impl<T> Default for Scratch<T> {
 }
 
 /// Shows `judge` each set of sides that have the same corners, and returns what it has noted. The
-/// cells of `dimension` give their sides, and the others themselves, if `is_kept` holds for them.
+/// cells of `dimension` give their sides, and the others themselves.
 pub fn for_each_meeting<T: Send>(
     numbered: &Numbered<'_>,
     dimension: usize,
-    is_kept: impl Fn(u32) -> bool,
     judge: impl Fn(&[Side]) -> Option<T> + Sync,
 ) -> Result<Vec<T>> {
     let incidence = Incidence::new(numbered, |number, points| {
-        if is_kept(number) {
-            least_corners(numbered.get(number), dimension, points)
-        } else {
-            Ok(())
-        }
+        least_corners(numbered.get(number), dimension, points)
     })?;
     let mut all = Vec::new();
 

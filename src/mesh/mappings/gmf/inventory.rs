@@ -98,8 +98,13 @@ impl Inventory {
                 && keyword != ByteFlow
                 && let Some(rows) = self.take_rows(keyword)
             {
-                let links = links_of(&self.reader, keyword);
-                source.extras.push(Extra { name: keyword.name(), rows, links, what: what.clone() });
+                source.extras.push(Extra {
+                    name: keyword.name(),
+                    rows,
+                    links: links_of(&self.reader, keyword),
+                    is_only_for_text: !keyword.has_code(),
+                    what: what.clone(),
+                });
             }
 
             match keyword {

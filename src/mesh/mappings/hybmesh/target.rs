@@ -72,6 +72,7 @@ fn capacity(source: &mut Source, job: &Job<'_>) -> Result<Capacity> {
         point_references: PointReferences::All,
         cells,
         cells_as_sides: source.cell_types(|cell_type| sides < top && is_held(cell_type, sides)),
+        stores_sides: sides < top,
         essential_dimensions: top.min(highest)..4,
         references: References::All,
         named_dimensions: if is_project(job) { sides..sides + 1 } else { 0..0 },

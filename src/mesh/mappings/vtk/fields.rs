@@ -23,7 +23,7 @@ const OTHER_TIME: &str = "TIME";
 
 /// VTK's six components are xx, yy, zz, xy, yz and xz. These are their places in the model's
 /// symmetric matrix, and in a full one.
-const IN_SYMMETRIC: [usize; 6] = [0, 2, 5, 1, 4, 3];
+pub(super) const IN_SYMMETRIC: [usize; 6] = [0, 2, 5, 1, 4, 3];
 const IN_FULL: [usize; 6] = [0, 4, 8, 1, 5, 2];
 
 /// The runs of the cells of each type.

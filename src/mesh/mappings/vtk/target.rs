@@ -25,6 +25,7 @@ pub(super) fn capacity(source: &mut Source, _job: &Job<'_>) -> Result<Capacity> 
     let fields = FieldCapacity {
         on_cells: cells.clone(),
         widths_with_meaning: &[3, 6, 9],
+        symmetric_order: Some(fields::IN_SYMMETRIC),
         name: Some(fields::name_in_file),
         ..FieldCapacity::default()
     };
