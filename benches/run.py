@@ -6,52 +6,24 @@ With no argument it runs them all and updates the docs. An argument picks one of
 import importlib.util
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
 import gmsh
 import numpy as np
+from mesh_tools import check, diff, reorder, view
 from report import Result, draw, heading, line
+from timing import GMF_SIDE, MSH_SIDE, RELEASE, ROOT, as_process, built, figures, output, seconds
+from vtu import vtk
 from vtkmodules.vtkFiltersSources import vtkSphereSource
 from vtkmodules.vtkIOGeometry import vtkSTLReader, vtkSTLWriter
 
-ROOT = Path(__file__).resolve().parent.parent
-RELEASE = ROOT / "target" / "release"
 FORMATS = [("4.1", 0), ("4.1", 1), ("2.2", 0), ("2.2", 1)]
-# Cubes with this many vertices along a side have about 6 and 3 million tetrahedra.
-GMF_SIDE, MSH_SIDE = 100, 80
 # A sphere with this many rings has about a million triangles.
 STL_SIDE = 710
-
-
-def output(*command: object) -> str:
-    """What a command prints. Its warnings are shown only if it fails."""
-    result = subprocess.run([str(word) for word in command], capture_output=True, text=True)
-    if result.returncode:
-        sys.exit(f"{command}: {result.stderr}")
-    return result.stdout
-
-
-def figures(*command: object) -> list[float]:
-    return [float(word) for word in output(*command).split()]
-
-
-def built(name: str, *more: object, compiler: str = "cc", folder: str = "benches") -> str:
-    link = [f"-L{RELEASE}", f"-Wl,-rpath,{RELEASE}", "-Wl,--as-needed", "-lmeshport", "-ldl"]
-    flags = ["-O2", "-Wall", "-Wextra", "-Werror", f"-I{ROOT / 'include'}"]
-    output(compiler, *flags, ROOT / folder / f"{name}.c", *more, "-o", name, *link)
-    return f"./{name}"
-
-
-def seconds(job: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    job()
-    return time.perf_counter() - start
 
 
 def gmf() -> Iterator[Result]:
@@ -121,17 +93,6 @@ def hybmesh() -> Iterator[Result]:
     yield Result("HybMesh text read", "s", ours, "ElementTree", theirs)
 
 
-def as_process(*command: object) -> tuple[float, float]:
-    """A whole process's median seconds and peak megabytes, by a parent too small to matter."""
-    runs = []
-    for _ in range(3):
-        Path("cube.meshb").unlink(missing_ok=True)
-        start = time.perf_counter()
-        output("time", "-o", "peak", "-f", "%M", *command)
-        runs.append((time.perf_counter() - start, int(Path("peak").read_text()) * 1024 / 1e6))
-    return sorted(runs)[1]
-
-
 def convert() -> Iterator[Result]:
     output(built("formats"), "write", "cube.msh", MSH_SIDE, 41, 0)
     # meshio's writer fails on the nodes' entities, which its own reader adds.
@@ -165,7 +126,7 @@ def stl() -> Iterator[Result]:
         choose()
         writer.Write()
 
-        ours = as_process(RELEASE / "meshport", "check", "sphere.stl")[0]
+        ours = as_process(RELEASE / "meshport", "check", "--quick", "sphere.stl")[0]
         theirs = statistics.median(seconds(read_by_vtk) for _ in range(3))
         yield Result(f"STL {encoding} read", "s", ours, "VTK", theirs)
 
@@ -206,7 +167,8 @@ def shapes() -> Iterator[Result]:
         yield Result(f"{name} 100,000 MSH groups", "s", large[0], "10,000", small[0])
     output(built("formats"), "write", "cube.msh", MSH_SIDE, 41, 0)
     Path("line.msh").write_bytes(Path("cube.msh").read_bytes().replace(b"\n", b" "))
-    joined, usual = (as_process(tool, "check", name)[0] for name in ["line.msh", "cube.msh"])
+    quick = [tool, "check", "--quick"]
+    joined, usual = (as_process(*quick, name)[0] for name in ["line.msh", "cube.msh"])
     yield Result("check MSH text on one line", "s", joined, "a row to a line", usual)
 
 
@@ -231,7 +193,11 @@ def calls() -> Iterator[Result]:
     yield Result(f"add {many:,.0f} MSH triangles one by one", "s", large, f"{few:,.0f}", small)
 
 
-PARTS = [gmf, msh, tags, sth, hybmesh, stl, convert, mpi, scale, shapes, calls]
+PARTS = [
+    *[gmf, msh, tags, sth, hybmesh, stl, vtk, convert],
+    *[check, diff, view, reorder],
+    *[mpi, scale, shapes, calls],
+]
 
 
 def main() -> None:

@@ -114,7 +114,7 @@ static const struct writer WRITERS[] = {
     {gmf, "case.msh", 1},      {gmf, "case.sth", 1},
     {msh, "case.msh", 0},      {msh_step, "case.msh", 1},
     {sth, "case.sth", 0},      {iga, "case.iga", 0},
-    {hybmesh, "case.hmc", 0},
+    {hybmesh, "case.hmc", 0},  {gmf, "case.vtu", 1},
 };
 
 /* A checksum of what is left to read. */

@@ -32,7 +32,7 @@ run_sequences() {
         target/venv/bin/pytest --capture=no --tb=short tests/test_sequences.py
 }
 
-[ $# -gt 0 ] || set -- gmf msh sth stl iga hybmesh versus_libmeshb sequences
+[ $# -gt 0 ] || set -- gmf msh sth stl iga hybmesh vtk versus_libmeshb sequences
 for target; do
     if [ "$target" = sequences ]; then
         run_sequences

@@ -42,6 +42,8 @@ def opener(family, writes):
         "Sth": [lambda: api.SthOpen("case.sth"), lambda: api.SthCreate("out.sth", 3, 2, 3, 4, 0)],
         "Iga": [lambda: api.IgaOpen("patch.iga"), start_iga],
         "Hyb": [lambda: api.HybOpen(SAMPLES / "project.hmp"), start_hybmesh],
+        "Mesh": [lambda: api.MeshportMeshOpen(SAMPLES / "rich.mesh"), start_mesh],
+        "Diff": [lambda: api.MeshportDiff(SAMPLES / "rich.mesh", SAMPLES / "rich-4.1.msh", 0)] * 2,
     }[family][writes]
 
 
@@ -70,6 +72,10 @@ def start_hybmesh():
     api.HybAddObject(file, api.HybGrid2D, "grid")
     api.HybSetArray(file, api.HybCoordinates, 3, 2, None, np.eye(3, 2))
     return file
+
+
+def start_mesh():
+    return api.MeshportMeshCreate(3, 4, np.eye(4, 3))
 
 
 def argument(c_type, word, choices):
@@ -104,10 +110,12 @@ def call(prototype, handle, choices):
 
 
 def family_of(name):
+    if name.startswith(("MeshportMesh", "MeshportDiff")):
+        return name.removeprefix("Meshport")[:4]
     return name[:3].replace("Mes", "Gmf")
 
 
-FAMILIES = ["Gmf", "Msh", "Sth", "Iga", "Hyb"]
+FAMILIES = ["Gmf", "Msh", "Sth", "Iga", "Hyb", "Mesh", "Diff"]
 
 
 def test_wrong_handles():

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use meshport::gmf::{Keyword, Reader};
-use meshport::mesh::{File, Options, Solution, convert};
+use meshport::mesh::{File, Mesh, Options, Reordering, Solution, convert, diff};
 use meshport::{Encoding, Error, ErrorKind, stl};
 
 /// No file of a few kilobytes may cause a larger request.
@@ -64,15 +64,31 @@ fn read(path: &Path) -> Result<(), Error> {
         Ok((mesh, _)) => read_tables(&mesh, faults.is_empty()),
         Err(error) => expect_clear(&error),
     }
+
     let own = path.extension().unwrap().to_str().unwrap();
-    for extension in ["mesh", "meshb", "msh", "smsh", "hmp", own] {
+    for extension in ["mesh", "meshb", "msh", "smsh", "hmp", "vtu", own] {
         let target = path.with_file_name("converted").with_extension(extension);
         match convert(path, &target, &options, &|_| {}) {
             Ok(_) => drop(File::open(&target).expect("what was written must open")),
             Err(error) => expect_clear(&error),
         }
     }
+
+    if let Err(error) = examine(path, &options) {
+        expect_clear(&error);
+    }
     faults.into_iter().next().map_or(Ok(()), Err)
+}
+
+/// Any mesh can be measured and renumbered, and any file equals itself.
+fn examine(path: &Path, options: &Options) -> Result<(), Error> {
+    let (mut mesh, _) = Mesh::open(path, options)?;
+    assert_eq!(diff(path, path, options, 0.0)?.difference, None);
+
+    // A mesh in memory has no file for an error to name.
+    let errors = [mesh.check().err(), mesh.reorder(Reordering::Rcm).err()];
+    assert!(errors.iter().flatten().all(|error| error.kind() != ErrorKind::Internal));
+    Ok(())
 }
 
 fn read_tables(mesh: &Reader, is_checked: bool) {

@@ -18,9 +18,14 @@ fn for_each_sample(mut test: impl FnMut(&Path, &[u8])) {
     let new_folder = || tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
     let (folder, scratch) = (new_folder(), new_folder());
     for sample in samples::make(Path::new(env!("CARGO_MANIFEST_DIR")), folder.path()) {
-        let (path, bytes) = (scratch.path().join(sample.file_name().unwrap()), fs::read(sample));
-        assert!(passes(&path, bytes.as_ref().unwrap()), "{path:?} is not sound to begin with");
-        test(&path, &bytes.unwrap());
+        let path = scratch.path().join(sample.file_name().unwrap());
+        let bytes = fs::read(sample).unwrap();
+
+        assert!(passes(&path, &bytes), "{path:?} is not sound to begin with");
+        test(&path, &bytes);
+
+        // A later sample may be a list that names this one.
+        fs::write(&path, bytes).unwrap();
     }
 }
 

@@ -8,7 +8,7 @@ use meshport::mesh::{Options, convert};
 use meshport::{Encoding, Result, stl};
 
 /// The source, the target, its version, and whether it is binary where its name leaves that open.
-const CONVERSIONS: [(&str, &str, Option<&str>, bool); 12] = [
+const CONVERSIONS: [(&str, &str, Option<&str>, bool); 14] = [
     ("flat.mesh", "flat-1.meshb", Some("1"), false),
     ("rich.mesh", "rich-2.meshb", Some("2"), false),
     ("flat.mesh", "flat-3.meshb", Some("3"), false),
@@ -21,6 +21,8 @@ const CONVERSIONS: [(&str, &str, Option<&str>, bool); 12] = [
     ("plain-1.msh", "contour.hmc", None, false),
     ("rich.mesh", "paged.sth", None, false),
     ("flat.mesh", "paged.smsh", None, false),
+    ("flat.mesh", "raw.vtu", None, true),
+    ("flat.mesh", "zlib.vtu", None, true),
 ];
 
 /// Fills a folder with the samples, and returns their paths. `root` is the repository.
@@ -33,6 +35,7 @@ pub fn make(root: &Path, folder: &Path) -> Vec<PathBuf> {
         options.allow_loss = true;
         options.version = version.map(str::to_owned);
         options.encoding = is_binary.then_some(Encoding::Binary);
+        options.compress = target == "zlib.vtu";
         convert(folder.join(source), folder.join(target), &options, &|_| {}).unwrap();
     }
     ["paged.sth", "paged.smsh"].iter().for_each(|name| shrink_pages(&folder.join(name)).unwrap());

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use meshport::mesh::{File, Mesh, Options, convert};
+use meshport::mesh::{File, Mesh, Options, Reordering, convert, diff};
 use meshport::{ColumnsMut, Encoding, Error, ErrorKind, hybmesh, msh, sth};
 
 use crate::allocator::LARGE;
@@ -50,12 +50,18 @@ impl Job {
         Self { name, target: Some(path.clone()), work: Box::new(move || write(&path)) }
     }
 
-    /// The target's name chooses the options: "binary", "2.2", "flat" and "first".
+    /// The target's name chooses the options: "binary", "text", "zlib", "2.2", "flat", "first",
+    /// "hilbert" and "rcm".
     fn converting(source: PathBuf, target: &str) -> Self {
         let mut options = Options::default();
         options.allow_loss = true;
         options.flat = target.contains("flat");
         options.encoding = target.contains("binary").then_some(Encoding::Binary);
+        if target.contains("text") {
+            options.encoding = Some(Encoding::Text);
+        }
+        options.compress = target.contains("zlib");
+        options.reorder = target.split(['-', '.']).find_map(|word| word.parse().ok());
         options.version = target.contains("2.2").then(|| "2.2".to_owned());
         options.object = target.contains("first").then(|| "0".to_owned());
 
@@ -94,6 +100,8 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
         ("plane.mesh", "plane.smsh"),
         ("plane.mesh", "plane.stl"),
         ("plane.mesh", "plane.hmg"),
+        ("plane.mesh", "plane-text.vtu"),
+        ("volume.mesh", "volume-zlib.vtu"),
         ("volume.mesh", "volume-binary.hmg"),
         ("groups.mesh", "groups.msh"),
         ("groups.mesh", "groups-2.2-binary.msh"),
@@ -110,13 +118,16 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
         }
     }
 
-    let special: [(&str, &[&str]); 17] = [
+    let special: [(&str, &[&str]); 20] = [
         ("plane.stl", &["to.meshb", "to-binary.stl"]),
+        ("plane-text.vtu", &["to.meshb", "to-zlib.vtu"]),
+        ("volume-zlib.vtu", &["to.meshb", "to-hilbert.vtu"]),
+        ("plane.meshb", &["to-text.vtu", "to.pvd", "to-rcm.meshb", "to-hilbert.smsh"]),
         ("notes.mesh", &["to.meshb"]),
         ("notes.meshb", &["to.mesh"]),
         ("plane.mesh", &["to.mesh", "to-binary.hmp", "to-2.2-binary.msh"]),
-        ("plane-binary.msh", &["to-flat.meshb"]),
-        ("volume.mesh", &["to.hmg", "to.stl"]),
+        ("plane-binary.msh", &["to-flat.meshb", "to-rcm-binary.msh"]),
+        ("volume.mesh", &["to.hmg", "to.stl", "to.vtu"]),
         ("volume-binary.hmg", &["to.meshb"]),
         ("curved.mesh", &["to-binary.msh"]),
         ("groups.mesh", &["to.msh", "to.hmp"]),
@@ -138,6 +149,9 @@ pub fn on_large_meshes(folder: &Path) -> Vec<Job> {
         Job::reading(path("sparse.msh"), read_as_a_solver),
         Job::reading(path("sparse.msh"), calls::read_partition),
         Job::reading(path("plane-binary.msh"), load),
+        Job::reading(path("volume.mesh"), examine),
+        Job::reading(path("plane.meshb"), examine),
+        Job::reading(path("plane.meshb"), compare),
         Job::reading(path("plane.smsh"), read_listed_cells),
         Job::reading(path("plane.hmg"), derive_cells),
         Job::reading(path("plane.hmg"), calls::read_hybmesh),
@@ -172,6 +186,19 @@ fn check(path: &Path) -> Outcome {
 
 fn load(path: &Path) -> Outcome {
     Mesh::open(path, &Options::default())?;
+    Ok(())
+}
+
+fn examine(path: &Path) -> Outcome {
+    let (mut mesh, _) = Mesh::open(path, &Options::default())?;
+
+    mesh.check()?;
+    mesh.reorder(Reordering::Rcm)?;
+    Ok(())
+}
+
+fn compare(path: &Path) -> Outcome {
+    diff(path, path.with_file_name("plane-binary.msh"), &Options::default(), 1e-9)?;
     Ok(())
 }
 

@@ -44,6 +44,8 @@ const VARIANTS: &[Variant] = &[
     variant("hmc", None, Encoding::Text),
     variant("stl", None, Encoding::Text),
     variant("stl", None, Encoding::Binary),
+    variant("vtu", None, Encoding::Text),
+    variant("pvd", None, Encoding::Binary),
 ];
 
 impl Variant {

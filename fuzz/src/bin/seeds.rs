@@ -12,6 +12,7 @@ fn main() -> std::io::Result<()> {
             Some("sth" | "smsh") => "sth",
             Some("stl") => "stl",
             Some("iga") => "iga",
+            Some("vtu" | "pvtu" | "pvd") => "vtk",
             Some("hmg" | "hmc" | "hmp") => "hybmesh",
             _ => "gmf",
         });
