@@ -63,9 +63,13 @@ def reorder() -> Iterator[Result]:
 
     for method, gmsh_method in [("hilbert", "Hilbert"), ("rcm", "RCMK")]:
         ours = as_process(TOOL, "convert", path, "ours.msh", "--reorder", method)[0]
-        yield Result(f"convert --reorder {method}", "s", ours, "Gmsh", renumber_by_gmsh(gmsh_method))
+        yield Result(
+            f"convert --reorder {method}", "s", ours, "Gmsh", renumber_by_gmsh(gmsh_method)
+        )
 
         job = f"assembly loop, after {method}"
-        [after_ours], [after_theirs] = (figures(program, name) for name in ["ours.msh", "theirs.msh"])
+        [after_ours], [after_theirs] = (
+            figures(program, name) for name in ["ours.msh", "theirs.msh"]
+        )
         yield Result(job, "s", after_ours, "as meshed", as_meshed)
         yield Result(job, "s", after_ours, f"Gmsh's {gmsh_method}", after_theirs)

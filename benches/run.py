@@ -17,9 +17,9 @@ import numpy as np
 from mesh_tools import check, diff, reorder, view
 from report import Result, draw, heading, line
 from timing import GMF_SIDE, MSH_SIDE, RELEASE, ROOT, as_process, built, figures, output, seconds
-from vtu import vtk
 from vtkmodules.vtkFiltersSources import vtkSphereSource
 from vtkmodules.vtkIOGeometry import vtkSTLReader, vtkSTLWriter
+from vtu import vtk
 
 FORMATS = [("4.1", 0), ("4.1", 1), ("2.2", 0), ("2.2", 1)]
 # A sphere with this many rings has about a million triangles.

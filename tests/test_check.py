@@ -25,7 +25,10 @@ def report(path, *flags, status=0):
 def findings(path):
     """For each flaw its count, and the numbers of its cells or vertices."""
     return {
-        found["flaw"]: (found["count"], [cell["number"] for cell in found["cells"]] or found["vertices"])
+        found["flaw"]: (
+            found["count"],
+            [cell["number"] for cell in found["cells"]] or found["vertices"],
+        )
         for found in report(path)["findings"]
     }
 
@@ -64,7 +67,7 @@ def assert_has_quality(path, qualities):
 
 
 def distorted_cells(shape, order, is_incomplete, noise):
-    """Twenty cells of one type, each stretched and sheared, with every node a little out of place."""
+    """Twenty cells of one type, each stretched and sheared, with each node a little astray."""
     random = np.random.default_rng(order)
 
     with lenient_session() as model:
@@ -193,7 +196,10 @@ def test_a_face_of_three_cells_names_all_three():
     points = [*TETRAHEDRON, [0, 0, -1], [0.2, 0.2, 2]]
     path = gmf("a.mesh", points, Tetrahedra=[[0, 1, 2, 3], [0, 2, 1, 4], [0, 1, 2, 5]])
 
-    assert refusal(path) == "meshport: a.mesh: 1 face shared by more than two cells: Tetrahedra 1, 2, 3\n"
+    assert (
+        refusal(path)
+        == "meshport: a.mesh: 1 face shared by more than two cells: Tetrahedra 1, 2, 3\n"
+    )
 
 
 def test_stray_faces_and_odd_vertices_are_named_but_no_fault():
@@ -226,12 +232,16 @@ def test_a_plane_cell_that_is_folded_over_its_neighbour_is_inverted():
     edges = points[cells[:, 1:]] - points[cells[:, :1]]
     folded = (np.flatnonzero(np.linalg.det(edges) < 0) + 1).tolist()
 
-    assert folded and findings(gmf("a.mesh", points, Triangles=cells)) == {"inverted": (len(folded), folded)}
+    assert folded and findings(gmf("a.mesh", points, Triangles=cells)) == {
+        "inverted": (len(folded), folded)
+    }
 
 
 def test_surfaces_may_branch_in_space_but_not_in_a_plane():
     fan = [[0, 1, 2], [1, 0, 3], [0, 1, 4]]
-    in_space = gmf("a.mesh", [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1]], Triangles=fan)
+    in_space = gmf(
+        "a.mesh", [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1]], Triangles=fan
+    )
     in_plane = gmf("b.mesh", [[0, 0], [1, 0], [0, 1], [0, -1], [1, 1]], Triangles=fan)
 
     assert findings(in_space) == {}
@@ -260,7 +270,10 @@ def test_polyhedra_have_their_volume_and_their_neighbours():
 def test_a_solution_of_another_mesh_is_refused_with_both_counts(mesh, keyword, rows, counts):
     points, cells = cube(2)
     convert(gmf("cube.mesh", points, Tetrahedra=cells), mesh)
-    saved("good.sol", gmf_text(solution("SolAtVertices", points, 2), solution("SolAtTetrahedra", range(48))))
+    saved(
+        "good.sol",
+        gmf_text(solution("SolAtVertices", points, 2), solution("SolAtTetrahedra", range(48))),
+    )
     saved("bad.sol", gmf_text(solution(keyword, range(rows))))
 
     run(TOOL, "check", mesh, "--solution", "good.sol")
@@ -292,7 +305,9 @@ def test_the_report_is_the_same_on_any_number_of_threads():
     points += np.random.default_rng(1).uniform(-0.03, 0.03, points.shape)
     gmf("a.mesh", points, Tetrahedra=cells)
 
-    reports = {run(TOOL, "check", "a.mesh", "--json", env={"MESHPORT_THREADS": n}).stdout for n in (1, 5)}
+    reports = {
+        run(TOOL, "check", "a.mesh", "--json", env={"MESHPORT_THREADS": n}).stdout for n in (1, 5)
+    }
     assert len(reports) == 1 and "inverted" in reports.pop()
 
 

@@ -340,7 +340,7 @@ def test_a_bare_bezier_basis_counts():
 
 
 def test_the_help_lists_the_formats():
-    assert "HybMesh and STL files" in run(TOOL, "--help").stdout
+    assert "HybMesh, PVD, VTU and STL files" in run(TOOL, "--help").stdout
 
     rows = [line.split() for line in run(TOOL, "convert", "--help").stdout.splitlines()]
     assert ["STL", ".stl", "--ascii", "or", "--binary"] in rows

@@ -226,7 +226,9 @@ def test_plain_components_equal_what_another_format_makes_of_them(components, ta
     assert_equal("a.msh", target)
 
     rows[1] += ".5"
-    assert "at vertex 2 of c.msh" in difference(with_view("c.msh", "NodeData", rows, components), target)
+    assert "at vertex 2 of c.msh" in difference(
+        with_view("c.msh", "NodeData", rows, components), target
+    )
 
 
 def test_values_at_a_cells_nodes_turn_with_the_cell():
@@ -244,8 +246,14 @@ def test_fields_differ_in_their_names_steps_times_and_gaps():
     for changes, expected in [
         ({"view": "cold"}, 'field "heat" on vertices is in a.msh, and not in b.msh'),
         ({"steps": [(0, 0.5)]}, 'step 1 of field "heat" is in a.msh, and not in b.msh'),
-        ({"steps": [(0, 0.5), (1, 2)]}, 'the time of step 1 of field "heat" is 1.5 in a.msh, and 2 in'),
-        ({"rows": rows[:2]}, 'field "heat" in step 0 is 3 at vertex 3 of a.msh, and NaN at vertex 3'),
+        (
+            {"steps": [(0, 0.5), (1, 2)]},
+            'the time of step 1 of field "heat" is 1.5 in a.msh, and 2 in',
+        ),
+        (
+            {"rows": rows[:2]},
+            'field "heat" in step 0 is 3 at vertex 3 of a.msh, and NaN at vertex 3',
+        ),
     ]:
         given = {"rows": rows, "steps": [(0, 0.5), (1, 1.5)]} | changes
         assert difference("a.msh", with_view("b.msh", "NodeData", **given)).startswith(expected)
@@ -343,7 +351,9 @@ def test_an_unreadable_file_or_a_wrong_flag_exits_with_2():
             assert result.stdout == "" and result.stderr.startswith(f"meshport: {bad}")
 
     for tolerance in ["-1", "nan"]:
-        assert "0 or more" in run(TOOL, "diff", good, good, "--tolerance", tolerance, status=2).stderr
+        assert (
+            "0 or more" in run(TOOL, "diff", good, good, "--tolerance", tolerance, status=2).stderr
+        )
 
 
 @pytest.mark.parametrize("path", corpus("*/**/*.msh") + corpus("*/**/*.mesh*"))

@@ -131,7 +131,10 @@ def test_a_comparison_says_what_the_tool_says():
 
 
 def test_the_example_gives_a_band():
-    rows = [list(map(int, line.split())) for line in run(program("examples/check.c")).stdout.splitlines()]
+    rows = [
+        list(map(int, line.split()))
+        for line in run(program("examples/check.c")).stdout.splitlines()
+    ]
     assert rows == sorted(rows, key=min) and [max(row) - min(row) for row in rows] == [2] * 4
 
 

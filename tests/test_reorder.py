@@ -28,7 +28,9 @@ def by_libmeshb(path):
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize(("make", "side", "keyword"), [(cube, 24, "Tetrahedra"), (square, 60, "Triangles")])
+@pytest.mark.parametrize(
+    ("make", "side", "keyword"), [(cube, 24, "Tetrahedra"), (square, 60, "Triangles")]
+)
 def test_the_index_distance_of_a_shuffled_grid_falls_tenfold(make, side, keyword, method):
     points, cells, *_ = shuffled(*make(side))
     convert(gmf("a.mesh", points, **{keyword: cells}), "b.meshb", "--reorder", method)
@@ -67,7 +69,9 @@ def test_every_index_of_a_gmf_file_follows(method):
         "PeriodicVertices": ("Vertices", [[1, 2], [9, 64]]),
     }
     more = "".join(section(keyword, rows) for keyword, (_, rows) in lists.items())
-    more += section("Normals", [[1, 0, 0], [0, 1, 0]]) + section("NormalAtVertices", [[8, 2], [4, 1]])
+    more += section("Normals", [[1, 0, 0], [0, 1, 0]]) + section(
+        "NormalAtVertices", [[8, 2], [4, 1]]
+    )
     references = np.arange(len(cells))
     gmf("a.mesh", points, more, Tetrahedra=(cells, references), Triangles=triangles, Edges=edges)
 
@@ -78,21 +82,30 @@ def test_every_index_of_a_gmf_file_follows(method):
         rows = file[keyword][np.asarray(indices, int) - 1]
         return rows.tolist() if keyword == "Vertices" else placed(file, "Vertices", rows[..., :-1])
 
-    assert before.keys() == after.keys() and before["Vertices"].tolist() != after["Vertices"].tolist()
+    assert (
+        before.keys() == after.keys() and before["Vertices"].tolist() != after["Vertices"].tolist()
+    )
     for keyword, (target, _) in lists.items():
         assert placed(after, target, after[keyword]) == placed(before, target, before[keyword])
 
     old_numbers = after["Tetrahedra"][:, -1] + 1
     assert placed(after, "Tetrahedra", references + 1) == placed(before, "Tetrahedra", old_numbers)
-    assert placed(after, "Vertices", after["NormalAtVertices"][:, 0]) == placed(before, "Vertices", [8, 4])
+    assert placed(after, "Vertices", after["NormalAtVertices"][:, 0]) == placed(
+        before, "Vertices", [8, 4]
+    )
     assert after["NormalAtVertices"][:, 1].tolist() == [2, 1]
 
 
-@pytest.mark.parametrize(("output", "beside"), [("b.mesh", "b.sol"), ("b.meshb", "b.solb"), ("a.mesh", "a.sol")])
+@pytest.mark.parametrize(
+    ("output", "beside"), [("b.mesh", "b.sol"), ("b.meshb", "b.solb"), ("a.mesh", "a.sol")]
+)
 def test_the_solution_beside_the_input_is_renumbered_beside_the_output(output, beside):
     points, cells, *_ = shuffled(*cube(3))
     gmf("a.mesh", points, Tetrahedra=cells)
-    fields = solution("SolAtVertices", points, 2), solution("SolAtTetrahedra", points[cells[:, 2]], 2)
+    fields = (
+        solution("SolAtVertices", points, 2),
+        solution("SolAtTetrahedra", points[cells[:, 2]], 2),
+    )
     saved("a.sol", gmf_text(*fields))
 
     convert("a.mesh", output, "--reorder", "hilbert")
@@ -157,7 +170,9 @@ def test_gmsh_finds_its_cells_groups_views_and_periodic_nodes(version, binary, m
         assert np.allclose([position[tag] for tag in tags], values)
 
         _, copies, originals, _ = model.mesh.getPeriodicNodes(2, 2)
-        steps = [position[copy] - position[first] for copy, first in zip(copies, originals, strict=True)]
+        steps = [
+            position[copy] - position[first] for copy, first in zip(copies, originals, strict=True)
+        ]
         assert steps and np.allclose(steps, [1, 0, 0])
 
 
@@ -188,8 +203,12 @@ def test_vtk_finds_its_arrays_on_the_same_points_and_cells(method):
     after = vtk_files.seen(vtk_files.read("b.vtu"))
 
     assert after.points == points[after.point_data["small"]].tolist() != points.tolist()
-    assert after.point_data["own"].dtype == "f4" and np.allclose(after.point_data["own"], after.points)
-    assert after.cell_data["middle"].tolist() == [middle(after.points, nodes) for _, nodes in after.cells]
+    assert after.point_data["own"].dtype == "f4" and np.allclose(
+        after.point_data["own"], after.points
+    )
+    assert after.cell_data["middle"].tolist() == [
+        middle(after.points, nodes) for _, nodes in after.cells
+    ]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -200,7 +219,9 @@ def test_a_sample_stays_the_same_mesh(sample, method):
     run(TOOL, "diff", SAMPLES / sample, sample, *flags)
 
 
-@pytest.mark.parametrize("path", corpus("*/**/*.msh") + corpus("*/**/*.mesh*") + corpus("*/**/*.hm?"))
+@pytest.mark.parametrize(
+    "path", corpus("*/**/*.msh") + corpus("*/**/*.mesh*") + corpus("*/**/*.hm?")
+)
 def test_a_real_file_stays_the_same_mesh_or_is_refused(path):
     result = run(TOOL, "convert", path, path.name, "--reorder", "hilbert", status=None)
 

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use super::geometry::vector::{Vector, dot, doubled_area};
+use super::geometry::vector::{Vector, dot, doubled_area, signed_volume};
 use super::model::{Block, CellType, Polytopes, Source};
 use crate::Shape;
 use crate::error::Result;
@@ -171,32 +171,6 @@ pub(super) fn triangles_of(
 
     let halves = if dot(first, second) < 0.0 { [[a, b, d], [b, c, d]] } else { usual };
     halves.into_iter().take(2)
-}
-
-/// Six times the volume that the faces enclose; negative if they face in.
-pub(super) fn signed_volume<'a, Index: Copy + 'a>(
-    faces: impl Iterator<Item = &'a [Index]> + Clone,
-    point: impl Fn(Index) -> [f64; 3],
-) -> f64 {
-    let Some(&origin) = faces.clone().flatten().next() else { return 0.0 };
-
-    // Differences keep the digits of a small cell that is far from zero.
-    let origin = point(origin);
-    let from_origin = |index: Index| {
-        let point = point(index);
-        [0, 1, 2].map(|axis| point[axis] - origin[axis])
-    };
-
-    let mut volume = 0.0;
-    for face in faces {
-        for pair in face.windows(2).skip(1) {
-            let [a, b, c] = [face[0], pair[0], pair[1]].map(from_origin);
-            volume += a[0] * (b[1] * c[2] - b[2] * c[1])
-                + a[1] * (b[2] * c[0] - b[0] * c[2])
-                + a[2] * (b[0] * c[1] - b[1] * c[0]);
-        }
-    }
-    volume
 }
 
 #[cfg(test)]

@@ -3,7 +3,6 @@
 //! The cells of each mesh are sorted by a hash of their keys. Those with one hash are nearly always
 //! one cell and its partner.
 
-use super::fields::{Fields, Place};
 use super::keys::{self, Keys};
 use super::pair::{Outcome, Pair, Stop};
 use super::points::Points;
@@ -24,6 +23,12 @@ const NONE: u32 = u32::MAX;
 /// The hash of a cell's key, and its number.
 type Hashed = (u64, u32);
 
+/// A cell's key, its values and its number.
+type Described = (Vec<i64>, Vec<i64>, u32);
+
+/// Gives the values on a cell of either mesh, with its nodes in some order. They tell duplicates apart.
+type Fingerprint<'a> = dyn Fn(usize, Cell<'_>, &[usize]) -> Vec<i64> + 'a;
+
 pub(super) struct Partners<'a> {
     pair: &'a Pair,
     points: &'a Points,
@@ -35,7 +40,7 @@ pub(super) struct Partners<'a> {
 
 pub(super) fn pair_up<'a>(
     pair: &'a Pair,
-    fields: &Fields<'_>,
+    fingerprint: &Fingerprint<'_>,
     points: &'a Points,
 ) -> Outcome<Partners<'a>> {
     let [first, second] = pair.meshes().map(|mesh| Numbered::of(mesh, 0..4));
@@ -53,7 +58,7 @@ pub(super) fn pair_up<'a>(
         while others.next_if(|others| others[0].0 < alike[0].0).is_some() {}
 
         if let Some(others) = others.next_if(|others| others[0].0 == alike[0].0) {
-            found.pair_alike([alike, others], fields, &mut scratch)?;
+            found.pair_alike([alike, others], fingerprint, &mut scratch)?;
         }
     }
 
@@ -102,7 +107,7 @@ impl<'a> Partners<'a> {
     fn pair_alike(
         &mut self,
         alike: [&[Hashed]; 2],
-        fields: &Fields<'_>,
+        fingerprint: &Fingerprint<'_>,
         [key, other_key]: &mut [Vec<i64>; 2],
     ) -> Result<()> {
         if let [&[(_, number)], &[(_, other)]] = alike {
@@ -115,7 +120,7 @@ impl<'a> Partners<'a> {
             return Ok(());
         }
 
-        let [first, second] = [0, 1].map(|side| self.in_order(side, alike[side], fields));
+        let [first, second] = [0, 1].map(|side| self.in_order(side, alike[side], fingerprint));
         let mut others = second?.into_iter().peekable();
 
         for (key, _, number) in first? {
@@ -128,20 +133,19 @@ impl<'a> Partners<'a> {
         Ok(())
     }
 
-    /// Each cell's key, its values and its number.
     fn in_order(
         &self,
         side: usize,
         cells: &[Hashed],
-        fields: &Fields<'_>,
-    ) -> Result<Vec<(Vec<i64>, Vec<i64>, u32)>> {
+        fingerprint: &Fingerprint<'_>,
+    ) -> Result<Vec<Described>> {
         let mut sorted = memory::collect(cells.iter().map(|&(_, number)| {
             let cell = self.numbered[side].get(number);
             let mut key = Vec::new();
             let nodes = self.key_of(side, number, &mut key);
 
             let mut values = cell.groups();
-            values.extend(fields.fingerprint(side, Place::cell(cell, nodes)));
+            values.extend(fingerprint(side, cell, nodes));
             (key, values, number)
         }))?;
 

@@ -24,7 +24,7 @@ use super::notice::Notice;
 use super::options::Options;
 use crate::error::{Error, Result};
 use crate::io::float_mode;
-use fields::Fields;
+use fields::{Fields, Place};
 use pair::{Outcome, Pair, Stop};
 
 /// What [`diff`] has found.
@@ -85,7 +85,11 @@ pub fn diff_files(
 fn compare(pair: &Pair, ignored: &mut Vec<String>) -> Outcome<()> {
     let fields = Fields::of(pair, ignored);
     let points = points::pair_up(pair, &fields)?;
-    let cells = cells::pair_up(pair, &fields, &points)?;
+    let cells = cells::pair_up(
+        pair,
+        &|side, cell, nodes| fields.fingerprint(side, Place::cell(cell, nodes)),
+        &points,
+    )?;
 
     attributes::compare(pair, &points, &cells, ignored)?;
     fields.compare(&points, &cells)?;

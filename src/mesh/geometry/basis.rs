@@ -76,7 +76,7 @@ impl Basis {
                 power(u, i) * power(v, j) * power(w, k / order)
             }
             Shape::Prism if !factors.is_complete => {
-                power(u, i / order) * power(v, j / order) * power(w, k)
+                power(u, i / order) * power(v, j / order) * power(w, k + 1)
             }
 
             Shape::Line => factors.simplex(order, &[(i, u)]),

@@ -6,10 +6,11 @@
 
 use super::basis::Basis;
 use super::quadrature;
-use super::vector::{Vector, bounds, cross, dot, doubled_area, length, minus, plus, scaled};
+use super::vector::{
+    Vector, bounds, cross, dot, doubled_area, length, minus, plus, scaled, signed_volume,
+};
 use crate::error::Result;
 use crate::lattice::lattice;
-use crate::mesh::boundary::signed_volume;
 use crate::mesh::model::{CellType, Mesh};
 use crate::mesh::topology::Cell;
 use crate::{Shape, memory};

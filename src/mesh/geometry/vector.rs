@@ -61,3 +61,24 @@ pub fn doubled_area(outline: &[Vector]) -> Vector {
     }
     sum
 }
+
+/// Six times the volume that the faces enclose; negative if they face in.
+pub fn signed_volume<'a, Index: Copy + 'a>(
+    faces: impl Iterator<Item = &'a [Index]> + Clone,
+    point: impl Fn(Index) -> Vector,
+) -> f64 {
+    let Some(&origin) = faces.clone().flatten().next() else { return 0.0 };
+
+    // Differences keep the digits of a small cell that is far from zero.
+    let origin = point(origin);
+    let from_origin = |index: Index| minus(point(index), origin);
+
+    let mut volume = 0.0;
+    for face in faces {
+        for pair in face.windows(2).skip(1) {
+            let [a, b, c] = [face[0], pair[0], pair[1]].map(from_origin);
+            volume += dot(a, cross(b, c));
+        }
+    }
+    volume
+}

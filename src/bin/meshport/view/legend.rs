@@ -69,18 +69,26 @@ impl Legend {
     }
 
     fn draw_list(&self, picture: &mut Picture, area: Area, colours: &[Colour]) {
-        let lines = area.height / LINE;
-        let shown = if self.labels.len() > lines { lines - 1 } else { self.labels.len() };
+        let left = area.left + SWATCH + LETTER_WIDTH;
+        let letters = (picture.size.width - left) / LETTER_WIDTH;
+        let mut top = area.top;
 
-        for (index, (label, &colour)) in self.labels.iter().zip(colours).take(shown).enumerate() {
-            let top = area.top + index * LINE;
+        for (index, (label, &colour)) in self.labels.iter().zip(colours).enumerate() {
+            let lines = wrapped(label, letters);
+
+            // A line is kept free to count the labels that do not fit.
+            let remaining = self.labels.len() - index;
+            let needed = lines.len() + usize::from(remaining > 1);
+            if top + needed * LINE > area.top + area.height {
+                picture.write(area.left, top, &format!("and {remaining} more"));
+                return;
+            }
+
             picture.fill(Area { top: top + 1, height: SWATCH, ..area }, colour);
-            picture.write(area.left + SWATCH + LETTER_WIDTH, top, label);
-        }
-
-        if shown < self.labels.len() {
-            let more = format!("and {} more", self.labels.len() - shown);
-            picture.write(area.left, area.top + shown * LINE, &more);
+            for line in lines {
+                picture.write(left, top, &line);
+                top += LINE;
+            }
         }
     }
 
@@ -100,6 +108,22 @@ impl Legend {
     }
 }
 
+/// Breaks a text between words.
+fn wrapped(text: &str, letters: usize) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+
+    for word in text.split_whitespace() {
+        match lines.last_mut() {
+            Some(line) if line.chars().count() + word.chars().count() < letters => {
+                line.push(' ');
+                line.push_str(word);
+            }
+            _ => lines.push(word.to_owned()),
+        }
+    }
+    lines
+}
+
 pub fn draw_title(picture: &mut Picture, path: &Path, mesh: &Mesh) {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let vertices = mesh.point_references.len();
@@ -108,7 +132,8 @@ pub fn draw_title(picture: &mut Picture, path: &Path, mesh: &Mesh) {
     let highest = mesh.cells.iter().filter(|all| all.cell_type.dimension() == top);
     let cells: usize = highest.map(|all| all.len()).sum();
 
-    picture.write(MARGIN, MARGIN, &format!("{name}: {vertices} vertices, {cells} cells"));
+    let noun = if cells == 1 { "cell" } else { "cells" };
+    picture.write(MARGIN, MARGIN, &format!("{name}: {vertices} vertices, {cells} {noun}"));
 }
 
 /// In the lower left corner. An axis that points at the viewer is left out.

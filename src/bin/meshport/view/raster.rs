@@ -18,6 +18,9 @@ const EDGE_REACH: f64 = 0.55;
 /// From the upper left, behind the viewer.
 const LIGHT: Vector = [-0.35, -0.5, 0.79];
 
+/// Light enough that a face turned away still shows its colour.
+const DEEPEST_SHADOW: f64 = 0.38;
+
 #[derive(Clone, Copy, Default)]
 pub struct Vertex {
     /// As the camera projects it.
@@ -101,7 +104,7 @@ impl Raster {
 
         // A face that looks at the viewer has its full colour, which is that of the legend.
         let lit = dot(normal, LIGHT) / length(normal) * doubled_area.signum() / LIGHT[2];
-        let shadow = 0.55 * (1.0 - lit).abs().min(1.0);
+        let shadow = DEEPEST_SHADOW * (1.0 - lit).abs().min(1.0);
         let heights = sides.map(|[x, y, _]| doubled_area.abs() / (x * x + y * y).sqrt());
 
         self.for_each_sample(bounds(corners).unwrap_or_default(), |raster, sample, [x, y]| {

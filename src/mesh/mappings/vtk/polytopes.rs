@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::runs::Run;
 use super::tables::Pieces;
 use crate::error::{Error, Result};
-use crate::mesh::boundary::signed_volume;
+use crate::mesh::geometry::vector::signed_volume;
 use crate::mesh::model::Polytopes;
 use crate::vtk::{Array, Piece};
 use crate::{Shape, memory};

@@ -10,7 +10,7 @@ use super::tables::{self, Pieces};
 use super::types::Form;
 use crate::error::Result;
 use crate::lattice::reversal;
-use crate::mesh::boundary::signed_volume;
+use crate::mesh::geometry::vector::signed_volume;
 use crate::mesh::model::Source;
 use crate::rows::ColumnsMut;
 use crate::{Shape, memory};
