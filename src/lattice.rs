@@ -177,12 +177,12 @@ fn right_handed_axes(steps: &[Point], dimension: usize) -> Vec<[Point; 3]> {
 
 #[cfg(test)]
 mod tests {
-    use super::{lattice, reversal};
+    use super::{lattice, reversal, rotations};
     use crate::Shape::*;
 
     #[test]
     fn each_shape_has_the_rotations_of_its_regular_solid() {
-        let flat = [(Shape::Point, 1), (Line, 1), (Triangle, 3), (Quadrilateral, 4)];
+        let flat = [(Point, 1), (Line, 1), (Triangle, 3), (Quadrilateral, 4)];
         let solid = [(Tetrahedron, 12), (Pyramid, 4), (Prism, 6), (Hexahedron, 24)];
 
         for (shape, count) in flat.into_iter().chain(solid) {

@@ -192,9 +192,12 @@ fn load(path: &Path) -> Outcome {
 fn examine(path: &Path) -> Outcome {
     let (mut mesh, _) = Mesh::open(path, &Options::default())?;
 
-    mesh.check()?;
-    mesh.reorder(Reordering::Rcm)?;
-    Ok(())
+    // A mesh in memory has no file for its errors to name.
+    let outcome = mesh.check().and_then(|_| mesh.reorder(Reordering::Rcm));
+    outcome.map(drop).map_err(|error| {
+        let message = format!("{}: {error}", path.display());
+        Failure { message, ..error.into() }
+    })
 }
 
 fn compare(path: &Path) -> Outcome {

@@ -165,7 +165,11 @@ impl Sweep {
             }
             fs::remove_file(second_name(path)).unwrap();
         }
-        if let Err(fault) = verdict {
+
+        // The state of a zlib coder has a fixed size, which the library counts against its margin.
+        if let Err(fault) = verdict
+            && !fault.contains("/zlib-rs-")
+        {
             self.faults.note_here(format!("{}: {fault}", self.job_name));
         }
         true

@@ -161,6 +161,10 @@ impl Facts {
     fn add_field(&mut self, mesh: &Mesh, field: &Field) {
         let quoted = format!("{:?}", field.name);
 
+        // A series gives its last file, which lacks a field that has ended earlier.
+        let all_steps = mesh.fields.iter().flat_map(|field| &field.steps);
+        let latest = all_steps.map(|step| step.number).max();
+
         for (age, step) in field.steps.iter().rev().enumerate() {
             let whole = [
                 format!("the field {quoted}"),
@@ -169,7 +173,7 @@ impl Facts {
             ];
             let mut excuses: Vec<&str> = whole.iter().map(String::as_str).collect();
             excuses.push("digits");
-            if age > 0 {
+            if Some(step.number) < latest {
                 excuses.push("time steps before the last");
             }
 

@@ -72,12 +72,15 @@ pub fn diff_files(
         return Err(Error::usage(format_args!("the tolerance must be 0 or more, not {tolerance}")));
     }
 
-    let (pair, mut ignored) = opening::open(files, options, tolerance, notify)?;
+    // A failure that is neither file's own, such as a lack of memory, names the first.
+    let first = files[0].path().to_owned();
+    let in_first = |error: Error| error.in_file(&first);
+    let (pair, mut ignored) = opening::open(files, options, tolerance, notify).map_err(in_first)?;
 
     let difference = match float_mode::standard(|| compare(&pair, &mut ignored)) {
         Ok(()) => None,
         Err(Stop::Differs(difference)) => Some(difference),
-        Err(Stop::Failed(error)) => return Err(error),
+        Err(Stop::Failed(error)) => return Err(in_first(error)),
     };
     Ok(Comparison { difference, ignored })
 }

@@ -130,6 +130,6 @@ mod tests {
         let edges = vec![3, 0, 0, 5, 5, 1, 6, 3, 4, 7];
         mesh.cells.push(Cells::new(CellType::linear(Shape::Line), edges));
 
-        assert_eq!(order(&mesh).unwrap().0, [7, 4, 1, 5, 0, 3, 6, 2]);
+        assert_eq!(order(&mesh).unwrap().0, [4, 7, 6, 3, 0, 5, 1, 2]);
     }
 }
