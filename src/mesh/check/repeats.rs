@@ -7,8 +7,8 @@ use crate::memory;
 use crate::mesh::model::Mesh;
 use crate::mesh::topology::{Cell, Incidence, Numbered};
 
-/// The points that a thread takes at a time.
-const JOB_POINTS: usize = 1 << 12;
+/// The points that a thread takes at a time. Their cells fit its cache.
+const JOB_POINTS: usize = 1 << 9;
 
 /// What a thread reuses from one job to the next.
 #[derive(Default)]
@@ -30,6 +30,8 @@ pub(super) fn find_duplicate_cells(mesh: &Mesh, report: &mut Report) -> Result<(
         (0..points).step_by(JOB_POINTS),
         |scratch: &mut Scratch, first| {
             let mut own = first..points.min(first + JOB_POINTS);
+            numbered.preload(incidence.cells_within(own.clone()));
+
             own.try_for_each(|point| scratch.compare(&numbered, incidence.cells_at(point)))
         },
         |scratch| {

@@ -15,7 +15,7 @@ use crate::mesh::model::{Cells, Mesh};
 use crate::mesh::topology::Cell;
 
 /// A thread takes cells with about this many nodes at a time.
-const JOB_NODES: usize = 1 << 14;
+const JOB_NODES: usize = 1 << 12;
 
 #[derive(Default)]
 struct Measured {
@@ -49,7 +49,10 @@ pub(super) fn measure(mesh: &Mesh, report: &mut Report) -> Result<()> {
                 measured.first = first;
                 measured.cells.clear();
 
-                for cell in Cell::among(all, first..all.len().min(first + step)) {
+                let rows = first..all.len().min(first + step);
+                preload_points(mesh, Cell::among(all, rows.clone()));
+
+                for cell in Cell::among(all, rows) {
                     let measures = gauge.measure(mesh, cell, &mut measured.buffer)?;
                     memory::push(&mut measured.cells, measures)?;
                 }
@@ -65,6 +68,15 @@ pub(super) fn measure(mesh: &Mesh, report: &mut Report) -> Result<()> {
         )?;
     }
     totals.finish(mesh, report)
+}
+
+/// Brings the cells' points into the cache, with their misses overlapped.
+fn preload_points<'a>(mesh: &Mesh, cells: impl Iterator<Item = Cell<'a>>) {
+    let ends = |&node: &i64| {
+        let [x, _, z] = mesh.point(node);
+        x.to_bits() ^ z.to_bits()
+    };
+    std::hint::black_box(cells.flat_map(Cell::nodes).map(ends).fold(0, u64::wrapping_add));
 }
 
 fn note_flaws(all: &Cells, measured: &Measured, report: &mut Report) -> Result<()> {

@@ -161,9 +161,12 @@ impl Block {
     ) -> Self {
         let width = cell_type.nodes();
 
-        Self::new(cell_type, rows.count, move |first, base, target| {
-            let mut nodes: Vec<i64> = Vec::new();
+        Self::new(cell_type, rows.count, move |first, base, mut target| {
+            if target.select(0..width).is_discarded() {
+                return rows.read(first, target);
+            }
 
+            let mut nodes: Vec<i64> = Vec::new();
             for (start, mut chunk) in target.chunks(SHIFTED_ROWS) {
                 let first = first + start as u64;
                 memory::resize(&mut nodes, chunk.rows() * width, 0)?;

@@ -138,4 +138,14 @@ impl<'a> Numbered<'a> {
 
         Cell { row: (number - first) as usize, ..cell }
     }
+
+    /// Brings cells into the cache. In a mesh without locality each is a miss, and the processor
+    /// overlaps those only in a loop that does nothing else.
+    pub(in crate::mesh) fn preload(&self, numbers: &[u32]) {
+        let ends = |&number: &u32| {
+            let nodes = self.get(number).nodes();
+            nodes.first().unwrap_or(&0) ^ nodes.last().unwrap_or(&0)
+        };
+        std::hint::black_box(numbers.iter().map(ends).fold(0, i64::wrapping_add));
+    }
 }

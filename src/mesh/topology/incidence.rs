@@ -1,5 +1,7 @@
 //! For each point, the cells that are listed under it. This file owns `Incidence`.
 
+use std::ops::Range;
+
 use super::cells::Numbered;
 use crate::error::Result;
 use crate::memory;
@@ -47,6 +49,11 @@ impl Incidence {
 
     /// In ascending order.
     pub(in crate::mesh) fn cells_at(&self, point: usize) -> &[u32] {
-        &self.cells[self.starts[point]..self.starts[point + 1]]
+        self.cells_within(point..point + 1)
+    }
+
+    /// Those of one point after another.
+    pub(in crate::mesh) fn cells_within(&self, points: Range<usize>) -> &[u32] {
+        &self.cells[self.starts[points.start]..self.starts[points.end]]
     }
 }

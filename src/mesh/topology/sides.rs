@@ -3,15 +3,16 @@
 //! Each side is filed under its least corner. Those of one point are few, so they are matched by a
 //! small sort, and the points are shared between threads.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use super::cells::{Cell, Numbered};
 use super::incidence::Incidence;
 use crate::error::Result;
 use crate::io::parallel;
 use crate::memory;
-use crate::mesh::boundary::SideKey;
 
-/// The points that a thread takes at a time.
-const JOB_POINTS: usize = 1 << 12;
+/// The points that a thread takes at a time. Their cells fit its cache.
+const JOB_POINTS: usize = 1 << 8;
 
 /// A face of a volume or an edge of a face, or else a cell that lies where such a side would.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -24,7 +25,7 @@ pub struct Side {
 
 /// What a thread reuses from one job to the next.
 struct Scratch<T> {
-    keyed: Vec<(SideKey, Side)>,
+    keyed: Vec<(u128, Side)>,
     meeting: Vec<Side>,
     found: Vec<T>,
 }
@@ -50,7 +51,10 @@ pub fn for_each_meeting<T: Send>(
     parallel::in_order(
         (0..numbered.points).step_by(JOB_POINTS),
         |scratch: &mut Scratch<T>, first| {
-            for point in first..numbered.points.min(first + JOB_POINTS) {
+            let points = first..numbered.points.min(first + JOB_POINTS);
+            numbered.preload(incidence.cells_within(points.clone()));
+
+            for point in points {
                 scratch.file_sides(numbered, dimension, point, incidence.cells_at(point))?;
                 scratch.judge_each(&judge)?;
             }
@@ -82,6 +86,40 @@ fn least_corners(cell: Cell<'_>, dimension: usize, points: &mut Vec<i64>) -> Res
     Ok(())
 }
 
+/// Tells apart the sides that have the same least corner, whatever the order of their corners.
+#[inline]
+fn key_of(corners: &[i64]) -> u128 {
+    // No mesh in memory has more points than these bits count.
+    const BITS: u32 = 42;
+    let ordered = |one: i64, other: i64| (one.min(other), one.max(other));
+
+    let others = match *corners {
+        [a, b] => [-1, -1, a.max(b)],
+        [a, b, c] => {
+            let (low, high) = ordered(a, b);
+            let (second, third) = ordered(high, c.max(low));
+            [-1, second, third]
+        }
+        [a, b, c, d] => {
+            let mut sorted = [a, b, c, d];
+            sorted.sort_unstable();
+            [sorted[1], sorted[2], sorted[3]]
+        }
+        _ => return key_of_polygon(corners),
+    };
+    others.into_iter().fold(0, |key, corner| key << BITS | (corner + 1) as u128)
+}
+
+/// A hash, whose highest bit keeps it apart from the other keys.
+fn key_of_polygon(corners: &[i64]) -> u128 {
+    let hash_of = |corner: &i64| {
+        let mut hasher = DefaultHasher::new();
+        corner.hash(&mut hasher);
+        u128::from(hasher.finish())
+    };
+    corners.iter().map(hash_of).sum::<u128>() | 1 << 127
+}
+
 impl<T> Scratch<T> {
     fn file_sides(
         &mut self,
@@ -98,12 +136,12 @@ impl<T> Scratch<T> {
 
             for_each_side(cell, dimension, |place, corners| {
                 if corners.iter().copied().min() == Some(point as i64) {
-                    self.keyed.push((SideKey::of(corners), Side { cell: number, place }));
+                    self.keyed.push((key_of(corners), Side { cell: number, place }));
                 }
             });
         }
 
-        self.keyed.sort_unstable();
+        self.keyed.sort_unstable_by_key(|&(key, _)| key);
         Ok(())
     }
 
@@ -111,6 +149,7 @@ impl<T> Scratch<T> {
         for alike in self.keyed.chunk_by(|one, other| one.0 == other.0) {
             self.meeting.clear();
             memory::extend(&mut self.meeting, alike.iter().map(|&(_, side)| side))?;
+            self.meeting.sort_unstable();
 
             if let Some(verdict) = judge(&self.meeting) {
                 memory::push(&mut self.found, verdict)?;

@@ -141,6 +141,13 @@ impl Indices<'_> {
     /// Fails unless they name rows of `target`, counted from 1.
     pub(super) fn check(&self, reader: &Reader, target: Keyword) -> Result<()> {
         let count = reader.count(target);
+
+        // Either difference is negative for an index outside, and a loop without a branch finds that.
+        let signs = |index: &i64| index.wrapping_sub(1) | (count as i64).wrapping_sub(*index);
+        if self.values.iter().map(signs).fold(0, |all, own| all | own) >= 0 {
+            return Ok(());
+        }
+
         let is_outside = |&index: &i64| (index as u64).wrapping_sub(1) >= count;
         let Some(at) = self.values.iter().position(is_outside) else { return Ok(()) };
 
