@@ -25,6 +25,7 @@ lint: tools
 	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches tests/sequences
 
 bench: tools build
+	@tests/install-tools.sh bench
 	$(VENV)/bin/python benches/run.py $(ONLY)
 
 fuzz: tools

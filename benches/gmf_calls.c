@@ -1,8 +1,10 @@
 /* Writes or reads the cube through libMeshb's calls, in the format of a name. It prints the median
  * seconds from open to close, those of bare I/O on as many bytes, and the megabytes that it took.
- * Usage: gmf_calls write|read PATH SIDE */
+ * `save` writes a mesh of meshport_mesh.h, which is in memory as a grid of VTK's is.
+ * Usage: gmf_calls write|read|save PATH SIDE */
 
 #include <libmeshb8.h>
+#include <meshport_mesh.h>
 
 #include "measure.h"
 
@@ -10,6 +12,7 @@ enum { ROUNDS = 5, VERSION = 3, DIMENSION = 3 };
 
 static const char *path;
 static struct mesh mesh;
+static int64_t held;
 
 typedef int (*block_call)(int64_t, int, int64_t, int64_t, int, void *, void *, ...);
 
@@ -46,12 +49,30 @@ static void read_cube(void) {
     REQUIRE(GmfCloseMesh(file));
 }
 
+static void hold_cube(void) {
+    enum { REFERENCE = 1, BASE = 1 };
+
+    held = MeshportMeshCreate(DIMENSION, mesh.vertices, MeshportDouble, mesh.points,
+                              DIMENSION * mesh.vertices);
+    REQUIRE(MeshportMeshAddCells(held, MeshportTetrahedra, REFERENCE, BASE, mesh.tetrahedra,
+                                 MeshportInt32, mesh.nodes, 4 * mesh.tetrahedra));
+}
+
+static void save_cube(void) {
+    REQUIRE(MeshportMeshWrite(held, path));
+}
+
 int main(int count, char **arguments) {
     REQUIRE(count == 4);
-    const int writes = !strcmp(arguments[1], "write");
-    const job run = writes ? write_cube : read_cube;
+    const int writes = strcmp(arguments[1], "read") != 0;
     path = arguments[2];
     mesh = cube(atoi(arguments[3]));
+
+    job run = writes ? write_cube : read_cube;
+    if (strcmp(arguments[1], "save") == 0) {
+        hold_cube();
+        run = save_cube;
+    }
 
     const double megabytes = extra_memory(run);
     const size_t size = size_of(path);

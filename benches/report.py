@@ -17,6 +17,7 @@ RIVALS = {
     "meshio": "#1b7837",
     "ElementTree": "#762a83",
     "VTK": "#b35806",
+    "DMPlex": "#01665e",
 }
 
 
@@ -25,6 +26,8 @@ def heading() -> str:
 
 
 def amount(value: float, unit: str) -> str:
+    if unit == "%":
+        return f"{value:.2f}%"
     if unit != "s":
         return f"{value:.1f} {unit}"
     scale, name = (1e6, "µs") if value < 1e-3 else (1e3, "ms") if value < 1 else (1, "s")
@@ -38,7 +41,8 @@ def line(result: Result) -> str:
     if unit == "s" and peer in RIVALS:
         ratio = f"{theirs / ours:.1f}× as fast"
     else:
-        cost = "time" if unit == "s" else "bytes" if "bytes read" in job else "memory"
+        named = (word for word in ("bytes", "copies", "part") if f" {word} " in job)
+        cost = "time" if unit == "s" else next(named, "memory")
         ratio = f"{ours / max(theirs, 1e-9):.2f}× the {cost}"
 
     return f"| {job} | {amount(ours, unit)} | {peer} | {amount(theirs, unit)} | {ratio} |"

@@ -15,6 +15,7 @@ from xml.etree import ElementTree
 import gmsh
 import numpy as np
 from mesh_tools import check, diff, reorder, view
+from partitions import mpi
 from report import Result, draw, heading, line
 from timing import GMF_SIDE, MSH_SIDE, RELEASE, ROOT, as_process, built, figures, output, seconds
 from vtkmodules.vtkFiltersSources import vtkSphereSource
@@ -129,18 +130,6 @@ def stl() -> Iterator[Result]:
         ours = as_process(RELEASE / "meshport", "check", "--quick", "sphere.stl")[0]
         theirs = statistics.median(seconds(read_by_vtk) for _ in range(3))
         yield Result(f"STL {encoding} read", "s", ours, "VTK", theirs)
-
-
-def mpi() -> Iterator[Result]:
-    program = built("ranks", *ROOT.glob("mpi/*.c"), compiler="mpicc")
-    start = ["mpirun", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader", "-n"]
-    for is_shuffled, name in enumerate(["with locality", "shuffled"]):
-        output(program, "ranks.meshb", GMF_SIDE, is_shuffled)
-        alone = figures(*start, 1, program, "ranks.meshb")
-        for ranks in (2, 4, 8):
-            shared = figures(*start, ranks, program, "ranks.meshb")
-            for what, ours, theirs in zip(["bytes read", "memory"], shared, alone, strict=True):
-                yield Result(f"MPI {what}, {name}, {ranks} ranks", "MB", ours, "1 rank", theirs)
 
 
 def scale() -> Iterator[Result]:

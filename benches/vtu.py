@@ -43,11 +43,13 @@ def write_by_vtk(grid: vtkUnstructuredGrid, form: str) -> None:
 def one_form(program: str, form: str) -> Iterator[Result]:
     """Both read the file as VTK writes it."""
     with mock.patch.dict(os.environ, SETTINGS[form]):
-        written, bare_write, _ = figures(program, "write", "ours.vtu", MSH_SIDE)
+        by_calls = figures(program, "write", "ours.vtu", MSH_SIDE)[0]
+        written, bare_write, _ = figures(program, "save", "ours.vtu", MSH_SIDE)
 
     grid = read_by_vtk("ours.vtu")
     theirs = median_seconds(lambda: write_by_vtk(grid, form))
     yield Result(f"VTU {form} write", "s", written, "VTK", theirs)
+    yield Result(f"VTU {form} write, by libMeshb's calls", "s", by_calls, "VTK", theirs)
 
     read, bare_read, _ = figures(program, "read", "theirs.vtu", MSH_SIDE)
     theirs = median_seconds(lambda: read_by_vtk("theirs.vtu"))

@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <sys/resource.h>
 
+#include "files.h"
 #include "meshes.h"
 
 static int rank, size;
@@ -51,7 +52,7 @@ static void one_rank_fails(void) {
         CHECK(!setrlimit(RLIMIT_FSIZE, &usual));
         CHECK(!MeshportMpiClose(file) && strstr(MeshportLastError(), causes[cause]));
         check_edges("case.meshb", 5);
-        CHECK(!content("case.meshb.unfinished") && !content("case.meshb.unfinished.rows"));
+        CHECK(count_files("case.meshb*") == 1);
         MPI_Barrier(MPI_COMM_WORLD);
     }
     FAILS(MeshportMpiCreate(MPI_COMM_WORLD, "case.mesh", 2, 3), Usage, "needs a .meshb");

@@ -1,5 +1,19 @@
 # Gives meshport::mpi, which is compiled in the user's project with that project's MPI.
 
+option(MESHPORT_WITH_PTSCOTCH "Build the MPI layer with PT-Scotch, for MeshportMpiByGraph" OFF)
+
+# It must have been built with the same MPI. CMAKE_PREFIX_PATH finds one outside the system's folders.
+function(meshport_link_ptscotch target)
+  find_path(MESHPORT_PTSCOTCH_INCLUDE_DIR ptscotch.h PATH_SUFFIXES scotch REQUIRED)
+  target_include_directories(${target} SYSTEM PRIVATE "${MESHPORT_PTSCOTCH_INCLUDE_DIR}")
+  target_compile_definitions(${target} PRIVATE MESHPORT_WITH_PTSCOTCH)
+
+  foreach(name ptscotch scotch ptscotcherr)
+    find_library(MESHPORT_${name}_LIBRARY ${name} REQUIRED)
+    target_link_libraries(${target} PRIVATE "${MESHPORT_${name}_LIBRARY}")
+  endforeach()
+endfunction()
+
 function(meshport_add_mpi sources includes)
   get_property(languages GLOBAL PROPERTY ENABLED_LANGUAGES)
   if(TARGET meshport_mpi OR NOT "C" IN_LIST languages)
@@ -22,5 +36,8 @@ function(meshport_add_mpi sources includes)
   # A C++ program would otherwise get MPI's withdrawn C++ bindings, and need their library.
   target_compile_definitions(meshport_mpi INTERFACE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   target_link_libraries(meshport_mpi PUBLIC meshport::meshport MPI::MPI_C)
+  if(MESHPORT_WITH_PTSCOTCH)
+    meshport_link_ptscotch(meshport_mpi)
+  endif()
   add_library(meshport::mpi ALIAS meshport_mpi)
 endfunction()

@@ -30,6 +30,42 @@ module meshport_mesh
   integer(c_int), parameter :: MeshportOrderRcm = 2
 
   interface
+    function MeshportCurvedKind(linear, order, is_incomplete) &
+        bind(C, name="MeshportCurvedKind")
+      import
+      integer(c_int), value :: linear
+      integer(c_int), value :: order
+      integer(c_int), value :: is_incomplete
+      integer(c_int) :: MeshportCurvedKind
+    end function
+
+    function MeshportLinearKind(kind) &
+        bind(C, name="MeshportLinearKind")
+      import
+      integer(c_int), value :: kind
+      integer(c_int) :: MeshportLinearKind
+    end function
+
+    function MeshportKindOfMshType(element_type) &
+        bind(C, name="MeshportKindOfMshType")
+      import
+      integer(c_int), value :: element_type
+      integer(c_int) :: MeshportKindOfMshType
+    end function
+
+    function MeshportKindOfKeyword(file, keyword, is_bezier, type, values, &
+        capacity) &
+        bind(C, name="MeshportKindOfKeyword")
+      import
+      integer(c_int64_t), value :: file
+      integer(c_int), value :: keyword
+      integer(c_int), intent(inout), optional :: is_bezier
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportKindOfKeyword
+    end function
+
     function MeshportMeshOpen(path) &
         bind(C, name="MeshportMeshOpen")
       import
@@ -70,15 +106,6 @@ module meshport_mesh
       integer(c_int) :: MeshportMeshClose
     end function
 
-    function MeshportCurvedKind(linear, order, is_incomplete) &
-        bind(C, name="MeshportCurvedKind")
-      import
-      integer(c_int), value :: linear
-      integer(c_int), value :: order
-      integer(c_int), value :: is_incomplete
-      integer(c_int) :: MeshportCurvedKind
-    end function
-
     function MeshportMeshGetKinds(handle, type, values, capacity) &
         bind(C, name="MeshportMeshGetKinds")
       import
@@ -109,6 +136,39 @@ module meshport_mesh
       type(*), intent(inout), optional :: values(*)
       integer(c_int64_t), value :: capacity
       integer(c_int) :: MeshportMeshGetOrder
+    end function
+
+    function MeshportMeshSetReferences(handle, kind, type, values, capacity) &
+        bind(C, name="MeshportMeshSetReferences")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: kind
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMeshSetReferences
+    end function
+
+    function MeshportMeshSetField(handle, kind, name, field, type, &
+        values, capacity) &
+        bind(C, name="MeshportMeshSetField")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: kind
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int), value :: field
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMeshSetField
+    end function
+
+    function MeshportMeshWrite(handle, path) &
+        bind(C, name="MeshportMeshWrite")
+      import
+      integer(c_int64_t), value :: handle
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int) :: MeshportMeshWrite
     end function
 
     function MeshportMeshCheck(handle) &

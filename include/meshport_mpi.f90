@@ -11,6 +11,13 @@ module meshport_mpi
   integer(c_int), parameter :: MeshportMpiReferences = 3
   integer(c_int), parameter :: MeshportMpiOwners = 4
   integer(c_int), parameter :: MeshportMpiVertices = -1
+  integer(c_int), parameter :: MeshportMpiByBisection = 1
+  integer(c_int), parameter :: MeshportMpiByGraph = 2
+  integer(c_int), parameter :: MeshportMpiByGivenRanks = 3
+  integer(c_int), parameter :: MeshportMpiSharedFace = 1
+  integer(c_int), parameter :: MeshportMpiSharedVertex = 2
+  integer(c_int), parameter :: MeshportMpiSent = 1
+  integer(c_int), parameter :: MeshportMpiReceived = 2
 
   interface
     function MeshportMpiStat(mesh, block, count, ghost_count, width) &
@@ -37,6 +44,84 @@ module meshport_mpi
       integer(c_int) :: MeshportMpiGet
     end function
 
+    function MeshportMpiSetWeights(mesh, block, type, values, capacity) &
+        bind(C, name="MeshportMpiSetWeights")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: block
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiSetWeights
+    end function
+
+    function MeshportMpiSetRanks(mesh, block, type, values, capacity) &
+        bind(C, name="MeshportMpiSetRanks")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: block
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiSetRanks
+    end function
+
+    function MeshportMpiPartition(mesh, method) &
+        bind(C, name="MeshportMpiPartition")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: method
+      integer(c_int) :: MeshportMpiPartition
+    end function
+
+    function MeshportMpiAddHalo(mesh, sharing, layers) &
+        bind(C, name="MeshportMpiAddHalo")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: sharing
+      integer(c_int), value :: layers
+      integer(c_int) :: MeshportMpiAddHalo
+    end function
+
+    function MeshportMpiGetNeighbours(mesh, count, type, values, capacity) &
+        bind(C, name="MeshportMpiGetNeighbours")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int64_t), intent(inout), optional :: count
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiGetNeighbours
+    end function
+
+    function MeshportMpiGetList(mesh, block, list, neighbour, count, &
+        type, values, capacity) &
+        bind(C, name="MeshportMpiGetList")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: block
+      integer(c_int), value :: list
+      integer(c_int), value :: neighbour
+      integer(c_int64_t), intent(inout), optional :: count
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiGetList
+    end function
+
+    function MeshportMpiExchange(mesh, block, width, type, values, &
+        capacity) &
+        bind(C, name="MeshportMpiExchange")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: block
+      integer(c_int), value :: width
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiExchange
+    end function
+
     function MeshportMpiSum(mesh, width, values, capacity) &
         bind(C, name="MeshportMpiSum")
       import
@@ -45,6 +130,40 @@ module meshport_mpi
       real(c_double), intent(inout), optional :: values(*)
       integer(c_int64_t), value :: capacity
       integer(c_int) :: MeshportMpiSum
+    end function
+
+    function MeshportMpiReadAtVertices(mesh, path, type, values, capacity) &
+        bind(C, name="MeshportMpiReadAtVertices")
+      import
+      integer(c_int64_t), value :: mesh
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiReadAtVertices
+    end function
+
+    function MeshportMpiReadAtCells(mesh, block, path, type, values, &
+        capacity) &
+        bind(C, name="MeshportMpiReadAtCells")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: block
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiReadAtCells
+    end function
+
+    function MeshportMpiStatSolution(mesh, block, path, width) &
+        bind(C, name="MeshportMpiStatSolution")
+      import
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: block
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int), intent(inout), optional :: width
+      integer(c_int) :: MeshportMpiStatSolution
     end function
 
     function MeshportMpiWrite(file, keyword, count, type, values, &
@@ -89,6 +208,42 @@ module meshport_mpi
       real(c_double), intent(in), optional :: values(*)
       integer(c_int64_t), value :: capacity
       integer(c_int) :: MeshportMpiWriteAtVertices
+    end function
+
+    function MeshportMpiWriteAtCells(file, mesh, block, field_count, fields, &
+        values, capacity) &
+        bind(C, name="MeshportMpiWriteAtCells")
+      import
+      integer(c_int64_t), value :: file
+      integer(c_int64_t), value :: mesh
+      integer(c_int), value :: block
+      integer(c_int), value :: field_count
+      integer(c_int), intent(in), optional :: fields(*)
+      real(c_double), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiWriteAtCells
+    end function
+
+    function MeshportMpiCreatePieces(mesh, path) &
+        bind(C, name="MeshportMpiCreatePieces")
+      import
+      integer(c_int64_t), value :: mesh
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int64_t) :: MeshportMpiCreatePieces
+    end function
+
+    function MeshportMpiAddField(file, block, name, field, type, &
+        values, capacity) &
+        bind(C, name="MeshportMpiAddField")
+      import
+      integer(c_int64_t), value :: file
+      integer(c_int), value :: block
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int), value :: field
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMpiAddField
     end function
 
     subroutine MeshportMpiFail(file, message) &

@@ -1,158 +1,195 @@
-/* The traffic between the ranks that use a vertex and its home. This file owns a mesh's routes.
+/* The traffic between the ranks that have a row and its home. This file owns `struct visit`.
  *
- * connect_vertices plans the routes once, tells each home which vertices it is asked about, and
- * settles their owners. From then on, rows of any size travel the same routes. */
+ * The homes share the numbers equally, in order. Where those are tags with gaps, only the tags in
+ * use get a row at home. */
 
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "layer.h"
+#include "mesh.h"
 
-static void exchange(struct team *team, const void *from, struct route outgoing, void *to,
-                     struct route incoming, size_t size) {
-    /* MPI counts in ints. Counting rows, and not bytes, keeps large meshes within them. */
-    MPI_Datatype row;
-    MPI_Type_contiguous((int)size, MPI_BYTE, &row);
-    MPI_Type_commit(&row);
+/* The inverse of share_start, for a number that counts from 1. */
+static int home_of(const struct team *team, int64_t highest, int64_t number) {
+    const int64_t share = highest / team->size;
+    const int64_t remainder = highest % team->size;
+    const int64_t in_larger_shares = remainder * (share + 1);
 
-    MPI_Alltoallv(from, outgoing.counts, outgoing.starts, row, to, incoming.counts, incoming.starts,
-                  row, team->communicator);
-    MPI_Type_free(&row);
+    if (number < 1) return 0;
+    if (number <= in_larger_shares) return (int)((number - 1) / (share + 1));
+    return (int)(remainder + (number - 1 - in_larger_shares) / share);
 }
 
-void send_to_homes(struct mesh *mesh, const void *by_vertex, void *by_question, size_t size) {
-    exchange(&mesh->team, by_vertex, mesh->sent, by_question, mesh->received, size);
-}
-
-void answer_from_homes(struct mesh *mesh, const void *by_question, void *by_vertex, size_t size) {
-    exchange(&mesh->team, by_question, mesh->received, by_vertex, mesh->sent, size);
-}
-
-/* Collective. The highest number that a vertex has on any rank. */
-static int64_t highest_number(struct mesh *mesh, int64_t total) {
-    const struct block *vertices = &mesh->vertices;
-
-    int64_t highest = total;
-    if (total == ANY_TAGS && vertices->count > 0) highest = vertices->numbers[vertices->count - 1];
-
-    MPI_Allreduce(MPI_IN_PLACE, &highest, 1, MPI_INT64_T, MPI_MAX, mesh->team.communicator);
-    return highest;
-}
-
-static void allocate_route(struct team *team, struct route *route) {
-    route->counts = team_allocate(team, team->size, sizeof *route->counts);
-    route->starts = team_allocate(team, team->size, sizeof *route->starts);
-}
-
-/* Collective. Works out who asks whom. The homes share the numbers up to `highest` equally. */
-static int plan_routes(struct mesh *mesh, int64_t highest) {
-    struct team *team = &mesh->team;
-    const struct block *vertices = &mesh->vertices;
-
-    allocate_route(team, &mesh->sent);
-    allocate_route(team, &mesh->received);
-    if (vertices->count > INT_MAX) {
-        team_fail(team, MeshportErrorLimit, "a rank has over 2^31 vertices");
+/* Collective. */
+static int64_t highest_tag(struct team *team, const struct block *block) {
+    int64_t highest = 0;
+    for (int64_t row = 0; row < block->count && !team->failure; row++) {
+        if (block->numbers[row] > highest) highest = block->numbers[row];
     }
-    if (!team_agree(team)) return 0;
-
-    /* The vertices are sorted, so those of one home lie together. */
-    int vertex = 0;
-    for (int home = 0; home < team->size; home++) {
-        const int64_t last_at_home = share_start(team, highest, home + 1);
-
-        mesh->sent.starts[home] = vertex;
-        while (vertex < vertices->count && vertices->numbers[vertex] <= last_at_home) {
-            vertex++;
-        }
-        mesh->sent.counts[home] = vertex - mesh->sent.starts[home];
-    }
-
-    MPI_Alltoall(mesh->sent.counts, 1, MPI_INT, mesh->received.counts, 1, MPI_INT,
-                 team->communicator);
-    for (int rank = 0; rank < team->size; rank++) {
-        mesh->received.starts[rank] = (int)mesh->question_count;
-        mesh->question_count += mesh->received.counts[rank];
-    }
-
-    if (mesh->question_count > INT_MAX) {
-        team_fail(team, MeshportErrorLimit, "a rank is asked about over 2^31 vertices");
-    }
-    return team_agree(team);
+    return team_reduce(team, highest, MPI_MAX);
 }
 
-/* Turns the numbers in `home_rows` into rows of this rank's share of all vertices. */
-static void find_rows_of_numbers(struct mesh *mesh, int64_t total) {
-    const struct team *team = &mesh->team;
+static void find_rows_of_numbers(struct team *team, struct visit *visit, const int64_t *numbers,
+                                 int64_t total) {
     const int64_t first_number = 1 + share_start(team, total, team->rank);
 
-    mesh->home_count = share_size(team, total, team->rank);
-    for (int64_t question = 0; question < mesh->question_count; question++) {
-        mesh->home_rows[question] -= first_number;
+    visit->home_count = share_size(team, total, team->rank);
+    if (visit->home_count > INT_MAX) {
+        team_fail(team, MeshportErrorLimit, "a rank's share has over 2^31 rows");
+    }
+
+    for (int64_t visitor = 0; visitor < visit->route.received.total; visitor++) {
+        visit->home_rows[visitor] = (int)(numbers[visitor] - first_number);
     }
 }
 
-/* Turns the tags in `home_rows` into rows. Tags may have gaps, so only those in use get one. */
-static void find_rows_of_tags(struct mesh *mesh, int64_t *scratch) {
-    memcpy(scratch, mesh->home_rows, (size_t)mesh->question_count * sizeof *scratch);
+static void find_rows_of_tags(struct team *team, struct visit *visit, const int64_t *tags) {
+    const int64_t visitor_count = visit->route.received.total;
 
-    mesh->home_count = sort_distinct(scratch, mesh->question_count);
-    for (int64_t question = 0; question < mesh->question_count; question++) {
-        mesh->home_rows[question] = place_of(mesh->home_rows[question], scratch, mesh->home_count);
+    struct index index = {0};
+    for (int64_t visitor = 0; visitor < visitor_count; visitor++) {
+        visit->home_rows[visitor] = index_add(team, &index, tags[visitor]);
     }
+
+    int *rows = index_sort(team, &index);
+    for (int64_t visitor = 0; visitor < visitor_count && rows; visitor++) {
+        visit->home_rows[visitor] = rows[visit->home_rows[visitor]];
+    }
+    visit->home_count = index.count;
+
+    free(rows);
+    free_index(&index);
 }
 
-/* Collective. Gives each vertex to the lowest rank that claims it. `claims` has room for one value
- * for each question. */
-static void settle_owners(struct mesh *mesh, int64_t *claims) {
-    struct team *team = &mesh->team;
-    struct block *vertices = &mesh->vertices;
+struct visit visit_homes(struct team *team, const struct mesh *mesh, const struct block *block,
+                         enum visitors visitors) {
+    const int64_t highest = mesh->has_tags ? highest_tag(team, block) : block->total;
 
-    int64_t *owners = team_allocate(team, mesh->home_count, sizeof *owners);
-    if (!team_agree(team)) {
-        free(owners);
-        return;
-    }
-    for (int64_t row = 0; row < mesh->home_count; row++) {
-        owners[row] = team->size;
+    int *homes = team_allocate(team, block->count, sizeof *homes);
+    for (int64_t row = 0; row < block->count && homes; row++) {
+        const int stays = visitors == OWN_ROWS && block->owners[row] != mesh->team.rank;
+        homes[row] = stays ? NOWHERE : home_of(team, highest, block->numbers[row]);
     }
 
-    send_to_homes(mesh, vertices->owners, claims, sizeof *claims);
-    for (int64_t question = 0; question < mesh->question_count; question++) {
-        int64_t *owner = &owners[mesh->home_rows[question]];
-        if (claims[question] < *owner) *owner = claims[question];
-    }
+    struct visit visit = {.route = plan_route(team, block->count, homes, NULL)};
+    free(homes);
 
-    for (int64_t question = 0; question < mesh->question_count; question++) {
-        claims[question] = owners[mesh->home_rows[question]];
-    }
-    answer_from_homes(mesh, claims, vertices->owners, sizeof *claims);
-    free(owners);
+    int64_t *numbers = send_along(team, &visit.route, block->numbers, sizeof *numbers);
+    visit.home_rows = team_allocate(team, visit.route.received.total, sizeof *visit.home_rows);
+    if (visit.home_rows && mesh->has_tags) find_rows_of_tags(team, &visit, numbers);
+    if (visit.home_rows && !mesh->has_tags) find_rows_of_numbers(team, &visit, numbers, highest);
 
-    for (int64_t vertex = 0; vertex < vertices->count; vertex++) {
-        if (vertices->owners[vertex] != team->rank) vertices->ghost_count++;
-    }
+    free(numbers);
+    return visit;
 }
 
-int connect_vertices(struct mesh *mesh, int64_t total) {
-    struct team *team = &mesh->team;
+void free_visit(struct visit *visit) {
+    free_route(&visit->route);
+    free(visit->home_rows);
+}
 
-    number_locally(mesh);
-    if (!plan_routes(mesh, highest_number(mesh, total))) return 0;
+void *bring_home(struct team *team, const struct visit *visit, const void *rows, size_t size) {
+    char *brought = send_along(team, &visit->route, rows, size);
+    char *at_home = team_allocate(team, visit->home_count, size);
 
-    int64_t *scratch = team_allocate(team, mesh->question_count, sizeof *scratch);
-    mesh->home_rows = team_allocate(team, mesh->question_count, sizeof *mesh->home_rows);
-    if (team_agree(team)) {
-        send_to_homes(mesh, mesh->vertices.numbers, mesh->home_rows, sizeof *mesh->home_rows);
-        if (total == ANY_TAGS) {
-            find_rows_of_tags(mesh, scratch);
-        } else {
-            find_rows_of_numbers(mesh, total);
+    for (int64_t visitor = 0; visitor < visit->route.received.total && at_home; visitor++) {
+        memcpy(at_home + visit->home_rows[visitor] * size, brought + visitor * size, size);
+    }
+
+    free(brought);
+    return at_home;
+}
+
+void *fetch_from_home(struct team *team, const struct visit *visit, const void *at_home,
+                      size_t size) {
+    const struct route *route = &visit->route;
+
+    char *answers = team_allocate(team, route->received.total, size);
+    for (int64_t visitor = 0; visitor < route->received.total && answers; visitor++) {
+        const char *answer = (const char *)at_home + visit->home_rows[visitor] * size;
+        memcpy(answers + visitor * size, answer, size);
+    }
+
+    void *packed = send_back(team, route, answers, size);
+    free(answers);
+    if (!route->rows) return packed;
+
+    void *rows = team_allocate(team, route->sent.total, size);
+    if (rows) unpack_rows(route, packed, rows, size);
+    free(packed);
+    return rows;
+}
+
+/* For each row at home, the ranks that its visitors come from. */
+static struct lists list_visitors(struct team *team, const struct visit *visit) {
+    const struct side *arrivals = &visit->route.received;
+    struct pairs pairs = {0};
+
+    for (int rank = 0; rank < team->size && !team->failure; rank++) {
+        for (int at = 0; at < arrivals->counts[rank]; at++) {
+            add_pair(team, &pairs, visit->home_rows[arrivals->starts[rank] + at], rank);
         }
-        settle_owners(mesh, scratch);
+    }
+    return group_pairs(team, &pairs, visit->home_count);
+}
+
+/* What the homes have to tell: each reply is a vertex's row on a rank, and one of its holders. */
+struct replies {
+    struct pairs rows_by_rank;
+    struct pairs holders_by_rank;
+};
+
+/* `asked` has each visitor's row on its own rank, or NO_PLACE if it has no question. */
+static struct replies reply_to(struct team *team, const struct visit *visit, const int *asked) {
+    const struct side *arrivals = &visit->route.received;
+    struct lists holders = list_visitors(team, visit);
+    struct replies replies = {0};
+
+    for (int rank = 0; rank < team->size && !team->failure; rank++) {
+        const int end = arrivals->starts[rank] + arrivals->counts[rank];
+
+        for (int visitor = arrivals->starts[rank]; visitor < end; visitor++) {
+            if (asked[visitor] == NO_PLACE) continue;
+
+            const int row = visit->home_rows[visitor];
+            for (int64_t at = holders.starts[row]; at < holders.starts[row + 1]; at++) {
+                add_pair(team, &replies.rows_by_rank, rank, asked[visitor]);
+                add_pair(team, &replies.holders_by_rank, rank, holders.entries[at]);
+            }
+        }
     }
 
-    free(scratch);
-    return !team->failure;
+    free_lists(&holders);
+    return replies;
+}
+
+struct lists find_holders(struct mesh *mesh, const char *is_marked) {
+    struct team *team = &mesh->team;
+    const struct block *vertices = &mesh->vertices;
+
+    int *questions = team_allocate(team, vertices->count, sizeof *questions);
+    for (int row = 0; row < vertices->count && questions; row++) {
+        questions[row] = is_marked[row] ? row : NO_PLACE;
+    }
+
+    struct visit visit = visit_homes(team, mesh, vertices, ALL_ROWS);
+    int *asked = send_along(team, &visit.route, questions, sizeof *asked);
+    free(questions);
+
+    struct replies replies = reply_to(team, &visit, asked);
+    free(asked);
+    free_visit(&visit);
+
+    const struct pairs *rows = &replies.rows_by_rank;
+    struct route route = plan_route(team, rows->count, rows->keys, NULL);
+
+    struct pairs heard = {.count = route.received.total};
+    heard.keys = send_along(team, &route, rows->entries, sizeof *heard.keys);
+    heard.entries =
+        send_along(team, &route, replies.holders_by_rank.entries, sizeof *heard.entries);
+
+    free_route(&route);
+    free_pairs(&replies.rows_by_rank);
+    free_pairs(&replies.holders_by_rank);
+    return group_pairs(team, &heard, vertices->count);
 }

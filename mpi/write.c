@@ -1,82 +1,54 @@
 /* Writing one binary GMF file from all ranks. This file owns `struct file`.
  *
- * It follows libMeshb's parallel protocol. For each keyword, rank 0 joins the unfinished file and
- * adds the header. Then every rank joins it and writes its own range of lines. At the close, rank 0
- * gives the file its name, or abandons it if any rank has failed. */
+ * It follows libMeshb's parallel protocol, under a name that only this job has. For each keyword,
+ * rank 0 joins the unfinished file and adds the header. Then every rank joins it and writes its own
+ * range of lines. At the close, rank 0 gives the file its name, or abandons it if any rank has
+ * failed.
+ *
+ * Where the folder allows no second file, that would cost the previous one. Rank 0 then writes
+ * alone, as a serial program does, and the others relay their lines to it. */
 
-#include <ctype.h>
-#include <stdlib.h>
-#include <string.h>
+#include <meshport_job.h>
 
-#include "layer.h"
-
-struct file {
-    struct team team;
-    char *path;
-    int version;
-    int dimension;
-};
+#include "files.h"
 
 /* In place of a count of fields: the keyword is no solution. */
 #define NO_FIELDS (-1)
 
-/* What GmfSetKwd takes besides the count. */
-struct header {
-    int keyword;
-    int field_count;
-    const int *fields;
-    int degree;
-    int node_count;
-};
-
-/* One rank's lines of a keyword, as MeshportSetLines takes them. */
-struct lines {
-    int64_t count;
-    int type;
-    const void *values;
-    int64_t capacity;
-    const int64_t *references;
-};
-
-/* Whether the path has a lower-case ending, in either case. */
-static int ends_in(const char *path, const char *ending) {
-    const size_t path_length = strlen(path);
-    const size_t ending_length = strlen(ending);
-    if (path_length < ending_length) return 0;
-
-    const char *tail = path + path_length - ending_length;
-    for (size_t at = 0; at < ending_length; at++) {
-        if (tolower((unsigned char)tail[at]) != ending[at]) return 0;
-    }
-    return 1;
-}
-
 /* Opens the unfinished file on this rank; 0, with a failure, if it cannot. */
 static int64_t join(struct file *file, int mode) {
-    const int64_t handle = GmfOpenMesh(file->path, mode, file->version, file->dimension);
+    if (!file->is_shared) return file->lone_handle;
+
+    const int64_t handle = MeshportJobJoin(file->job, mode, file->version, file->dimension);
     team_require(&file->team, handle);
     return handle;
 }
 
 static void leave(struct file *file, int64_t handle) {
-    team_require(&file->team, GmfCloseUnfinishedMesh(handle));
+    if (file->is_shared) team_require(&file->team, GmfCloseUnfinishedMesh(handle));
+}
+
+/* For rank 0. */
+static void abandon(struct file *file) {
+    const int64_t handle = join(file, GmfStopParallelWrite);
+    if (handle) MeshportAbandon(handle);
 }
 
 static void free_file(struct file *file) {
-    free(file->path);
+    if (file->job) MeshportJobClose(file->job);
     team_close(&file->team);
 }
 
-static void keep_path(struct file *file, const char *path) {
-    /* Only in a binary file is each line's place known before the lines above it are written. */
-    if (!path || !(ends_in(path, ".meshb") || ends_in(path, ".solb"))) {
-        team_fail(&file->team, MeshportErrorUsage,
-                  "%s: parallel writing needs a .meshb or .solb file", path ? path : "NULL");
-        return;
-    }
+/* For rank 0. Returns whether there is a file. */
+static int start(struct file *file) {
+    const int64_t handle =
+        MeshportJobCreate(file->job, file->version, file->dimension, &file->is_shared);
+    team_require(&file->team, handle);
+    if (!handle) return 0;
 
-    file->path = team_allocate(&file->team, (int64_t)strlen(path) + 1, 1);
-    if (file->path) strcpy(file->path, path);
+    if (!file->is_shared) file->lone_handle = handle;
+    leave(file, handle);
+    return 1;
 }
 
 int64_t MeshportMpiCreate(MPI_Comm communicator, const char *path, int version, int dimension) {
@@ -86,47 +58,45 @@ int64_t MeshportMpiCreate(MPI_Comm communicator, const char *path, int version, 
 
     file->version = version;
     file->dimension = dimension;
-    keep_path(file, path);
 
-    if (team_agree(team) && team->rank == 0) {
-        const int64_t handle = join(file, GmfWrite);
-        if (handle) leave(file, handle);
+    /* Only in a binary file is each line's place known before the lines above it are written. */
+    if (!path || !(ends_in(path, ".meshb") || ends_in(path, ".solb"))) {
+        team_fail(team, MeshportErrorUsage, "%s: parallel writing needs a .meshb or .solb file",
+                  path ? path : "NULL");
     }
+    file->job = open_job(team, path);
 
-    if (!team_agree(team)) {
-        free_file(file);
-        return 0;
-    }
-    return team->handle;
+    const uint64_t digest = mixed(mixed(WRITING, version), dimension);
+    const int is_alike =
+        team_compare(team, digest, "the ranks do not all give the same version and dimension");
+    const int is_started = is_alike && team->rank == 0 && start(file);
+    team_check(team, MPI_Bcast(&file->is_shared, 1, MPI_INT, 0, team->communicator));
+
+    if (team_agree(team)) return team->handle;
+
+    if (is_started) abandon(file);
+    free_file(file);
+    return 0;
 }
 
 int64_t MeshportMpiCreateFortran(int communicator, const char *path, int version, int dimension) {
-    return MeshportMpiCreate(MPI_Comm_f2c(communicator), path, version, dimension);
+    return MeshportMpiCreate(from_fortran(communicator), path, version, dimension);
 }
 
-/* How many of the header's fields may be looked at. GmfSetKwd refuses a wrong count later. */
-static int readable_fields(const struct header *header) {
+int readable_fields(const struct header *header) {
     if (!header->fields) return 0;
     return header->field_count < GmfMaxTyp ? header->field_count : GmfMaxTyp;
 }
 
-/* Collective. Fails unless every rank describes the keyword as rank 0 does. */
-static void compare_headers(struct team *team, const struct header *header) {
-    enum { FIRST_FIELD = 4, LENGTH = FIRST_FIELD + GmfMaxTyp };
-
-    int own[LENGTH] = {header->keyword, header->field_count, header->degree, header->node_count};
+int compare_headers(struct team *team, const struct header *header, uint64_t digest) {
+    digest = mixed(mixed(digest, header->keyword), header->field_count);
+    digest = mixed(mixed(digest, header->degree), header->node_count);
     for (int field = 0; field < readable_fields(header); field++) {
-        own[FIRST_FIELD + field] = header->fields[field];
+        digest = mixed(digest, header->fields[field]);
     }
 
-    int of_rank_0[LENGTH];
-    memcpy(of_rank_0, own, sizeof own);
-    MPI_Bcast(of_rank_0, LENGTH, MPI_INT, 0, team->communicator);
-
-    if (memcmp(of_rank_0, own, sizeof own) != 0) {
-        team_fail(team, MeshportErrorUsage,
-                  "rank %d names another keyword or other fields than rank 0", team->rank);
-    }
+    return team_compare(team, digest,
+                        "a rank names another keyword, other fields or another mesh than rank 0");
 }
 
 static void write_header(struct file *file, const struct header *header, int64_t total) {
@@ -140,7 +110,7 @@ static void write_header(struct file *file, const struct header *header, int64_t
 
 static void write_lines(struct file *file, int keyword, int64_t first_line,
                         const struct lines *lines) {
-    const int64_t handle = join(file, GmfStartParallelWrite);
+    const int64_t handle = lines->count > 0 ? join(file, GmfStartParallelWrite) : 0;
     if (!handle) return;
 
     team_require(&file->team,
@@ -149,33 +119,33 @@ static void write_lines(struct file *file, int keyword, int64_t first_line,
     leave(file, handle);
 }
 
-/* Collective. */
-static int write_keyword(struct file *file, const struct header *header,
-                         const struct lines *lines) {
+int write_keyword(struct file *file, const struct header *header, const struct lines *lines) {
     struct team *team = &file->team;
 
-    compare_headers(team, header);
     if (lines->count < 0) {
-        team_fail(team, MeshportErrorUsage, "%s: rank %d gives a negative count", file->path,
+        team_fail(team, MeshportErrorUsage, "%s: rank %d gives a negative count", team->path,
                   team->rank);
     }
+    if (!compare_headers(team, header, WRITING)) return 0;
 
-    int64_t last_line;
-    int64_t total;
-    MPI_Scan(&lines->count, &last_line, 1, MPI_INT64_T, MPI_SUM, team->communicator);
-    MPI_Allreduce(&lines->count, &total, 1, MPI_INT64_T, MPI_SUM, team->communicator);
+    const int64_t first_line = 1 + team_sum_before(team, lines->count);
+    const int64_t total = team_reduce(team, lines->count, MPI_SUM);
+    if (team->rank == 0 && !team->failure) write_header(file, header, total);
 
-    /* Each agreement is also a barrier: the header is in the file before any rank looks for it. */
-    if (team_agree(team) && team->rank == 0) write_header(file, header, total);
-    if (team_agree(team) && lines->count > 0) {
-        write_lines(file, header->keyword, last_line - lines->count + 1, lines);
+    /* An agreement is also a barrier: the header is in the file before any rank looks for it. */
+    if (!team_agree(team)) return 0;
+
+    if (file->is_shared) {
+        write_lines(file, header->keyword, first_line, lines);
+    } else if (total > 0) {
+        relay_lines(file, header->keyword, lines);
     }
-    return team_agree(team);
+    return team_agree(team) && !team->failure;
 }
 
 int MeshportMpiWrite(int64_t handle, int keyword, int64_t count, int type, const void *values,
                      int64_t capacity, const int64_t *references) {
-    struct file *file = team_find(handle, OUTPUT);
+    struct file *file = team_enter(handle, OUTPUT);
     if (!file) return 0;
 
     const struct header header = {.keyword = keyword, .field_count = NO_FIELDS};
@@ -186,7 +156,7 @@ int MeshportMpiWrite(int64_t handle, int keyword, int64_t count, int type, const
 int MeshportMpiWriteSolution(int64_t handle, int keyword, int field_count, const int *fields,
                              int degree, int node_count, int64_t count, int type,
                              const void *values, int64_t capacity) {
-    struct file *file = team_find(handle, OUTPUT);
+    struct file *file = team_enter(handle, OUTPUT);
     if (!file) return 0;
 
     const struct header header = {keyword, field_count, fields, degree, node_count};
@@ -194,106 +164,30 @@ int MeshportMpiWriteSolution(int64_t handle, int keyword, int field_count, const
     return write_keyword(file, &header, &lines);
 }
 
-/* An unknown kind of field counts as a scalar here, and GmfSetKwd refuses it. */
-static int field_width(int field, int dimension) {
-    switch (field) {
-    case GmfVec:
-        return dimension;
-    case GmfSymMat:
-        return dimension * (dimension + 1) / 2;
-    case GmfMat:
-        return dimension * dimension;
-    default:
-        return 1;
-    }
-}
-
-/* Of the rows that the ranks offer for a vertex at home here, keeps that of its owner. */
-static void keep_owners_rows(const struct mesh *mesh, const int64_t *owners, const double *offers,
-                             int64_t width, double *rows) {
-    for (int rank = 0; rank < mesh->team.size; rank++) {
-        const int64_t start = mesh->received.starts[rank];
-        const int64_t end = start + mesh->received.counts[rank];
-
-        for (int64_t question = start; question < end; question++) {
-            if (owners[question] != rank) continue;
-            memcpy(rows + mesh->home_rows[question] * width, offers + question * width,
-                   (size_t)width * sizeof *rows);
-        }
-    }
-}
-
-/* Collective. The homes hold the vertices in the whole mesh's order, so they write the lines. */
-static int write_through_homes(struct file *file, struct mesh *mesh, const struct header *header,
-                               const double *values, int64_t width) {
+/* Collective. */
+static int complete(struct file *file) {
     struct team *team = &file->team;
-    const size_t row_size = (size_t)width * sizeof *values;
+    const int was_well = team_agree(team) && !team->failure;
 
-    double *offers = team_allocate(team, mesh->question_count, row_size);
-    double *rows = team_allocate(team, mesh->home_count, row_size);
-    int64_t *owners = team_allocate(team, mesh->question_count, sizeof *owners);
-
-    if (team_agree(team)) {
-        send_to_homes(mesh, values, offers, row_size);
-        send_to_homes(mesh, mesh->vertices.owners, owners, sizeof *owners);
-        keep_owners_rows(mesh, owners, offers, width, rows);
-
-        const int64_t count = mesh->home_count;
-        const struct lines lines = {count, MeshportDouble, rows, count * width, NULL};
-        write_keyword(file, header, &lines);
-    }
-
-    free(offers);
-    free(rows);
-    free(owners);
-    return !team->failure;
-}
-
-int MeshportMpiWriteAtVertices(int64_t file_handle, int64_t mesh_handle, int field_count,
-                               const int *fields, const double *values, int64_t capacity) {
-    struct file *file = team_find(file_handle, OUTPUT);
-    if (!file) return 0;
-    struct team *team = &file->team;
-    struct mesh *mesh = team_find(mesh_handle, MESH);
-
-    const struct header header = {
-        .keyword = GmfSolAtVertices, .field_count = field_count, .fields = fields};
-    compare_headers(team, &header);
-
-    int64_t width = 0;
-    for (int field = 0; field < readable_fields(&header); field++) {
-        width += field_width(fields[field], file->dimension);
-    }
-
-    if (!mesh) {
-        team_require(team, 0);
-    } else if (width == 0 || mesh->vertices.count * width > (values ? capacity : 0)) {
-        team_fail(team, MeshportErrorUsage, "%s: rank %d does not give the fields at each vertex",
-                  file->path, team->rank);
-    }
-    if (!team_agree(team)) return 0;
-
-    return write_through_homes(file, mesh, &header, values, width);
-}
-
-void MeshportMpiFail(int64_t handle, const char *message) {
-    struct file *file = team_find(handle, OUTPUT);
-    if (!file) return;
-
-    team_fail(&file->team, MeshportErrorUsage, "%s: rank %d failed: %s", file->path,
-              file->team.rank, message ? message : "");
-}
-
-int close_file(struct team *team) {
-    struct file *file = (struct file *)team;
-    const int was_well = team_agree(team);
-
-    if (team->rank == 0) {
+    if (team->rank == 0 && was_well) {
         const int64_t handle = join(file, GmfStopParallelWrite);
-        if (handle) team_require(team, was_well ? GmfCloseMesh(handle) : MeshportAbandon(handle));
+        if (handle) team_require(team, GmfCloseMesh(handle));
+    } else if (team->rank == 0) {
+        abandon(file);
+    }
+    return team_agree(team) && !team->failure;
+}
+
+int close_file(struct file *file) {
+    int is_well = 0;
+
+    if (is_mpi_running()) {
+        is_well = complete(file);
+    } else {
+        if (file->team.rank == 0) abandon(file);
+        fail_late_close(&file->team);
     }
 
-    const int is_well = team_agree(team);
     free_file(file);
     return is_well;
 }

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Installs the Debian packages that the tests and benchmarks lack, or names them and stops.
+# Installs the Debian packages that the tests lack, or names them and stops. With the argument
+# "bench" it adds those of the benchmarks.
 set -eu
 
 missing=""
@@ -20,8 +21,13 @@ need time env time true
 need python3-venv python3 -c "import ensurepip"
 need openmpi-bin mpirun --version
 need libopenmpi-dev sh -c "echo '#include <mpi.h>' | mpicc -E -"
+need mpich mpirun.mpich --version
+need libmpich-dev sh -c "echo '#include <mpi.h>' | mpicc.mpich -E -"
+need libptscotch-dev test -f /usr/include/scotch/ptscotch.h
+need metis command -v mpmetis
 need libomp5 has_library libomp.so.5
 need locales test -f /usr/share/i18n/locales/de_DE
+[ "${1:-}" != bench ] || need python3-petsc4py sh -c "ls /usr/lib/petscdir/*/*-real/lib/python3"
 # Gmsh's Python package loads these.
 need libglu1-mesa has_library libGLU.so.1
 need libgl1 has_library libGL.so.1

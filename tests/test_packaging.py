@@ -5,8 +5,8 @@ import shutil
 from pathlib import Path
 
 import pytest
+from mpi_programs import mpirun
 from programs import ROOT, made, run, saved, tables
-from test_mpi import mpirun
 
 CUBE = ROOT / "examples" / "cube.mesh"
 DEMO = ROOT / "examples" / "demo.c"
@@ -47,9 +47,10 @@ def consume(way, *options):
     [("moved prefix", 7), ("moved prefix", 8), ("archive", "any"), ("archive", "meshport")],
 )
 def test_find_package(prefix, way):
-    consume(way, f"-DCMAKE_PREFIX_PATH={packages() / prefix}")
+    consume(way, f"-DCMAKE_PREFIX_PATH={packages() / prefix}", "-DMESHPORT_WITH_PTSCOTCH=ON")
     if way == "meshport":
-        assert mpirun(2, "build/mpi_step", CUBE, "out.solb").stdout == "volume 1\n"
+        assert mpirun(2, "build/heat", CUBE, 3, "out.solb", "out.pvtu").stdout.startswith("heat ")
+        mpirun(2, "build/parts", "read", CUBE, 8, "graph")
 
 
 def test_fetch_content():
@@ -60,7 +61,8 @@ def test_fetch_content():
     consume(
         Path("origin").resolve().as_uri(), f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target/fetched'}"
     )
-    assert mpirun(2, "build/mpi_step", CUBE, "out.solb").stdout == "volume 1\n"
+    assert mpirun(2, "build/heat", CUBE, 3, "out.solb", "out.pvtu").stdout.startswith("heat ")
+    assert "needs PT-Scotch" in mpirun(2, "build/parts", "read", CUBE, 8, "graph", status=1).stderr
 
 
 def test_plain_flags_and_pkg_config():

@@ -40,6 +40,11 @@ pub(super) trait Format: Sized + 'static {
         handles::call(handle, |file: &mut File<Self>| file.read(body))
     }
 
+    /// As [`Format::ask`], within an export that is about another handle.
+    fn with<T>(handle: i64, body: impl FnOnce(&mut Self::Reader) -> Result<T>) -> Result<T> {
+        handles::with(handle, |file: &mut File<Self>| file.read(body))
+    }
+
     /// The body of an export that reads, and returns 1 on success.
     fn read(handle: i64, body: impl FnOnce(&mut Self::Reader) -> Result<()>) -> c_int {
         Self::ask(handle, |reader| body(reader).map(|()| 1))

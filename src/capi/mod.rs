@@ -18,6 +18,7 @@ mod gmf;
 mod handles;
 mod hybmesh;
 mod iga;
+mod job;
 mod library;
 mod mesh;
 mod msh;

@@ -14,14 +14,42 @@ use crate::error::{Error, Result};
 use crate::io::{Location, Output, Source, append_shared};
 use crate::memory;
 
-const SUFFIX: &str = ".unfinished.rows";
-
 const MARK: [u8; 4] = *b"UNFI";
 const BYTE_ORDER: [u8; 4] = 1_i32.to_ne_bytes();
 
 /// An entry within the file also gives the length of the data. Such entries start on multiples of
 /// their size, so a page never ends inside one, and the last is whole while others are added.
 const INNER_ENTRY: u64 = 32;
+
+/// The names that a file and its ledger have until it is finished.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sharing {
+    /// Comes after the file's own name. It is empty in libMeshb's protocol, whose writers know no more
+    /// than that name.
+    job: String,
+}
+
+impl Sharing {
+    pub(crate) fn of_job(mark: &str) -> Self {
+        Self { job: format!(".{mark}") }
+    }
+
+    pub(super) fn is_of_job(&self) -> bool {
+        !self.job.is_empty()
+    }
+
+    pub(super) fn suffix(&self) -> String {
+        format!("{}.unfinished", self.job)
+    }
+
+    pub(super) fn unfinished(&self, file: &Location) -> Location {
+        file.with_suffix(&self.suffix())
+    }
+
+    pub(super) fn ledger(&self, file: &Location) -> Location {
+        file.with_suffix(&format!("{}.rows", self.suffix()))
+    }
+}
 
 /// Rows that a writer has written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,19 +77,15 @@ impl Entry {
 
 /// Starts an empty ledger beside the file, and says whether it could. What an earlier, failed job
 /// left must not vouch for this file's rows.
-pub(super) fn start_beside(file: &Location) -> bool {
-    remove_beside(file);
-    file.with_suffix(SUFFIX).create().is_ok()
+pub(super) fn start_beside(ledger: &Location) -> bool {
+    ledger.remove();
+    ledger.create().is_ok()
 }
 
-pub(super) fn remove_beside(file: &Location) {
-    file.with_suffix(SUFFIX).remove();
-}
-
-/// The entries beside `file`, which the caller named `path`.
-pub(super) fn read_beside(path: &Path, file: &Location) -> Result<Vec<Entry>> {
+/// The entries beside the file that the caller named `path`.
+pub(super) fn read_beside(path: &Path, ledger: &Location) -> Result<Vec<Entry>> {
     let failed = |cause| Error::io(path, "read the rows written", &cause);
-    let mut ledger = file.with_suffix(SUFFIX).open(File::options().read(true)).map_err(failed)?;
+    let mut ledger = ledger.open(File::options().read(true)).map_err(failed)?;
 
     let mut bytes = Vec::new();
     ledger.read_to_end(&mut bytes).map_err(failed)?;
@@ -131,11 +155,11 @@ fn overwritten(file: &Source) -> Error {
 }
 
 /// Closes a file that this writer has had alone, and notes the entries.
-pub(super) fn close_alone(mut output: Output, entries: &[Entry]) -> Result<()> {
+pub(super) fn close_alone(mut output: Output, sharing: &Sharing, entries: &[Entry]) -> Result<()> {
     let file = output.on_disk()?;
     if !is_within(&file)? {
         drop(file);
-        return close_beside(output, entries);
+        return close_beside(output, sharing, entries);
     }
 
     // The ledger was cut off when this writer came, so it starts anew after the data.
@@ -144,19 +168,23 @@ pub(super) fn close_alone(mut output: Output, entries: &[Entry]) -> Result<()> {
 }
 
 /// Closes a file that others are writing too, and notes the entries.
-pub(super) fn close_among_others(output: Output, entries: &[Entry]) -> Result<()> {
+pub(super) fn close_among_others(
+    output: Output,
+    sharing: &Sharing,
+    entries: &[Entry],
+) -> Result<()> {
     let file = output.on_disk()?;
     if !is_within(&file)? {
         drop(file);
-        return close_beside(output, entries);
+        return close_beside(output, sharing, entries);
     }
 
     close_within(output, entries.iter(), data_length(&file)?)
 }
 
-fn close_beside(mut output: Output, entries: &[Entry]) -> Result<()> {
+fn close_beside(mut output: Output, sharing: &Sharing, entries: &[Entry]) -> Result<()> {
     let path = output.path().to_owned();
-    let ledger = output.location().with_suffix(SUFFIX);
+    let ledger = sharing.ledger(&output.location());
 
     // The process may have no descriptor for the ledger but this one.
     drop(output);

@@ -70,5 +70,6 @@ pub(crate) use elements::node_order;
 pub(crate) use extra_vertices::MOST_EXTRA_VERTICES;
 pub(crate) use header::{Column, MOST_FIELDS};
 pub(crate) use infinity::overflowing;
+pub(crate) use ledger::Sharing;
 pub(crate) use provided::Provider;
 pub(crate) use string_row::{STRING_BYTES, cut};

@@ -2,20 +2,19 @@
 //!
 //! Until it is finished the file is `NAME.unfinished`, or `NAME` itself where the folder allows no
 //! other. Each writer that leaves it notes its rows in the `ledger`, which the last one checks.
+//! Writers that share a job's mark have that in the names too.
 
 use std::fs::File;
 use std::io;
 use std::path::Path;
 
-use super::ledger::{self, Entry};
+use super::ledger::{self, Entry, Sharing};
 use super::writer::solution_header;
 use super::{Keyword, Reader, Role, Version, Writer};
 use crate::Encoding;
 use crate::error::{Error, ErrorKind, Result};
 use crate::io::{Location, Output};
 use crate::memory;
-
-const UNFINISHED: &str = ".unfinished";
 
 /// Dimension's link follows the byte order, the version and its own code.
 const FIRST_LINK: u64 = 12;
@@ -31,13 +30,24 @@ impl Writer {
         let path = path.as_ref();
         let location = Location::of(path).map_err(|cause| Error::io(path, "open", &cause))?;
 
+        Self::rejoin((path, location), Sharing::default(), version, dimension, role)
+    }
+
+    /// As [`Writer::resume`], for a file's name and the place that it stood for.
+    pub(crate) fn rejoin(
+        (path, location): (&Path, Location),
+        sharing: Sharing,
+        version: Version,
+        dimension: usize,
+        role: Role,
+    ) -> Result<Self> {
         // This comes first, so that one descriptor is enough.
         let entries_beside = match role {
-            Role::Leader => ledger::read_beside(path, &location),
+            Role::Leader => ledger::read_beside(path, &sharing.ledger(&location)),
             Role::Worker => Ok(Vec::new()),
         };
 
-        let output = open_unfinished(path, location)?;
+        let output = open_unfinished(path, location, &sharing)?;
         let file = output.on_disk()?;
         let holds_ledger = ledger::is_within(&file)?;
 
@@ -53,6 +63,7 @@ impl Writer {
 
         let mut writer = Self::after(&reader, output)?;
         writer.role = Some(role);
+        writer.sharing = sharing;
         writer.take_in(entries);
 
         if holds_ledger && role == Role::Leader {
@@ -102,6 +113,25 @@ impl Writer {
         }
     }
 
+    /// Moves a new file to where the writers of a job look for it. Returns false, and stays a file
+    /// of one writer, where that would cost the previous file.
+    pub(crate) fn share(&mut self, sharing: Sharing) -> Result<bool> {
+        let ledger = sharing.ledger(&self.output.location());
+        let is_binary = self.encoding() == Encoding::Binary;
+        if !is_binary || !self.output.is_resumable() || !ledger::start_beside(&ledger) {
+            return Ok(false);
+        }
+
+        let shared = self.output.share(&sharing.suffix());
+        if matches!(shared, Ok(true)) {
+            self.role = Some(Role::Leader);
+            self.sharing = sharing;
+        } else {
+            ledger.remove();
+        }
+        shared
+    }
+
     /// Leaves a binary file unfinished, for [`Writer::resume`]. The previous file stays, unless its
     /// folder allows no second one.
     pub fn suspend(mut self) -> Result<()> {
@@ -115,7 +145,7 @@ impl Writer {
             if let Some(failure) = self.failure() {
                 return Err(failure);
             }
-            share(&mut self.output)?;
+            share_by_name(&mut self.output)?;
         }
 
         match self.settle_rows() {
@@ -151,8 +181,8 @@ impl Writer {
 
     fn close_noting(self, entries: &[Entry]) -> Result<()> {
         match self.role {
-            Some(Role::Worker) => ledger::close_among_others(self.output, entries),
-            Some(Role::Leader) | None => ledger::close_alone(self.output, entries),
+            Some(Role::Worker) => ledger::close_among_others(self.output, &self.sharing, entries),
+            Some(Role::Leader) | None => ledger::close_alone(self.output, &self.sharing, entries),
         }
     }
 
@@ -164,8 +194,8 @@ impl Writer {
             Some(Role::Leader) if self.output.is_in_place() => drop(self.output.set_length(0)),
             Some(Role::Leader) => {
                 let location = self.output.location();
-                location.with_suffix(UNFINISHED).remove();
-                ledger::remove_beside(&location);
+                self.sharing.unfinished(&location).remove();
+                self.sharing.ledger(&location).remove();
             }
         }
     }
@@ -176,23 +206,24 @@ impl Writer {
         }
 
         let location = self.output.location();
-        let outcome = self.commit_shared(&location);
+        let unfinished = self.sharing.unfinished(&location);
+        let ledger = self.sharing.ledger(&location);
+        let outcome = self.commit_shared(&unfinished);
 
         // A file that could not be delivered keeps its ledger, so that the close can be repeated.
-        if outcome.is_ok() || !location.with_suffix(UNFINISHED).exists() {
-            ledger::remove_beside(&location);
+        if outcome.is_ok() || !unfinished.exists() {
+            ledger.remove();
         }
         outcome
     }
 
-    fn commit_shared(mut self, location: &Location) -> Result<()> {
+    fn commit_shared(mut self, kept: &Location) -> Result<()> {
         // Under its last name, the file keeps its mark until it is known to be whole.
         let is_in_place = self.output.is_in_place();
         if !is_in_place && ledger::is_within(&self.output.on_disk()?)? {
             ledger::unmark(&mut self.output)?;
         }
 
-        let kept = location.with_suffix(UNFINISHED);
         let note_kept = |error: Error| {
             if error.kind() == ErrorKind::Io && kept.exists() {
                 return error
@@ -211,22 +242,23 @@ impl Writer {
 }
 
 /// Puts a new file where the other writers will look for it, with an empty ledger.
-fn share(output: &mut Output) -> Result<()> {
+fn share_by_name(output: &mut Output) -> Result<()> {
+    let sharing = Sharing::default();
     let location = output.location();
 
-    if !ledger::start_beside(&location) {
+    if !ledger::start_beside(&sharing.ledger(&location)) {
         ledger::mark(output)?;
     }
 
-    let shared = output.share(UNFINISHED);
+    let shared = output.share(&sharing.suffix());
     if matches!(shared, Ok(true)) {
         return Ok(());
     }
-    ledger::remove_beside(&location);
+    sharing.ledger(&location).remove();
     shared?;
 
     // The other writers would take an earlier job's file for this one.
-    let stale = location.with_suffix(UNFINISHED);
+    let stale = sharing.unfinished(&location);
     let opened = stale.open(File::options().read(true).write(true));
     let is_closed = opened.is_err_and(|cause| cause.kind() == io::ErrorKind::PermissionDenied);
     if stale.exists() && !is_closed {
@@ -238,13 +270,14 @@ fn share(output: &mut Output) -> Result<()> {
     output.share_in_place()
 }
 
-fn open_unfinished(path: &Path, location: Location) -> Result<Output> {
-    let error = match Output::resume(path, location.clone(), Some(UNFINISHED)) {
+fn open_unfinished(path: &Path, location: Location, sharing: &Sharing) -> Result<Output> {
+    let error = match Output::resume(path, location.clone(), Some(&sharing.suffix())) {
         Ok(output) => return Ok(output),
         Err(error) => error,
     };
 
-    if let Ok(output) = Output::resume(path, location, None)
+    if !sharing.is_of_job()
+        && let Ok(output) = Output::resume(path, location, None)
         && ledger::is_within(&output.on_disk()?)?
     {
         return Ok(output);

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::header_bytes::{self, CODE_BYTES};
+use super::ledger::Sharing;
 use super::{Header, Keyword, Version, infinity, strings};
 use crate::Encoding;
 use crate::error::{Error, Result};
@@ -45,6 +46,7 @@ pub struct Writer {
     unkept: BTreeMap<Keyword, Error>,
     /// This writer's part in a file that several write, if it has resumed one.
     pub(super) role: Option<Role>,
+    pub(super) sharing: Sharing,
     /// Whether a real that is too large for a binary file becomes infinity, and not an error.
     pub(crate) rounds_to_infinity: bool,
     /// The first such real, as a warning.
@@ -173,6 +175,7 @@ impl Writer {
             spoiled: None,
             unkept: BTreeMap::new(),
             role: None,
+            sharing: Sharing::default(),
             rounds_to_infinity: false,
             first_infinity: None,
             parts_names: false,

@@ -148,7 +148,7 @@ impl Location {
     }
 
     /// The path to give to the system, for as long as this value lives.
-    pub(super) fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 

@@ -5,6 +5,7 @@
 
 use std::cell::RefCell;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::capacity::{Capacity, Steps};
 use super::formats::{File, Format, GMF};
@@ -113,16 +114,33 @@ impl Mesh {
     /// but binary for VTK's files.
     pub fn write(&self, path: impl AsRef<Path>, options: &Options) -> Result<Vec<Loss>> {
         let path = path.as_ref();
-        let format = Format::for_target(path)?;
-        let job = format.job(path, options, Encoding::Text, &|_| {})?;
-        let target = format.require_target(path)?;
-
-        let in_file = |error: Error| error.in_file(path);
-        let mut source = self.to_source(path).map_err(in_file)?;
-        select::step(&mut source.fields, options.step).map_err(in_file)?;
-
-        write(source, target, &job, Output::create(path)?)
+        write_made(path, options, || self.to_source(path))
     }
+
+    /// As [`Mesh::write`] without a copy, for a mesh whose parts fit together.
+    pub(crate) fn write_shared(
+        self: &Arc<Self>,
+        path: &Path,
+        options: &Options,
+    ) -> Result<Vec<Loss>> {
+        write_made(path, options, || self.shared_source(path))
+    }
+}
+
+fn write_made(
+    path: &Path,
+    options: &Options,
+    make: impl FnOnce() -> Result<Source>,
+) -> Result<Vec<Loss>> {
+    let format = Format::for_target(path)?;
+    let job = format.job(path, options, Encoding::Text, &|_| {})?;
+    let target = format.require_target(path)?;
+
+    let in_file = |error: Error| error.in_file(path);
+    let mut source = make().map_err(in_file)?;
+    select::step(&mut source.fields, options.step).map_err(in_file)?;
+
+    write(source, target, &job, Output::create(path)?)
 }
 
 /// Applies the options to a source, and cuts it down to what a target holds.

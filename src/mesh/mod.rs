@@ -37,6 +37,7 @@ mod mappings;
 mod model;
 mod notice;
 mod options;
+mod pieces;
 mod reorder;
 mod select;
 #[doc(hidden)]
@@ -54,3 +55,6 @@ pub use options::{Options, Reordering, Solution};
 pub use reorder::Permutation;
 
 pub(crate) use as_gmf::{Draft, open_as_gmf};
+pub(crate) use mappings::gmf::cells_of_gmf;
+pub(crate) use mappings::msh::cell_type_of_msh;
+pub(crate) use pieces::Pieces;

@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::io::{Output, Source, float_mode};
 use crate::{Encoding, memory, text};
 
-const PARALLEL_GRID: &str = "PUnstructuredGrid";
+pub(super) const PARALLEL_GRID: &str = "PUnstructuredGrid";
 const COLLECTION: &str = "Collection";
 
 /// An attribute of our own, for steps that do not count from 0. ParaView takes any.

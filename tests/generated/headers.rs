@@ -282,11 +282,16 @@ pub fn all() -> Vec<(String, String)> {
     let summary = "Errors, threads, options and number types, and GMF lines by range or list.";
     let library = declarations(&["constants", "library"]) + "\n" + &declarations(&["gmf/checked"]);
     headers.push(header("meshport.h", summary, "#include <stdint.h>", &library));
-    let formats: [(&str, &str, &[&str]); 5] = [
+    let formats: [(&str, &str, &[&str]); 6] = [
+        (
+            "job",
+            "Files that several processes write together. The MPI layer builds on these calls.",
+            &["job"],
+        ),
         (
             "mesh",
-            "Checking, comparing, renumbering and converting meshes of any format.",
-            &["mesh/constants", "mesh/open", "mesh/check", "mesh/files"],
+            "Checking, comparing, renumbering, converting and writing meshes of any format.",
+            &["mesh/constants", "mesh/kinds", "mesh/open", "mesh/fill", "mesh/check", "mesh/files"],
         ),
         (
             "msh",

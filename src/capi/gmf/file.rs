@@ -14,7 +14,8 @@ use crate::Loss;
 use crate::capi::handles::{self, Handle};
 use crate::capi::{errors, library, pointers};
 use crate::error::{Error, ErrorKind, Result};
-use crate::gmf::{Header, Keyword, Reader, Role, Version, Writer};
+use crate::gmf::{Header, Keyword, Reader, Role, Sharing, Version, Writer};
+use crate::io::Location;
 use crate::mesh::{self, Draft};
 use crate::rows::Scalar;
 
@@ -23,7 +24,7 @@ pub(super) enum Mode {
     Write(LineWriter),
 }
 
-pub(super) struct File {
+pub(in crate::capi) struct File {
     pub(super) mode: Mode,
     pub(super) version: Version,
     pub(super) dimension: usize,
@@ -133,6 +134,29 @@ fn open_mesh(dialect: Dialect, path: &Path) -> Result<Reader> {
     Ok(opened.mesh)
 }
 
+fn version_of(number: c_int, path: &Path) -> Result<Version> {
+    // Old programs pass GmfFloat or GmfDouble, from when those were 1 and 2.
+    let number = match number {
+        GmfFloat => 1,
+        GmfDouble => 2,
+        number => number,
+    };
+
+    Version::from_number(number.into()).ok_or_else(|| {
+        Error::usage(format_args!("the version must be 1 to 4, not {number}")).in_file(path)
+    })
+}
+
+fn role_of(mode: c_int, path: &Path) -> Result<Role> {
+    match mode {
+        GmfStartParallelWrite => Ok(Role::Worker),
+        GmfStopParallelWrite => Ok(Role::Leader),
+        _ => {
+            Err(Error::usage(format_args!("{mode} is not a mode to open a file in")).in_file(path))
+        }
+    }
+}
+
 impl File {
     fn new(dialect: Dialect, version: Version, dimension: usize, mode: Mode) -> Self {
         // libmesh5 knows of no 64-bit integers, whatever the file's version.
@@ -168,37 +192,66 @@ impl File {
         version: c_int,
         dimension: c_int,
     ) -> Result<Self> {
-        let misuse = |message: String| Error::usage(message).in_file(path);
-
-        // Old programs pass GmfFloat or GmfDouble, from when those were 1 and 2.
-        let number = match version {
-            GmfFloat => 1,
-            GmfDouble => 2,
-            number => number,
-        };
-        let Some(version) = Version::from_number(number.into()) else {
-            return Err(misuse(format!("the version must be 1 to 4, not {number}")));
-        };
+        let version = version_of(version, path)?;
         let dimension = dimension as usize;
 
-        let mut draft = None;
-        let mut writer = match mode {
-            GmfWrite if Draft::is_needed_for(path) => {
-                let options = library::options(path)?;
-                let (foreign, writer) = Draft::create(path, options, version, dimension)?;
-                draft = Some(foreign);
-                writer
-            }
-            GmfWrite => Writer::create(path, version, dimension)?,
-            GmfStartParallelWrite => Writer::resume(path, version, dimension, Role::Worker)?,
-            GmfStopParallelWrite => Writer::resume(path, version, dimension, Role::Leader)?,
-            _ => return Err(misuse(format!("{mode} is not a mode to open a file in"))),
-        };
+        if mode != GmfWrite {
+            let writer = Writer::resume(path, version, dimension, role_of(mode, path)?)?;
+            return Ok(Self::of_writer(dialect, version, writer));
+        }
+        if !Draft::is_needed_for(path) {
+            return Ok(Self::of_writer(
+                dialect,
+                version,
+                Writer::create(path, version, dimension)?,
+            ));
+        }
+
+        let (draft, writer) = Draft::create(path, library::options(path)?, version, dimension)?;
+        Ok(Self { draft: Some(draft), ..Self::of_writer(dialect, version, writer) })
+    }
+
+    /// Starts a job's file, and says whether its other writers can join it.
+    pub(in crate::capi) fn create_shared(
+        path: &Path,
+        version: c_int,
+        dimension: c_int,
+        sharing: Sharing,
+    ) -> Result<(Self, bool)> {
+        if Draft::is_needed_for(path) {
+            return Err(Error::usage("parallel writing needs a GMF file").in_file(path));
+        }
+
+        let version = version_of(version, path)?;
+        let mut writer = Writer::create(path, version, dimension as usize)?;
+        let is_shared = writer.share(sharing)?;
+        Ok((Self::of_writer(Dialect::TODAY, version, writer), is_shared))
+    }
+
+    pub(in crate::capi) fn join(
+        (path, location): (&Path, Location),
+        sharing: Sharing,
+        mode: c_int,
+        version: c_int,
+        dimension: c_int,
+    ) -> Result<Self> {
+        let version = version_of(version, path)?;
+        let role = role_of(mode, path)?;
+
+        let writer = Writer::rejoin((path, location), sharing, version, dimension as usize, role)?;
+        Ok(Self::of_writer(Dialect::TODAY, version, writer))
+    }
+
+    fn of_writer(dialect: Dialect, version: Version, mut writer: Writer) -> Self {
         writer.rounds_to_infinity = true;
         writer.parts_names = dialect.generation < Generation::Today;
 
-        let mode = Mode::Write(LineWriter::new(writer));
-        Ok(Self { draft, ..Self::new(dialect, version, dimension, mode) })
+        let dimension = writer.dimension();
+        Self::new(dialect, version, dimension, Mode::Write(LineWriter::new(writer)))
+    }
+
+    pub(in crate::capi) fn reader(&mut self) -> Result<&Reader> {
+        Ok(&self.reading()?.reader)
     }
 
     /// Closes the file so that parallel writers can go on with it. Returns warnings.
@@ -275,7 +328,7 @@ impl File {
     }
 
     /// The keyword that the program means by a code.
-    pub(super) fn keyword(&self, code: c_int) -> Result<Keyword> {
+    pub(in crate::capi) fn keyword(&self, code: c_int) -> Result<Keyword> {
         self.dialect.keyword(code).ok_or_else(|| {
             Error::usage(format_args!("{code} is not a keyword")).in_file(self.path())
         })

@@ -36,3 +36,5 @@ mod transmesh;
 mod variadic;
 mod vendored;
 mod window;
+
+pub(super) use file::File;

@@ -5,7 +5,7 @@ use std::ffi::c_int;
 use super::constants::*;
 use crate::Shape;
 use crate::error::{Error, Result};
-use crate::mesh::{CellType, Flaw, Reordering};
+use crate::mesh::{CellType, FieldKind, Flaw, Reordering};
 
 const SHAPES: [(c_int, Shape); 10] = [
     (MeshportCorners, Shape::Point),
@@ -45,6 +45,19 @@ pub(super) fn cell_type(kind: c_int) -> Result<CellType> {
 /// `None` for the vertices.
 pub(super) fn rows(kind: c_int) -> Result<Option<CellType>> {
     if kind == MeshportVertices { Ok(None) } else { cell_type(kind).map(Some) }
+}
+
+/// The codes are GMF's.
+pub(super) fn field_kind(code: c_int) -> Result<FieldKind> {
+    match code {
+        1 => Ok(FieldKind::Scalar),
+        2 => Ok(FieldKind::Vector),
+        3 => Ok(FieldKind::SymmetricMatrix),
+        4 => Ok(FieldKind::Matrix),
+        _ => Err(Error::usage(format_args!(
+            "{code} is none of GmfSca, GmfVec, GmfSymMat and GmfMat"
+        ))),
+    }
 }
 
 pub(super) fn flaw(code: c_int) -> Result<Flaw> {

@@ -1,16 +1,21 @@
 //! What a handle of a mesh holds. This file owns `Held`.
 
 use std::convert::Infallible;
+use std::sync::Arc;
 
 use crate::Loss;
 use crate::capi::family::Format;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory;
-use crate::mesh::{CellType, Cells, Mesh, Permutation, Reordering, Report};
+use crate::mesh::{
+    CellType, Cells, Field, FieldKind, Location, Mesh, Permutation, Reordering, Report, Step,
+    Values,
+};
 
 /// A mesh, and what has been computed for it since it last changed.
 pub(super) struct Held {
-    mesh: Mesh,
+    /// It is shared only while it is written, which then needs no copy.
+    mesh: Arc<Mesh>,
     report: Option<Report>,
     permutation: Option<(Reordering, Permutation)>,
 }
@@ -28,7 +33,7 @@ impl Format for Held {
 
 impl Held {
     pub(super) fn new(mesh: Mesh) -> Self {
-        Self { mesh, report: None, permutation: None }
+        Self { mesh: Arc::new(mesh), report: None, permutation: None }
     }
 
     pub(super) fn mesh(&self) -> &Mesh {
@@ -45,10 +50,12 @@ impl Held {
 
     /// Puts cells after those of their type. After an error the mesh is as it was.
     pub(super) fn add(&mut self, more: Cells) -> Result<()> {
-        self.report = None;
-        self.permutation = None;
+        let mut steps = self.mesh.fields.iter().flat_map(|field| &field.steps);
+        if steps.any(|step| step.on_cells(more.cell_type).is_some()) {
+            return Err(Error::usage(format_args!("the {} have a field already", more.cell_type)));
+        }
 
-        let all = &mut self.mesh.cells;
+        let all = &mut self.changed().cells;
         match all.binary_search_by_key(&more.cell_type, |cells| cells.cell_type) {
             Err(place) => all.insert(place, more),
             Ok(place) => {
@@ -58,6 +65,58 @@ impl Held {
             }
         }
         Ok(())
+    }
+
+    /// There is one for each point, or for each cell of the type.
+    pub(super) fn set_references(&mut self, cell_type: Option<CellType>, references: Vec<i64>) {
+        let mesh = self.changed();
+
+        if cell_type.is_none() {
+            mesh.point_references = references;
+        } else if let Some(cells) =
+            mesh.cells.iter_mut().find(|all| Some(all.cell_type) == cell_type)
+        {
+            cells.references = references;
+        }
+    }
+
+    /// There is a row for each point, or for each cell of the type.
+    pub(super) fn set_field(
+        &mut self,
+        name: &str,
+        kind: FieldKind,
+        cell_type: Option<CellType>,
+        rows: Vec<f64>,
+    ) -> Result<()> {
+        let location = if cell_type.is_none() { Location::Points } else { Location::Cells };
+        let fields = &mut Arc::make_mut(&mut self.mesh).fields;
+
+        let known =
+            fields.iter().position(|field| field.name == name && field.location == location);
+        let place = known.unwrap_or(fields.len());
+        if known.is_none() {
+            let steps = vec![Step::new(0, 0.0, Vec::new())];
+            memory::push(fields, Field::new(name, location, kind, steps))?;
+        }
+
+        let field = &mut fields[place];
+        if field.kind != kind {
+            return Err(Error::usage(format_args!("field {name:?} is a {} already", field.kind)));
+        }
+
+        let values = &mut field.steps[0].values;
+        values.retain(|values| values.cell_type != cell_type);
+        if !rows.is_empty() {
+            values.push(Values { cell_type, rows });
+        }
+        Ok(())
+    }
+
+    /// The mesh, for a change that outdates what has been computed.
+    fn changed(&mut self) -> &mut Mesh {
+        self.report = None;
+        self.permutation = None;
+        Arc::make_mut(&mut self.mesh)
     }
 
     pub(super) fn report(&mut self) -> Result<&Report> {
@@ -75,4 +134,9 @@ impl Held {
         };
         Ok(&self.permutation.insert((method, permutation)).1)
     }
+}
+
+/// The mesh of a handle.
+pub(in crate::capi) fn shared(handle: i64) -> Result<Arc<Mesh>> {
+    Held::with(handle, |held| Ok(Arc::clone(&held.mesh)))
 }

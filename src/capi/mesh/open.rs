@@ -6,11 +6,11 @@ use super::codes;
 use super::handle::Held;
 use crate::capi::buffer::Buffer;
 use crate::capi::family::Format;
-use crate::capi::pointers::{self, natural};
+use crate::capi::pointers;
 use crate::capi::{errors, library};
 use crate::error::Error;
 use crate::mesh::tool::Excerpt;
-use crate::mesh::{CellType, Cells, File, Mesh};
+use crate::mesh::{Cells, File, Mesh};
 use crate::{Loss, memory};
 
 /// Reads the vertices and cells of a file of any format into memory. The options are those of
@@ -103,19 +103,6 @@ pub unsafe extern "C" fn MeshportMeshAddCells(
 #[unsafe(no_mangle)]
 pub extern "C" fn MeshportMeshClose(handle: i64) -> c_int {
     Held::close(handle)
-}
-
-/// The kind of the cells that have the shape of a linear kind, and an order up to 10. An incomplete
-/// cell has nodes only on its edges.
-#[unsafe(no_mangle)]
-pub extern "C" fn MeshportCurvedKind(linear: c_int, order: c_int, is_incomplete: c_int) -> c_int {
-    errors::guard(|| {
-        let linear = codes::cell_type(linear)?;
-        let make = if is_incomplete == 0 { CellType::complete } else { CellType::incomplete };
-
-        let curved = make(linear.shape(), natural(order, "the order")?).map(codes::kind_of);
-        curved.ok_or_else(|| Error::usage(format_args!("{linear} have no order {order}")))
-    })
 }
 
 /// Gives the kinds of cells that the mesh has, and returns their number. The array may be NULL.

@@ -47,29 +47,86 @@ impl Mesh {
         }
     }
 
-    /// The mesh as a source, if its parts fit together. Errors name `path`.
+    /// A copy of the mesh as a source, if its parts fit together. Errors name `path`.
     pub(crate) fn to_source(&self, path: &Path) -> Result<Source> {
         self.validate()?;
 
-        let coordinates = Rows::of_values(memory::copied(&self.coordinates)?, self.dimension);
-        let references = Rows::of_values(memory::copied(&self.point_references)?, 1);
+        let copy = Self {
+            dimension: self.dimension,
+            coordinates: memory::copied(&self.coordinates)?,
+            point_references: memory::copied(&self.point_references)?,
+            cells: memory::collect_results(self.cells.iter().map(copy_of_cells))?,
+            groups: memory::collect(self.groups.iter().cloned())?,
+            fields: memory::collect_results(self.fields.iter().map(copy_of_field))?,
+            periodic: memory::copied(&self.periodic)?,
+        };
+        Arc::new(copy).shared_source(path)
+    }
+
+    /// A source that reads from the mesh itself, whose parts must fit together.
+    pub(crate) fn shared_source(self: &Arc<Self>, path: &Path) -> Result<Source> {
+        let coordinates = Rows::within(self, self.dimension, |mesh| &mesh.coordinates);
+        let references = Rows::within(self, 1, |mesh| &mesh.point_references);
         let mut source = Source::new(path, coordinates.beside(references));
 
-        for cells in &self.cells {
-            source.add_block(into_block(copy_of(cells)?));
+        for place in 0..self.cells.len() {
+            source.add_block(self.shared_block(place)?);
         }
 
-        for field in &self.fields {
+        for (place, field) in self.fields.iter().enumerate() {
             if field.steps.is_empty() {
                 source.leave_out(format_args!("the field {:?}, which has no step", field.name))?;
             } else {
-                memory::push(&mut source.fields, to_field_source(field, self.dimension)?)?;
+                memory::push(&mut source.fields, self.shared_field(place)?)?;
             }
         }
 
         source.groups = memory::collect(self.groups.iter().cloned())?;
         source.periodic = memory::copied(&self.periodic)?;
         Ok(source)
+    }
+
+    fn shared_block(self: &Arc<Self>, place: usize) -> Result<Block> {
+        let cells = &self.cells[place];
+        if cells.cell_type.is_polytope() {
+            return Ok(into_block(copy_of_cells(cells)?));
+        }
+
+        let nodes =
+            Rows::within(self, cells.cell_type.nodes(), move |mesh| &mesh.cells[place].nodes);
+        let references = Rows::within(self, 1, move |mesh| &mesh.cells[place].references);
+
+        let mut block = Block::of_sound_rows(cells.cell_type, nodes.beside(references));
+        block.further_groups = memory::collect(cells.further_groups.iter().cloned())?;
+        Ok(block)
+    }
+
+    fn shared_field(self: &Arc<Self>, place: usize) -> Result<FieldSource> {
+        let field = &self.fields[place];
+        let mut steps = Vec::new();
+
+        for (step_place, step) in field.steps.iter().enumerate() {
+            let mut parts = Vec::new();
+            for (array, &Values { cell_type, .. }) in step.values.iter().enumerate() {
+                let rows =
+                    Rows::within(self, field.row_width(self.dimension, cell_type), move |mesh| {
+                        &mesh.fields[place].steps[step_place].values[array].rows
+                    });
+                if rows.count > 0 {
+                    parts.push(Part { cell_type, rows });
+                }
+            }
+
+            parts.sort_by_key(|part| part.cell_type);
+            memory::push(&mut steps, StepSource::of_parts(step.number, step.time, parts))?;
+        }
+
+        // No format tells the two apart.
+        let kind =
+            if field.kind == FieldKind::Components(1) { FieldKind::Scalar } else { field.kind };
+
+        let name = field.name.clone();
+        Ok(FieldSource { name, location: field.location, kind, is_kind_guessed: false, steps })
     }
 }
 
@@ -94,7 +151,7 @@ fn load_field(field: &FieldSource) -> Result<Field> {
     Ok(Field::new(&field.name, field.location, field.kind, steps))
 }
 
-fn copy_of(cells: &Cells) -> Result<Cells> {
+fn copy_of_cells(cells: &Cells) -> Result<Cells> {
     Ok(Cells {
         cell_type: cells.cell_type,
         nodes: memory::copied(&cells.nodes)?,
@@ -116,25 +173,15 @@ fn into_block(cells: Cells) -> Block {
     block
 }
 
-fn to_field_source(field: &Field, dimension: usize) -> Result<FieldSource> {
+fn copy_of_field(field: &Field) -> Result<Field> {
     let mut steps = Vec::new();
 
     for step in &field.steps {
-        let mut parts = Vec::new();
+        let mut values = Vec::new();
         for &Values { cell_type, ref rows } in &step.values {
-            if !rows.is_empty() {
-                let width = field.row_width(dimension, cell_type);
-                parts.push(Part { cell_type, rows: Rows::of_values(memory::copied(rows)?, width) });
-            }
+            values.push(Values { cell_type, rows: memory::copied(rows)? });
         }
-
-        parts.sort_by_key(|part| part.cell_type);
-        memory::push(&mut steps, StepSource::of_parts(step.number, step.time, parts))?;
+        memory::push(&mut steps, Step::new(step.number, step.time, values))?;
     }
-
-    // No format tells the two apart.
-    let kind = if field.kind == FieldKind::Components(1) { FieldKind::Scalar } else { field.kind };
-
-    let name = field.name.clone();
-    Ok(FieldSource { name, location: field.location, kind, is_kind_guessed: false, steps })
+    Ok(Field::new(&field.name, field.location, field.kind, steps))
 }

@@ -34,10 +34,20 @@ impl Rows {
 
     /// Rows in memory, one after the other.
     pub(crate) fn of_values<T: Number>(values: Vec<T>, width: usize) -> Self {
-        let count = values.len().checked_div(width).unwrap_or(0);
+        Self::within(&Arc::new(values), width, |values| values)
+    }
+
+    /// The same for an array that is a part of something else.
+    pub(crate) fn within<Owner: Send + Sync + 'static, T: Number>(
+        owner: &Arc<Owner>,
+        width: usize,
+        values_of: impl Fn(&Owner) -> &Vec<T> + Send + Sync + 'static,
+    ) -> Self {
+        let owner = Arc::clone(owner);
+        let count = values_of(&owner).len().checked_div(width).unwrap_or(0);
 
         Self::new(count as u64, width, move |first, mut target| {
-            let rows = Columns::new().with(&values[first as usize * width..], width);
+            let rows = Columns::new().with(&values_of(&owner)[first as usize * width..], width);
             target.copy_from(&rows).map_err(|fault| {
                 fault.error.within(format_args!("row {}", first + fault.row as u64 + 1))
             })

@@ -187,7 +187,16 @@ impl Block {
     /// Cells in memory, whose points count from 0 and exist.
     pub(crate) fn of_values(cell_type: CellType, nodes: Vec<i64>, references: Vec<i64>) -> Self {
         let rows = Rows::of_values(nodes, cell_type.nodes()).beside(Rows::of_values(references, 1));
-        Self::of_rows(cell_type, rows, 0, |_, _| Ok(()))
+        Self::of_sound_rows(cell_type, rows)
+    }
+
+    /// Cells from rows whose points count from 0 and exist.
+    pub(crate) fn of_sound_rows(cell_type: CellType, rows: Rows) -> Self {
+        let shifted = Self::of_rows(cell_type, rows.clone(), 0, |_, _| Ok(()));
+
+        Self::new(cell_type, rows.count, move |first, base, target| {
+            if base == 0 { rows.read(first, target) } else { (shifted.read)(first, base, target) }
+        })
     }
 
     pub(crate) fn of_polytopes(

@@ -37,13 +37,36 @@ pub(super) fn places_in_model(
     cell_type: CellType,
 ) -> Result<Vec<usize>> {
     let ordering = keyword.ordering().expect("each element has an ordering");
+    places_by(ordering, &inventory.take_values(ordering)?, cell_type)
+}
 
-    let stated = inventory.take_values::<i32>(ordering)?;
+/// The type of a keyword's cells in a file, and their [`places_in_model`].
+pub(crate) fn cells_of_gmf(
+    reader: &Reader,
+    keyword: Keyword,
+) -> Result<Option<(CellType, Vec<usize>)>> {
+    if keyword == Corners {
+        return Ok(Some((CellType::linear(Shape::Point), vec![0])));
+    }
+    let Some((cell_type, ordering)) = order::cell_type(keyword).zip(keyword.ordering()) else {
+        return Ok(None);
+    };
+
+    let mut stated = Vec::new();
+    if reader.count(ordering) > 0 {
+        stated = reader.table(ordering)?.values;
+    }
+
+    let places = places_by(ordering, &stated, cell_type);
+    Ok(Some((cell_type, places.map_err(|error| error.in_file(reader.path()))?)))
+}
+
+fn places_by(ordering: Keyword, stated: &[i32], cell_type: CellType) -> Result<Vec<usize>> {
     if stated.is_empty() {
         return Ok(order::places_in_model(cell_type));
     }
 
-    order::places_of_stated(cell_type, &stated).ok_or_else(|| {
+    order::places_of_stated(cell_type, stated).ok_or_else(|| {
         let nodes = cell_type.nodes();
         Error::damaged(format_args!("{ordering} does not list each of the {nodes} nodes once"))
     })

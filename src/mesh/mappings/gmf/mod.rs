@@ -21,6 +21,7 @@ mod target;
 mod version;
 mod view;
 
+pub(crate) use cells::cells_of_gmf;
 pub(in crate::mesh) use file::recognise;
 pub(in crate::mesh) use source::source;
 pub(in crate::mesh) use target::TARGET;

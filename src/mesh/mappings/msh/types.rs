@@ -5,7 +5,7 @@ use crate::mesh::model::CellType;
 use crate::msh::ElementType;
 
 /// `None` for the types of order 0, for polygons and polyhedra, and for the pieces of cut elements.
-pub(super) fn cell_type(kind: ElementType) -> Option<CellType> {
+pub(crate) fn cell_type(kind: ElementType) -> Option<CellType> {
     // Gmsh gives a point the order 0.
     let order = if kind.shape() == Shape::Point { 1 } else { kind.order() };
 

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::io::Output;
 use crate::mesh::capacity::{Capacity, FieldCapacity, PointReferences, References, Steps};
 use crate::mesh::mapping::{Job, Target, Written};
-use crate::mesh::model::{Block, FieldSource, Location, Rows, Source, StepSource};
+use crate::mesh::model::{Block, CellType, FieldSource, Location, Rows, Source, StepSource};
 use crate::rows::{ColumnsMut, Layout};
 use crate::vtk::{self, Data, Grid, MadeArray, NumberType, Piece, Version};
 use crate::{Encoding, Shape, memory};
@@ -131,6 +131,14 @@ fn references(tables: impl IntoIterator<Item = Rows>) -> Data<MadeArray<'static>
     Data { arrays: vec![array], roles: Vec::new() }
 }
 
+/// What a field's array has tuples for, in order: the points or each type of cell, with its count.
+pub(super) fn carriers(source: &Source, field: &FieldSource) -> Vec<(Option<CellType>, u64)> {
+    if field.location == Location::Points {
+        return vec![(None, source.points.count)];
+    }
+    source.blocks.iter().map(|block| (Some(block.cell_type), block.count)).collect()
+}
+
 fn field_array(
     source: &Source,
     field: &FieldSource,
@@ -140,12 +148,7 @@ fn field_array(
     let mut array = MadeArray::new(&field.name, NumberType::Float64, origins.len());
     let parts = step.parts()?;
 
-    let mut carriers = vec![(None, source.points.count)];
-    if field.location != Location::Points {
-        carriers = source.blocks.iter().map(|block| (Some(block.cell_type), block.count)).collect();
-    }
-
-    for (cell_type, count) in carriers {
+    for (cell_type, count) in carriers(source, field) {
         match parts.iter().find(|part| part.cell_type == cell_type) {
             Some(part) => add_rows(&mut array, fields::in_file(part.rows.clone(), &origins)),
             None => array.add(count, origins.len(), |_, packed| {

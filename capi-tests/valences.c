@@ -1,6 +1,6 @@
-/* One step of a parallel solver: reads tetrahedra, sums their volume, and saves how many meet at
- * each vertex. With a third argument, each rank reads a partition that Gmsh made.
- * Usage: mpirun -n 4 mpi_step MESH SOLUTION.solb [partitions] */
+/* A solver on the slices as they are read: it takes tetrahedra, sums their volume, and saves how
+ * many meet at each vertex. With a third argument, each rank reads a partition that Gmsh made.
+ * Usage: mpirun -n 4 valences MESH SOLUTION.solb [partitions] */
 
 #include <libmeshb8.h>
 #include <math.h>
@@ -26,7 +26,7 @@ struct part {
 static void require(int is_well, const char *what) {
     if (is_well) return;
 
-    fprintf(stderr, "mpi_step: cannot %s\n", what);
+    fprintf(stderr, "valences: cannot %s\n", what);
     MPI_Abort(MPI_COMM_WORLD, 1);
 }
 
@@ -128,6 +128,9 @@ static int save(const char *path, int64_t mesh, const double *valences, int64_t 
 /* A collective call that fails does so on all ranks, so they all take the same way through this. */
 static int step(const char *mesh_path, const char *solution_path, int is_partitioned, int rank) {
     const int64_t mesh = read_mesh(mesh_path, is_partitioned);
+    if (!mesh && rank == 0 && MeshportLastErrorKind() == MeshportErrorNotFound) {
+        fprintf(stderr, "valences: %s\n", MeshportLastError());
+    }
     if (!mesh) return 0;
     struct part part = copy_part(mesh);
 
@@ -155,7 +158,7 @@ int main(int count, char **arguments) {
         const int is_partitioned = count > 3;
         is_well = step(arguments[1], arguments[2], is_partitioned, rank);
     } else if (rank == 0) {
-        fputs("usage: mpi_step MESH SOLUTION.solb [partitions]\n", stderr);
+        fputs("usage: valences MESH SOLUTION.solb [partitions]\n", stderr);
     }
 
     MPI_Finalize();
