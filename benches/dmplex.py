@@ -19,8 +19,7 @@ def main() -> None:
     PETSc.COMM_WORLD.barrier()
     before, start = megabytes("VmRSS:"), time.perf_counter()
 
-    # meshport makes no edges and inner faces either.
-    mesh = PETSc.DMPlex().createFromFile(sys.argv[1], interpolate=False)
+    mesh = PETSc.DMPlex().createFromFile(sys.argv[1])
     mesh.distribute(overlap=0)
 
     sys.stdout.write(f"{time.perf_counter() - start} {megabytes('VmHWM:') - before}\n")

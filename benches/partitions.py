@@ -12,7 +12,6 @@ from report import Result
 from timing import ROOT, TOOL, built, figures, output
 
 TETRAHEDRON = 4
-RANKS = [1, 2, 4, 7, 8]
 
 MPIRUN = ["mpirun.openmpi", "--allow-run-as-root", "--oversubscribe", "--mca", "btl", "self,vader"]
 MPIRUN += ["--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo"]
@@ -80,7 +79,7 @@ def save_both() -> NDArray[np.int64]:
 
 def costs(name: str) -> Iterator[Result]:
     """Both sides read the same MSH file."""
-    for ranks in RANKS:
+    for ranks in [1, 2, 4, 8]:
         ours = by_us(ranks, f"{name}.msh", "bisection")
         seconds, memory = by_dmplex(ranks, f"{name}.msh")
 
@@ -117,7 +116,7 @@ def mpi() -> Iterator[Result]:
     for name in ["Gmsh", "shuffled"]:
         yield from costs(name)
         yield from scaling(name)
-    for ranks in RANKS[1:]:
+    for ranks in [2, 4, 7, 8]:
         yield from quality(cells, ranks)
 
     ours, theirs = (by_us(8, "Gmsh.meshb", method) for method in ("graph", "bisection"))

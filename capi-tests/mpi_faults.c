@@ -56,7 +56,8 @@ static int outcome_of(int code) {
 int MPI_Allreduce(const void *from, void *to, int count, MPI_Datatype type, MPI_Op operation,
                   MPI_Comm communicator) {
     const int code = outcome_of(PMPI_Allreduce(from, to, count, type, operation, communicator));
-    if (code != MPI_SUCCESS && (operation == MPI_MIN || operation == MPI_LOR)) has_struck_agreement = 1;
+    if (code != MPI_SUCCESS && (operation == MPI_MIN || operation == MPI_LOR))
+        has_struck_agreement = 1;
     return code;
 }
 
@@ -124,7 +125,8 @@ static double drawn_offset;
 static int solve(int64_t mesh) {
     double values[CELLS] = {0};
 
-    return passes(MeshportMpiSetWeights(mesh, 0, MeshportDouble, values, CELLS)) &&
+    return passes(MeshportMpiSum(mesh, 1, values, CELLS)) &&
+           passes(MeshportMpiSetWeights(mesh, 0, MeshportDouble, values, CELLS)) &&
            passes(MeshportMpiPartition(mesh, MeshportMpiByBisection)) &&
            passes(MeshportMpiAddHalo(mesh, MeshportMpiSharedFace, 1)) &&
            passes(MeshportMpiExchange(mesh, 0, 1, MeshportDouble, values, CELLS)) &&

@@ -154,6 +154,13 @@ static int dump(const char *name) {
     sprintf(path, "%s-%d.json", name, rank);
     FILE *file = fopen(path, "w");
 
+    for (int block = MeshportMpiVertices; block < block_count; block++) {
+        double *values = values_for(block, 0);
+        CHECK(MeshportMpiExchange(mesh, block, WIDTH, MeshportDouble, values,
+                                  WIDTH * count_of(block)));
+        check_values(block, values);
+    }
+
     int64_t count;
     int64_t *neighbours = calloc(size, sizeof *neighbours);
     CHECK(MeshportMpiGetNeighbours(mesh, &count, MeshportInt64, neighbours, size));
@@ -163,11 +170,6 @@ static int dump(const char *name) {
     for (int block = MeshportMpiVertices; block < block_count; block++) {
         fputs(block == MeshportMpiVertices ? "\"blocks\": [" : ", ", file);
         print_block(file, block);
-
-        double *values = values_for(block, 0);
-        CHECK(MeshportMpiExchange(mesh, block, WIDTH, MeshportDouble, values,
-                                  WIDTH * count_of(block)));
-        check_values(block, values);
     }
 
     fputs("]}", file);

@@ -268,6 +268,7 @@ static void wrong_arguments(void) {
     double values[CELLS] = {0};
     save("a.solb", mesh, 0);
 
+    FAILS(MeshportMpiGetNeighbours(mesh, NULL, 0, NULL, 0), Usage, "slices have no lists");
     FAILS(MeshportMpiPartition(mesh, 99), Usage, "99 is no method");
     FAILS(MeshportMpiPartition(mesh, MeshportMpiByGivenRanks), Usage, "MeshportMpiSetRanks");
     FAILS(MeshportMpiAddHalo(mesh, 0, 1), Usage, "is neither");

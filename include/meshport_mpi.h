@@ -81,7 +81,7 @@ int MeshportMpiPartition(int64_t mesh, int method);
 int MeshportMpiAddHalo(int64_t mesh, int sharing, int layers);
 
 /** Gives the ranks that this one exchanges any row with, in ascending order. The array may be NULL.
- * Not collective. */
+ * Not collective. A mesh of MeshportMpiRead knows them from its first partition, halo or exchange. */
 int MeshportMpiGetNeighbours(int64_t mesh, int64_t *count, int type, void *values,
                              int64_t capacity);
 

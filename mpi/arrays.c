@@ -93,13 +93,22 @@ int MeshportMpiGet(int64_t handle, int index, int array, int type, void *values,
     return !lone.failure;
 }
 
+static int require_links(struct team *team, const struct mesh *mesh) {
+    if (!mesh->is_linked) {
+        team_fail(team, MeshportErrorUsage,
+                  "slices have no lists before MeshportMpiPartition, MeshportMpiAddHalo or "
+                  "MeshportMpiExchange");
+    }
+    return !team->failure;
+}
+
 int MeshportMpiGetNeighbours(int64_t handle, int64_t *count, int type, void *values,
                              int64_t capacity) {
     struct mesh *mesh = team_find(handle, MESH);
     if (!mesh) return 0;
 
     struct team lone = lone_team(mesh);
-    if (!find_block(&lone, mesh, MeshportMpiVertices)) return 0;
+    if (!find_block(&lone, mesh, MeshportMpiVertices) || !require_links(&lone, mesh)) return 0;
 
     if (count) *count = mesh->neighbour_count;
     if (!values) return 1;
@@ -126,7 +135,7 @@ int MeshportMpiGetList(int64_t handle, int index, int list, int neighbour, int64
     if (neighbour < 0 || neighbour >= lone.size) {
         team_fail(&lone, MeshportErrorUsage, "%d is none of the %d ranks", neighbour, lone.size);
     }
-    if (lone.failure) return 0;
+    if (!require_links(&lone, mesh)) return 0;
 
     /* The link leads from the ghosts to their owners, and values go the other way. */
     const struct side *side = list == MeshportMpiSent ? &block->link.received : &block->link.sent;

@@ -154,5 +154,6 @@ int MeshportMpiAddHalo(int64_t handle, int sharing, int layers) {
     }
 
     if (has_faces_or_edges(mesh)) add_ghosts(mesh, FACES_AND_EDGES, ALL_CORNERS);
+    link_ghosts(mesh);
     return finish_call(mesh);
 }

@@ -100,24 +100,61 @@ void *bring_home(struct team *team, const struct visit *visit, const void *rows,
     return at_home;
 }
 
-void *fetch_from_home(struct team *team, const struct visit *visit, const void *at_home,
-                      size_t size) {
+/* Collective. Fills in the bytes of each row from `start` to before `end`. */
+static void fetch_strip(struct team *team, const struct visit *visit, const char *at_home,
+                        char *rows, size_t size, size_t start, size_t end) {
     const struct route *route = &visit->route;
+    const size_t length = end - start;
 
-    char *answers = team_allocate(team, route->received.total, size);
+    char *answers = team_allocate(team, route->received.total, length);
     for (int64_t visitor = 0; visitor < route->received.total && answers; visitor++) {
-        const char *answer = (const char *)at_home + visit->home_rows[visitor] * size;
-        memcpy(answers + visitor * size, answer, size);
+        memcpy(answers + visitor * length, at_home + visit->home_rows[visitor] * size + start,
+               length);
     }
 
-    void *packed = send_back(team, route, answers, size);
-    free(answers);
-    if (!route->rows) return packed;
+    char *strips = send_back(team, route, answers, length);
+    for (int64_t place = 0; place < route->sent.total && !team->failure; place++) {
+        memcpy(rows + row_at(route, place) * size + start, strips + place * length, length);
+    }
 
-    void *rows = team_allocate(team, route->sent.total, size);
-    if (rows) unpack_rows(route, packed, rows, size);
-    free(packed);
+    free(answers);
+    free(strips);
+}
+
+void *fetch_from_home(struct team *team, const struct visit *visit, const void *at_home,
+                      size_t size) {
+    /* A slice without locality has more vertices than cells. So these rows are most of a rank's
+     * memory, and they travel in strips to spare it two more copies. */
+    enum { STRIPS = 4 };
+
+    char *rows = team_allocate(team, visit->route.sent.total, size);
+    for (size_t strip = 0; strip < STRIPS; strip++) {
+        fetch_strip(team, visit, at_home, rows, size, size * strip / STRIPS,
+                    size * (strip + 1) / STRIPS);
+    }
     return rows;
+}
+
+void sum_at_homes(struct team *team, const struct visit *visit, double *values, int width) {
+    const size_t size = (size_t)width * sizeof *values;
+
+    double *terms = send_along(team, &visit->route, values, size);
+    double *sums = team_allocate(team, visit->home_count, size);
+    for (int64_t visitor = 0; visitor < visit->route.received.total && sums; visitor++) {
+        double *sum = sums + (int64_t)visit->home_rows[visitor] * width;
+
+        for (int column = 0; column < width; column++) {
+            sum[column] += terms[visitor * width + column];
+        }
+    }
+    free(terms);
+
+    double *rows = fetch_from_home(team, visit, sums, size);
+    if (team_agree(team) && visit->route.sent.total > 0) {
+        memcpy(values, rows, (size_t)visit->route.sent.total * size);
+    }
+    free(sums);
+    free(rows);
 }
 
 /* For each row at home, the ranks that its visitors come from. */

@@ -8,9 +8,6 @@
 
 #include "mesh.h"
 
-#define OTHER_ROWS                                                                                 \
-    "the ranks do not all give the same block, type and number of values for each row"
-
 /* Finds the own row for each number that is asked for. */
 static void find_lent_rows(struct team *team, struct block *block, const int64_t *asked) {
     const int64_t count = block->link.received.total;
@@ -49,6 +46,7 @@ static void find_lent_rows(struct team *team, struct block *block, const int64_t
 static void link_block(struct team *team, struct block *block) {
     free_route(&block->link);
     free(block->lent_rows);
+    block->lent_rows = NULL;
 
     struct pairs ghosts = {0};
     for (int row = 0; row < block->count && !team->failure; row++) {
@@ -70,13 +68,14 @@ static void link_block(struct team *team, struct block *block) {
     free(asked);
 }
 
-static int is_linked(const struct block *block, int rank) {
+static int is_linked_to(const struct block *block, int rank) {
     const struct route *link = &block->link;
     return link->sent.counts && (link->sent.counts[rank] > 0 || link->received.counts[rank] > 0);
 }
 
 void link_ghosts(struct mesh *mesh) {
     struct team *team = &mesh->team;
+    if (mesh->is_linked) return;
 
     for (int index = 0; index < mesh->block_count && !mesh->has_local_tags; index++) {
         link_block(team, &mesh->blocks[index]);
@@ -87,12 +86,13 @@ void link_ghosts(struct mesh *mesh) {
     mesh->neighbour_count = 0;
 
     for (int rank = 0; rank < team->size && !team->failure; rank++) {
-        int is_neighbour = is_linked(&mesh->vertices, rank);
+        int is_neighbour = is_linked_to(&mesh->vertices, rank);
         for (int index = 0; index < mesh->block_count; index++) {
-            is_neighbour |= is_linked(&mesh->blocks[index], rank);
+            is_neighbour |= is_linked_to(&mesh->blocks[index], rank);
         }
         if (is_neighbour) mesh->neighbours[mesh->neighbour_count++] = rank;
     }
+    mesh->is_linked = team_agree(team);
 }
 
 /* The rows at one end of a link, in its order. */

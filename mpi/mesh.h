@@ -93,6 +93,9 @@ struct mesh {
     /* The coordinates and references of the vertices that are at home here. */
     struct block at_home;
 
+    /* Whether the blocks have their links. Slices get them only on demand: the lowest rank owns all
+     * of its vertices, and without locality it would have to know of nearly all ranks' too. */
+    int is_linked;
     /* The ranks that have a ghost of this one's, or own one of its ghosts, in ascending order. */
     int *neighbours;
     int neighbour_count;
@@ -155,6 +158,8 @@ void *bring_home(struct team *team, const struct visit *visit, const void *rows,
 /* Collective. The way back, for a visit of all rows. */
 void *fetch_from_home(struct team *team, const struct visit *visit, const void *at_home,
                       size_t size);
+/* Collective. Replaces each visitor's values by the sum of all for its row. */
+void sum_at_homes(struct team *team, const struct visit *visit, double *values, int width);
 /* Collective. For each vertex that is marked, the ranks that have it, this one included. */
 struct lists find_holders(struct mesh *mesh, const char *is_marked);
 
@@ -163,14 +168,17 @@ struct lists find_holders(struct mesh *mesh, const char *is_marked);
 /* Collective. Lists the vertices whose numbers the elements have, gives the elements their rows,
  * and finds their owners. Returns their visit. */
 struct visit settle_vertices(struct mesh *mesh);
-/* Collective. That, and all else that the mesh needs to be whole again. */
+/* Collective. That, and their coordinates and references. */
 void connect_vertices(struct mesh *mesh);
 /* Gives the elements their vertices' numbers, and frees the vertices. */
 void disconnect_vertices(struct mesh *mesh);
 
 /* links.c */
 
-/* Collective. Links every ghost to its owner, and lists the neighbours. */
+#define OTHER_ROWS                                                                                 \
+    "the ranks do not all give the same block, type and number of values for each row"
+
+/* Collective. Links every ghost to its owner, and lists the neighbours, unless that is done. */
 void link_ghosts(struct mesh *mesh);
 /* Collective. Copies the owners' rows of `size` bytes to their ghosts, if the digests agree. */
 void refresh_ghosts(struct mesh *mesh, const struct block *block, void *values, size_t size,

@@ -69,6 +69,7 @@
 #define send_packed meshport_mpi_send_packed
 #define settle_vertices meshport_mpi_settle_vertices
 #define shape_of meshport_mpi_shape_of
+#define sum_at_homes meshport_mpi_sum_at_homes
 #define sum_over_ghosts meshport_mpi_sum_over_ghosts
 #define take_shape meshport_mpi_take_shape
 #define team_agree meshport_mpi_team_agree

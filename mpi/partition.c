@@ -151,6 +151,14 @@ static void require_method(struct mesh *mesh, int method) {
     }
 }
 
+/* A partition needs only the vertices' numbers and coordinates, and fetches all anew. */
+static void thin_vertices(struct mesh *mesh) {
+    free(mesh->vertices.references);
+    free(mesh->vertices.owners);
+    mesh->vertices.references = NULL;
+    mesh->vertices.owners = NULL;
+}
+
 int MeshportMpiPartition(int64_t handle, int method) {
     struct mesh *mesh = team_enter(handle, MESH);
     if (!mesh) return 0;
@@ -164,6 +172,7 @@ int MeshportMpiPartition(int64_t handle, int method) {
 
     mesh->is_spoiled = 1;
     drop_ghosts(mesh);
+    thin_vertices(mesh);
     if (method != MeshportMpiByGivenRanks) {
         round_weights(mesh);
         rank_by_bisection(mesh);
@@ -174,10 +183,12 @@ int MeshportMpiPartition(int64_t handle, int method) {
     if (method == MeshportMpiByGraph) {
         migrate(mesh, WITH_WEIGHTS);
         add_layer(mesh, WHOLE_SIDE);
+        link_ghosts(mesh);
         rank_by_graph(mesh);
         drop_ghosts(mesh);
     }
 
     migrate(mesh, WITHOUT_WEIGHTS);
+    link_ghosts(mesh);
     return finish_call(mesh);
 }

@@ -178,7 +178,8 @@ static int complete(struct pieces *pieces) {
     }
 
     /* A piece must stay once the list names it, whatever fails afterwards. */
-    const int code = MPI_Allreduce(MPI_IN_PLACE, &is_listed, 1, MPI_INT, MPI_LOR, team->communicator);
+    const int code =
+        MPI_Allreduce(MPI_IN_PLACE, &is_listed, 1, MPI_INT, MPI_LOR, team->communicator);
     if (code == MPI_SUCCESS && !is_listed && has_piece) MeshportJobRemovePiece(pieces->job, piece);
 
     team_check(team, code);

@@ -102,8 +102,6 @@ void connect_vertices(struct mesh *mesh) {
     vertices->values = fetch_from_home(team, &visit, at_home->values, point_size);
     vertices->references = fetch_from_home(team, &visit, at_home->references, sizeof(int64_t));
     free_visit(&visit);
-
-    link_ghosts(mesh);
 }
 
 void disconnect_vertices(struct mesh *mesh) {
@@ -116,4 +114,5 @@ void disconnect_vertices(struct mesh *mesh) {
         }
     }
     empty_block(&mesh->vertices);
+    mesh->is_linked = 0;
 }

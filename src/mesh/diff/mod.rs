@@ -22,6 +22,7 @@ use std::path::Path;
 use super::formats::File;
 use super::notice::Notice;
 use super::options::Options;
+use super::topology::Cell;
 use crate::error::{Error, Result};
 use crate::io::float_mode;
 use fields::{Fields, Place};
@@ -87,12 +88,11 @@ pub fn diff_files(
 
 fn compare(pair: &Pair, ignored: &mut Vec<String>) -> Outcome<()> {
     let fields = Fields::of(pair, ignored);
-    let points = points::pair_up(pair, &fields)?;
-    let cells = cells::pair_up(
-        pair,
-        &|side, cell, nodes| fields.fingerprint(side, Place::cell(cell, nodes)),
-        &points,
-    )?;
+    let at_point = |side, point| fields.fingerprint(side, Place::point(point));
+    let on_cell = |side, cell: Cell<'_>, nodes: &[usize]| fields.fingerprint(side, Place::cell(cell, nodes));
+
+    let points = points::pair_up(pair, &at_point)?;
+    let cells = cells::pair_up(pair, &on_cell, &points)?;
 
     attributes::compare(pair, &points, &cells, ignored)?;
     fields.compare(&points, &cells)?;

@@ -5,7 +5,6 @@
 
 use std::cmp::Reverse;
 
-use super::fields::{Fields, Place};
 use super::keys;
 use super::nearest::distance;
 use super::pair::{Outcome, Pair, Stop, Subject, in_brackets};
@@ -14,6 +13,9 @@ use crate::error::Result;
 use crate::memory;
 use crate::mesh::topology::Cell;
 
+/// Gives the values at a point of either mesh. They tell coincident points apart.
+type Fingerprint<'a> = dyn Fn(usize, usize) -> Vec<i64> + 'a;
+
 pub(super) struct Points {
     /// For each point, a number that its partner has too.
     pub(super) labels: [Vec<i64>; 2],
@@ -21,7 +23,7 @@ pub(super) struct Points {
     pub(super) partners: Vec<usize>,
 }
 
-pub(super) fn pair_up(pair: &Pair, fields: &Fields<'_>) -> Outcome<Points> {
+pub(super) fn pair_up(pair: &Pair, fingerprint: &Fingerprint<'_>) -> Outcome<Points> {
     if pair.rules.merges_points {
         return merge(pair);
     }
@@ -32,7 +34,7 @@ pub(super) fn pair_up(pair: &Pair, fields: &Fields<'_>) -> Outcome<Points> {
     let in_second = if has_one_numbering(pair) {
         memory::collect(0..first)?
     } else {
-        find_partners(pair, fields)?
+        find_partners(pair, fingerprint)?
     };
 
     let mut taken = memory::filled(NONE, own.len())?;
@@ -134,10 +136,10 @@ fn require_partners(
 }
 
 /// For each point of the first mesh, its partner or `NONE`.
-fn find_partners(pair: &Pair, fields: &Fields<'_>) -> Result<Vec<i64>> {
+fn find_partners(pair: &Pair, fingerprint: &Fingerprint<'_>) -> Result<Vec<i64>> {
     let sites = sites(pair, |_, _| true)?;
-    let first = in_order(pair, fields, 0, &sites[0])?;
-    let second = in_order(pair, fields, 1, &sites[1])?;
+    let first = in_order(pair, fingerprint, 0, &sites[0])?;
+    let second = in_order(pair, fingerprint, 1, &sites[1])?;
 
     let meshes = pair.meshes();
     let mut partners = memory::filled(NONE, first.len())?;
@@ -158,7 +160,7 @@ fn find_partners(pair: &Pair, fields: &Fields<'_>) -> Result<Vec<i64>> {
 /// Each point after its site, in an order that does not depend on the numbering.
 fn in_order(
     pair: &Pair,
-    fields: &Fields<'_>,
+    fingerprint: &Fingerprint<'_>,
     side: usize,
     sites: &[i64],
 ) -> Result<Vec<(i64, usize)>> {
@@ -176,7 +178,7 @@ fn in_order(
         coincident.sort_by(|&(_, one), &(_, other)| {
             let marks =
                 |point: usize| (Reverse(surroundings[point]), subject.mesh.point_references[point]);
-            let values = |point: usize| fields.fingerprint(side, Place::point(point));
+            let values = |point: usize| fingerprint(side, point);
 
             marks(one).cmp(&marks(other)).then_with(|| values(one).cmp(&values(other)))
         });
