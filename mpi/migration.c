@@ -119,10 +119,14 @@ static void move_block(struct team *team, struct block *block, enum cargo cargo)
 }
 
 void migrate(struct mesh *mesh, enum cargo cargo) {
+    /* What only the choice of ranks needed makes room for the move. */
     for (int index = 0; index < mesh->block_count && cargo != WITH_WEIGHTS; index++) {
         free(mesh->blocks[index].weights);
         mesh->blocks[index].weights = NULL;
     }
+    free(mesh->vertices.values);
+    mesh->vertices.values = NULL;
+
     if (has_faces_or_edges(mesh)) rank_faces_and_edges(mesh);
 
     disconnect_vertices(mesh);
