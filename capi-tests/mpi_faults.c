@@ -38,7 +38,8 @@ void *__wrap_calloc(size_t count, size_t bytes) {
 }
 
 void *__wrap_realloc(void *block, size_t bytes) {
-    if (strikes(ALLOCATIONS)) return NULL;
+    /* The layer shrinks each block to one byte before it frees it. */
+    if (bytes > 1 && strikes(ALLOCATIONS)) return NULL;
     live_blocks += !block;
     return __real_realloc(block, bytes);
 }

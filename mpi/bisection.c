@@ -125,14 +125,14 @@ static void choose_cuts(struct bisection *work) {
         own[place] = sample_of(work->mesh, cell_at(work->mesh, (int)row_at(&route, place)));
     }
     struct sample *samples = send_packed(team, &route, own, sizeof *own);
-    free(own);
+    release(own);
 
     const int size = work->sizes[team->rank];
     struct cut cut = {{1, 0, 0}, 0};
     if (!team->failure && route.received.total > 0) {
         cut = choose_cut(team, samples, route.received.total, (double)first_half(size) / size);
     }
-    free(samples);
+    release(samples);
     free_route(&route);
 
     team_check(team, MPI_Allgather(&cut, sizeof cut, MPI_BYTE, work->cuts, sizeof cut, MPI_BYTE,
@@ -266,7 +266,7 @@ static struct bisection start_bisection(struct mesh *mesh) {
     for (int index = 0; index < mesh->block_count && work.keys; index++) {
         struct block *block = &mesh->blocks[index];
 
-        free(block->ranks);
+        release(block->ranks);
         block->ranks = team_allocate(team, cell_count(block), sizeof *block->ranks);
         work.keys[index] = team_allocate(team, cell_count(block), sizeof **work.keys);
     }
@@ -277,15 +277,15 @@ static struct bisection start_bisection(struct mesh *mesh) {
 
 static void free_bisection(struct bisection *work) {
     for (int index = 0; index < work->mesh->block_count && work->keys; index++) {
-        free(work->keys[index]);
+        release(work->keys[index]);
     }
 
-    free(work->keys);
-    free(work->sizes);
-    free(work->totals);
-    free(work->cuts);
-    free(work->searches);
-    free(work->histograms);
+    release(work->keys);
+    release(work->sizes);
+    release(work->totals);
+    release(work->cuts);
+    release(work->searches);
+    release(work->histograms);
 }
 
 void rank_by_bisection(struct mesh *mesh) {

@@ -125,13 +125,13 @@ struct offers make_offers(struct mesh *mesh, const struct block *block, enum con
     }
 
     offers.rows = send_packed(team, &offers.route, packed, size);
-    free(packed);
+    release(packed);
     return offers;
 }
 
 void free_offers(struct offers *offers) {
     free_route(&offers->route);
-    free(offers->rows);
+    release(offers->rows);
 }
 
 /* The row of the vertex with a number, or NO_PLACE. */
@@ -194,8 +194,8 @@ int *match_offers(struct mesh *mesh, const struct block *block, enum contact con
         matches[at] = match_offer(mesh, block->shape, contact, corners + at * corner_count, &cells);
     }
 
-    free(corners);
-    free(is_marked);
+    release(corners);
+    release(is_marked);
     free_lists(&cells);
     return matches;
 }

@@ -131,6 +131,6 @@ struct cut choose_cut(struct team *team, const struct sample *samples, int64_t c
         try_direction(direction, extents, count, share, &choice);
     }
 
-    free(extents);
+    release(extents);
     return choice.cut;
 }

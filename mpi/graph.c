@@ -183,7 +183,7 @@ static struct graph build_graph(struct mesh *mesh) {
         graph.neighbours[edge] = (SCOTCH_Num)numbers[neighbours.entries[edge]];
     }
 
-    free(numbers);
+    release(numbers);
     free_lists(&neighbours);
     copy_weights(mesh, &graph);
     return graph;
@@ -258,10 +258,10 @@ void rank_by_graph(struct mesh *mesh) {
         }
     }
 
-    free(parts);
-    free(graph.starts);
-    free(graph.neighbours);
-    free(graph.weights);
+    release(parts);
+    release(graph.starts);
+    release(graph.neighbours);
+    release(graph.weights);
 }
 
 #endif

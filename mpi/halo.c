@@ -85,7 +85,7 @@ static void take_offers(struct mesh *mesh, enum rows rows, enum contact contact,
         if (is_among(&mesh->blocks[index], rows)) mark_corners(&mesh->blocks[index], is_marked);
     }
     struct lists holders = find_holders(mesh, is_marked);
-    free(is_marked);
+    release(is_marked);
 
     for (int index = 0; index < mesh->block_count; index++) {
         const struct block *block = &mesh->blocks[index];
@@ -105,7 +105,7 @@ static int64_t add_ghosts(struct mesh *mesh, enum rows rows, enum contact contac
 
     struct intake *intakes = team_allocate(team, mesh->block_count, sizeof *intakes);
     if (!team_agree(team)) {
-        free(intakes);
+        release(intakes);
         return 0;
     }
     take_offers(mesh, rows, contact, intakes);
@@ -117,9 +117,9 @@ static int64_t add_ghosts(struct mesh *mesh, enum rows rows, enum contact contac
         if (is_among(block, rows)) added += append_ghosts(team, block, &intakes[index]);
 
         free_offers(&intakes[index].offers);
-        free(intakes[index].matches);
+        release(intakes[index].matches);
     }
-    free(intakes);
+    release(intakes);
 
     connect_vertices(mesh);
     added = team_reduce(team, added, MPI_SUM);

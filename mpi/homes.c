@@ -57,7 +57,7 @@ static void find_rows_of_tags(struct team *team, struct visit *visit, const int6
     }
     visit->home_count = index.count;
 
-    free(rows);
+    release(rows);
     free_index(&index);
 }
 
@@ -72,20 +72,20 @@ struct visit visit_homes(struct team *team, const struct mesh *mesh, const struc
     }
 
     struct visit visit = {.route = plan_route(team, block->count, homes, NULL)};
-    free(homes);
+    release(homes);
 
     int64_t *numbers = send_along(team, &visit.route, block->numbers, sizeof *numbers);
     visit.home_rows = team_allocate(team, visit.route.received.total, sizeof *visit.home_rows);
     if (visit.home_rows && mesh->has_tags) find_rows_of_tags(team, &visit, numbers);
     if (visit.home_rows && !mesh->has_tags) find_rows_of_numbers(team, &visit, numbers, highest);
 
-    free(numbers);
+    release(numbers);
     return visit;
 }
 
 void free_visit(struct visit *visit) {
     free_route(&visit->route);
-    free(visit->home_rows);
+    release(visit->home_rows);
 }
 
 void *bring_home(struct team *team, const struct visit *visit, const void *rows, size_t size) {
@@ -96,7 +96,7 @@ void *bring_home(struct team *team, const struct visit *visit, const void *rows,
         memcpy(at_home + visit->home_rows[visitor] * size, brought + visitor * size, size);
     }
 
-    free(brought);
+    release(brought);
     return at_home;
 }
 
@@ -117,8 +117,8 @@ static void fetch_strip(struct team *team, const struct visit *visit, const char
         memcpy(rows + row_at(route, place) * size + start, strips + place * length, length);
     }
 
-    free(answers);
-    free(strips);
+    release(answers);
+    release(strips);
 }
 
 void *fetch_from_home(struct team *team, const struct visit *visit, const void *at_home,
@@ -147,14 +147,14 @@ void sum_at_homes(struct team *team, const struct visit *visit, double *values, 
             sum[column] += terms[visitor * width + column];
         }
     }
-    free(terms);
+    release(terms);
 
     double *rows = fetch_from_home(team, visit, sums, size);
     if (team_agree(team) && visit->route.sent.total > 0) {
         memcpy(values, rows, (size_t)visit->route.sent.total * size);
     }
-    free(sums);
-    free(rows);
+    release(sums);
+    release(rows);
 }
 
 /* For each row at home, the ranks that its visitors come from. */
@@ -211,10 +211,10 @@ struct lists find_holders(struct mesh *mesh, const char *is_marked) {
 
     struct visit visit = visit_homes(team, mesh, vertices, ALL_ROWS);
     int *asked = send_along(team, &visit.route, questions, sizeof *asked);
-    free(questions);
+    release(questions);
 
     struct replies replies = reply_to(team, &visit, asked);
-    free(asked);
+    release(asked);
     free_visit(&visit);
 
     const struct pairs *rows = &replies.rows_by_rank;

@@ -123,7 +123,7 @@ static void read_through_rank_0(const struct input *input, const struct table *t
     if (is_well && team->rank > 0) receive_range(team, line, block);
 
     free_row_type(team, line);
-    free(ranges);
+    release(ranges);
 }
 
 void read_lines(const struct input *input, const struct table *table, int64_t count,

@@ -38,14 +38,14 @@ static void find_lent_rows(struct team *team, struct block *block, const int64_t
         }
     }
 
-    free(rows);
+    release(rows);
     free_index(&index);
 }
 
 /* Collective. */
 static void link_block(struct team *team, struct block *block) {
     free_route(&block->link);
-    free(block->lent_rows);
+    release(block->lent_rows);
     block->lent_rows = NULL;
 
     struct pairs ghosts = {0};
@@ -65,7 +65,7 @@ static void link_block(struct team *team, struct block *block) {
 
     int64_t *asked = send_along(team, &block->link, block->numbers, sizeof *asked);
     find_lent_rows(team, block, asked);
-    free(asked);
+    release(asked);
 }
 
 static int is_linked_to(const struct block *block, int rank) {
@@ -125,9 +125,9 @@ static struct trade prepare_trade(struct mesh *mesh, const struct block *block, 
 
 static void free_trade(struct team *team, struct trade *trade) {
     free_row_type(team, trade->type);
-    free(trade->requests);
-    free(trade->ghosts.rows);
-    free(trade->owners.rows);
+    release(trade->requests);
+    release(trade->ghosts.rows);
+    release(trade->owners.rows);
 }
 
 /* Sends each neighbour its rows of one end, and receives its rows of the other. */
@@ -218,6 +218,6 @@ void sum_over_ghosts(struct mesh *mesh, const struct block *block, double *value
         copy_to_ghosts(mesh, block, &trade, (char *)values);
     }
 
-    free(sums);
+    release(sums);
     free_trade(team, &trade);
 }

@@ -24,8 +24,8 @@ void add_pair(struct team *team, struct pairs *pairs, int key, int entry) {
 }
 
 void free_pairs(struct pairs *pairs) {
-    free(pairs->keys);
-    free(pairs->entries);
+    release(pairs->keys);
+    release(pairs->entries);
     *pairs = (struct pairs){0};
 }
 
@@ -53,8 +53,8 @@ struct lists group_pairs(struct team *team, struct pairs *pairs, int64_t key_cou
 }
 
 void free_lists(struct lists *lists) {
-    free(lists->starts);
-    free(lists->entries);
+    release(lists->starts);
+    release(lists->entries);
 }
 
 /* The slot that has a number, or else the empty one that it would get. */
@@ -77,7 +77,7 @@ static void grow_index(struct team *team, struct index *index) {
         team_fail(team, MeshportErrorLimit, "rank %d has over 2^30 vertices", team->rank);
     }
 
-    free(index->slots);
+    release(index->slots);
     index->numbers = team_resize(team, index->numbers, capacity, sizeof *index->numbers);
     index->slots = team_allocate(team, 2 * capacity, sizeof *index->slots);
     index->slot_count = index->slots ? 2 * capacity : 0;
@@ -143,7 +143,7 @@ int *index_sort(struct team *team, struct index *index) {
         memcpy(sorted, index->numbers, (size_t)index->count * sizeof *sorted);
         sort_numbers(sorted, index->count, scratch);
     }
-    free(scratch);
+    release(scratch);
 
     int *new_places = team_allocate(team, index->count, sizeof *new_places);
     for (int place = 0; place < index->count && new_places; place++) {
@@ -157,6 +157,6 @@ int *index_sort(struct team *team, struct index *index) {
 }
 
 void free_index(struct index *index) {
-    free(index->numbers);
-    free(index->slots);
+    release(index->numbers);
+    release(index->slots);
 }

@@ -84,11 +84,11 @@ int finish_call(struct mesh *mesh) {
 }
 
 void empty_block(struct block *block) {
-    free(block->values);
-    free(block->numbers);
-    free(block->references);
-    free(block->owners);
-    free(block->lent_rows);
+    release(block->values);
+    release(block->numbers);
+    release(block->references);
+    release(block->owners);
+    release(block->lent_rows);
     free_route(&block->link);
 
     block->values = NULL;
@@ -103,14 +103,14 @@ void empty_block(struct block *block) {
 void free_mesh(struct mesh *mesh) {
     for (int index = 0; index < mesh->block_count; index++) {
         empty_block(&mesh->blocks[index]);
-        free(mesh->blocks[index].weights);
-        free(mesh->blocks[index].ranks);
+        release(mesh->blocks[index].weights);
+        release(mesh->blocks[index].ranks);
     }
-    free(mesh->blocks);
+    release(mesh->blocks);
 
     empty_block(&mesh->vertices);
     empty_block(&mesh->at_home);
-    free(mesh->neighbours);
+    release(mesh->neighbours);
     team_close(&mesh->team);
 }
 

@@ -35,7 +35,7 @@ static struct answer *answer_offers(struct mesh *mesh, const struct block *block
         answers[at] = (struct answer){cell.block->numbers[cell.row], cell.block->ranks[cell.row]};
     }
 
-    free(matches);
+    release(matches);
     return answers;
 }
 
@@ -46,7 +46,7 @@ static void follow_cells(struct mesh *mesh, struct block *block, const struct li
     struct offers offers = make_offers(mesh, block, ALL_CORNERS, holders, ALL_HOLDERS);
     struct answer *own_answers = answer_offers(mesh, block, &offers);
     struct answer *answers = send_back(team, &offers.route, own_answers, sizeof *answers);
-    free(own_answers);
+    release(own_answers);
 
     int64_t *cell_numbers = team_allocate(team, block->count, sizeof *cell_numbers);
     block->ranks = team_resize(team, block->ranks, block->count, sizeof *block->ranks);
@@ -64,8 +64,8 @@ static void follow_cells(struct mesh *mesh, struct block *block, const struct li
         }
     }
 
-    free(cell_numbers);
-    free(answers);
+    release(cell_numbers);
+    release(answers);
     free_offers(&offers);
 }
 
@@ -77,7 +77,7 @@ static void rank_faces_and_edges(struct mesh *mesh) {
     }
 
     struct lists holders = find_holders(mesh, is_marked);
-    free(is_marked);
+    release(is_marked);
 
     for (int index = 0; index < mesh->block_count; index++) {
         if (!mesh->blocks[index].holds_cells) follow_cells(mesh, &mesh->blocks[index], &holders);
@@ -89,18 +89,18 @@ static void rank_faces_and_edges(struct mesh *mesh) {
  * ever in memory. */
 static void *move_rows(struct team *team, const struct route *route, void *rows, size_t size) {
     void *packed = pack_rows(team, route, rows, size);
-    free(rows);
+    release(rows);
 
     void *arrived = send_packed(team, route, packed, size);
-    free(packed);
+    release(packed);
     return arrived;
 }
 
 /* Collective. */
 static void move_block(struct team *team, struct block *block, enum cargo cargo) {
     struct route route = plan_route(team, block->count, block->ranks, NULL);
-    free(block->ranks);
-    free(block->owners);
+    release(block->ranks);
+    release(block->owners);
     block->ranks = NULL;
 
     block->values = move_rows(team, &route, block->values, block->width * sizeof(int64_t));
@@ -121,10 +121,10 @@ static void move_block(struct team *team, struct block *block, enum cargo cargo)
 void migrate(struct mesh *mesh, enum cargo cargo) {
     /* What only the choice of ranks needed makes room for the move. */
     for (int index = 0; index < mesh->block_count && cargo != WITH_WEIGHTS; index++) {
-        free(mesh->blocks[index].weights);
+        release(mesh->blocks[index].weights);
         mesh->blocks[index].weights = NULL;
     }
-    free(mesh->vertices.values);
+    release(mesh->vertices.values);
     mesh->vertices.values = NULL;
 
     if (has_faces_or_edges(mesh)) rank_faces_and_edges(mesh);

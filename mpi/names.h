@@ -61,6 +61,7 @@
 #define readable_fields meshport_mpi_readable_fields
 #define refresh_ghosts meshport_mpi_refresh_ghosts
 #define relay_lines meshport_mpi_relay_lines
+#define release meshport_mpi_release
 #define require_array meshport_mpi_require_array
 #define require_elements meshport_mpi_require_elements
 #define require_graphs meshport_mpi_require_graphs

@@ -57,10 +57,10 @@ int MeshportMpiSetWeights(int64_t handle, int index, int type, const void *value
     }
 
     if (team_compare(team, mixed(WEIGHING, index), "the ranks do not all weigh the same block")) {
-        free(block->weights);
+        release(block->weights);
         block->weights = weights;
     } else {
-        free(weights);
+        release(weights);
     }
     return finish_call(mesh);
 }
@@ -85,10 +85,10 @@ int MeshportMpiSetRanks(int64_t handle, int index, int type, const void *values,
     }
 
     if (team_compare(team, mixed(RANKING, index), "the ranks do not all name the same block")) {
-        free(block->ranks);
+        release(block->ranks);
         block->ranks = ranks;
     } else {
-        free(ranks);
+        release(ranks);
     }
     return finish_call(mesh);
 }
@@ -153,8 +153,8 @@ static void require_method(struct mesh *mesh, int method) {
 
 /* A partition needs only the vertices' numbers and coordinates, and fetches all anew. */
 static void thin_vertices(struct mesh *mesh) {
-    free(mesh->vertices.references);
-    free(mesh->vertices.owners);
+    release(mesh->vertices.references);
+    release(mesh->vertices.owners);
     mesh->vertices.references = NULL;
     mesh->vertices.owners = NULL;
 }

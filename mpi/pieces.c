@@ -28,7 +28,7 @@ static void free_pieces(struct pieces *pieces) {
     if (pieces->job) MeshportJobClose(pieces->job);
     if (pieces->copy) MeshportMeshClose(pieces->copy);
 
-    free(pieces->kinds);
+    release(pieces->kinds);
     team_close(&pieces->team);
 }
 
@@ -52,7 +52,7 @@ static void copy_elements(struct pieces *pieces, const struct block *block) {
         team_require(team, MeshportMeshAddCells(pieces->copy, form->kind, NO_REFERENCE, BASE,
                                                 block->count, MeshportInt32, nodes, count));
     }
-    free(nodes);
+    release(nodes);
 }
 
 /* Gives a block's rows their references, and marks its ghosts. */
@@ -69,7 +69,7 @@ static void label_rows(struct pieces *pieces, const struct block *block, int kin
                                             marks, block->count));
     team_require(team, MeshportMeshSetReferences(pieces->copy, kind, MeshportInt64,
                                                  block->references, block->count));
-    free(marks);
+    release(marks);
 }
 
 static void require_drawable(struct team *team, const struct mesh *mesh, int index) {

@@ -225,7 +225,7 @@ static void read_vertices(struct mesh *mesh, const struct source *source) {
         }
     }
 
-    free(agreed);
+    release(agreed);
     free_visit(&visit);
 }
 
@@ -258,10 +258,10 @@ static void refuse_overlap(struct mesh *mesh, const struct source *source,
                   source->name, (long long)block->numbers[row], last_ranks[row] + 1);
     }
 
-    free(keyed.numbers);
-    free(ranks);
-    free(ranks_at_home);
-    free(last_ranks);
+    release(keyed.numbers);
+    release(ranks);
+    release(ranks_at_home);
+    release(last_ranks);
     free_visit(&visit);
 }
 
@@ -295,7 +295,7 @@ int64_t MeshportMpiReadPartitions(MPI_Comm communicator, const char *path, int t
     if (team_agree(&mesh->team)) read_mesh(mesh, &source);
 
     if (source.file) MshClose(source.file);
-    free(source.name);
+    release(source.name);
     return finish_mesh(mesh);
 }
 

@@ -116,7 +116,7 @@ void relay_lines(struct file *file, int keyword, const struct lines *lines) {
         }
     }
 
-    free(relay.notices);
-    free(relay.values);
-    free(relay.references);
+    release(relay.notices);
+    release(relay.values);
+    release(relay.references);
 }

@@ -69,11 +69,11 @@ struct route plan_route(struct team *team, int64_t count, const int *ranks, cons
 }
 
 void free_route(struct route *route) {
-    free(route->sent.counts);
-    free(route->sent.starts);
-    free(route->received.counts);
-    free(route->received.starts);
-    free(route->rows);
+    release(route->sent.counts);
+    release(route->sent.starts);
+    release(route->received.counts);
+    release(route->received.starts);
+    release(route->rows);
     memset(route, 0, sizeof *route);
 }
 
@@ -131,7 +131,7 @@ void *send_along(struct team *team, const struct route *route, const void *rows,
     void *packed = route->rows ? pack_rows(team, route, rows, size) : NULL;
     void *arrived = send_packed(team, route, route->rows ? packed : rows, size);
 
-    free(packed);
+    release(packed);
     return arrived;
 }
 

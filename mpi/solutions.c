@@ -48,7 +48,7 @@ static int write_through_homes(struct file *file, const struct mesh *mesh,
     free_visit(&visit);
 
     const int is_written = write_keyword(file, header, &lines);
-    free(rows);
+    release(rows);
     return is_written;
 }
 
@@ -128,7 +128,7 @@ static void read_through_homes(struct mesh *mesh, const struct block *block,
     void *rows = fetch_from_home(team, &visit, at_home.values, size);
     if (team_agree(team) && block->count > 0) memcpy(values, rows, (size_t)block->count * size);
 
-    free(rows);
+    release(rows);
     empty_block(&at_home);
     free_visit(&visit);
 }

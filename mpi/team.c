@@ -66,7 +66,7 @@ void *team_open(MPI_Comm communicator, enum kind kind, size_t size) {
     struct team *team = team_allocate(&first, 1, size);
     if (!team_agree(&first)) {
         if (own != MPI_COMM_NULL) team_check(&first, MPI_Comm_free(&own));
-        free(team);
+        release(team);
         return NULL;
     }
 
@@ -105,8 +105,8 @@ void team_close(struct team *team) {
     *link = team->next;
 
     if (is_mpi_running()) team_check(team, MPI_Comm_free(&team->communicator));
-    free(team->path);
-    free(team);
+    release(team->path);
+    release(team);
 }
 
 void team_fail(struct team *team, int kind, const char *format, ...) {
@@ -157,6 +157,13 @@ void *team_allocate(struct team *team, int64_t count, size_t size) {
     void *memory = calloc(count > 0 ? (size_t)count : 1, size ? size : 1);
     if (!memory) lack_memory(team, count, size);
     return memory;
+}
+
+void release(void *memory) {
+    /* Once glibc has freed a large block, it takes those of that size from its heap, and keeps them
+     * when they are freed. It does not react so to a block that has shrunk. */
+    void *shrunk = memory ? realloc(memory, 1) : NULL;
+    free(shrunk ? shrunk : memory);
 }
 
 void *team_resize(struct team *team, void *array, int64_t count, size_t size) {

@@ -55,6 +55,8 @@ int team_require(struct team *team, int64_t outcome);
 int team_check(struct team *team, int code);
 /* Zeroed memory; NULL, with a failure, if there is none or this rank has failed. */
 void *team_allocate(struct team *team, int64_t count, size_t size);
+/* Frees memory, or nothing for NULL. */
+void release(void *memory);
 /* Gives an array room for `count` rows. If it cannot, it returns the array as it was. */
 void *team_resize(struct team *team, void *array, int64_t count, size_t size);
 

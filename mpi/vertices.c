@@ -33,7 +33,7 @@ static void number_locally(struct mesh *mesh) {
             nodes[node] = 1 + rows[nodes[node]];
         }
     }
-    free(rows);
+    release(rows);
 }
 
 /* For each vertex, this rank if an element of its own uses it, and else the number of ranks. */
@@ -64,7 +64,7 @@ static void settle_owners(struct mesh *mesh, const struct visit *visit) {
 
     int *own_claims = claim_vertices(mesh);
     int *claims = send_along(team, &visit->route, own_claims, sizeof *claims);
-    free(own_claims);
+    release(own_claims);
 
     int *owners = team_allocate(team, visit->home_count, sizeof *owners);
     for (int64_t row = 0; row < visit->home_count && owners; row++) {
@@ -74,10 +74,10 @@ static void settle_owners(struct mesh *mesh, const struct visit *visit) {
         int *owner = &owners[visit->home_rows[visitor]];
         if (claims[visitor] < *owner) *owner = claims[visitor];
     }
-    free(claims);
+    release(claims);
 
     vertices->owners = fetch_from_home(team, visit, owners, sizeof *owners);
-    free(owners);
+    release(owners);
 
     for (int64_t vertex = 0; vertex < vertices->count && !team->failure; vertex++) {
         if (vertices->owners[vertex] != team->rank) vertices->ghost_count++;

@@ -156,7 +156,6 @@ def test_parts_are_nearly_as_compact_as_those_of_metis(body, count):
 
     for method, bound in [("bisect", 1.5), ("graph", 1.15)]:
         cells = [part.blocks[0].nodes for part in dumped(method, count)]
-        print(method, extra_copies(cells) / theirs)
         assert extra_copies(cells) <= bound * theirs
         assert max(map(len, cells)) <= 1.02 * np.mean([len(own) for own in cells])
 

@@ -62,8 +62,9 @@ pub unsafe extern "C" fn MeshportMeshWrite(handle: i64, path: *const c_char) -> 
     let path = unsafe { pointers::path(path) };
 
     errors::guard(|| {
+        let mesh = shared(handle)?;
         let path = path?;
-        let losses = shared(handle)?.write_shared(&path, &library::options(&path)?)?;
+        let losses = mesh.write_shared(&path, &library::options(&path)?)?;
 
         Loss::as_warnings(&losses, &path).iter().for_each(errors::warn);
         Ok(1)

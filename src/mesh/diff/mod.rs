@@ -89,7 +89,8 @@ pub fn diff_files(
 fn compare(pair: &Pair, ignored: &mut Vec<String>) -> Outcome<()> {
     let fields = Fields::of(pair, ignored);
     let at_point = |side, point| fields.fingerprint(side, Place::point(point));
-    let on_cell = |side, cell: Cell<'_>, nodes: &[usize]| fields.fingerprint(side, Place::cell(cell, nodes));
+    let on_cell =
+        |side, cell: Cell<'_>, nodes: &[usize]| fields.fingerprint(side, Place::cell(cell, nodes));
 
     let points = points::pair_up(pair, &at_point)?;
     let cells = cells::pair_up(pair, &on_cell, &points)?;
