@@ -73,6 +73,17 @@ target_link_libraries(meshport_dynamic INTERFACE
 
 add_library(meshport::meshport ALIAS meshport_static)
 add_library(meshport::shared ALIAS meshport_dynamic)
+
+# MshIO's users spell its folder in two ways. A checkout can hold only one where case is ignored.
+file(COPY include/mshio/ DESTINATION "${PROJECT_BINARY_DIR}/spelling/MshIO")
+add_library(meshport_mshio INTERFACE)
+target_link_libraries(meshport_mshio INTERFACE meshport_static)
+target_include_directories(meshport_mshio INTERFACE "${PROJECT_BINARY_DIR}/spelling")
+target_compile_features(meshport_mshio INTERFACE cxx_std_14)
+if(NOT TARGET mshio::mshio)
+  add_library(mshio::mshio ALIAS meshport_mshio)
+endif()
+
 foreach(major 7 8)
   add_library(Meshb.${major} ALIAS meshport_static)
   add_library(libMeshb::Meshb.${major} ALIAS meshport_static)

@@ -20,9 +20,12 @@ lint: tools
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --manifest-path fuzz/Cargo.toml --target-dir target -- -D warnings
+	cargo fmt --check --manifest-path python/Cargo.toml
+	cargo clippy --locked --manifest-path python/Cargo.toml --target-dir target -- -D warnings
 	$(VENV)/bin/ruff check --no-cache .
-	$(VENV)/bin/ruff format --no-cache --check tests benches
-	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches tests/sequences
+	$(VENV)/bin/ruff format --no-cache --check tests benches python examples
+	$(VENV)/bin/mypy --strict --ignore-missing-imports --cache-dir target/mypy benches tests/sequences \
+		python/meshport examples/heights.py
 
 bench: tools build
 	@tests/install-tools.sh bench

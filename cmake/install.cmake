@@ -5,6 +5,7 @@ set(staged "${PROJECT_BINARY_DIR}/package")
 
 install(TARGETS meshport_static meshport_shared DESTINATION lib)
 install(DIRECTORY include/ DESTINATION include)
+install(DIRECTORY include/mshio/ DESTINATION include/MshIO)
 install(DIRECTORY mpi DESTINATION share/meshport)
 install(FILES LICENSE DESTINATION share/meshport)
 if(TARGET meshport_fortran)
@@ -47,6 +48,7 @@ configure_file(cmake/meshportTargets.cmake.in "${staged}/lib/cmake/meshport/mesh
 install(DIRECTORY "${staged}/" DESTINATION .)
 install(FILES cmake/meshportConfig.cmake cmake/mpi.cmake DESTINATION lib/cmake/meshport)
 install(FILES cmake/libMeshbConfig.cmake cmake/libMeshbConfigVersion.cmake DESTINATION lib/cmake/libMeshb)
+install(FILES cmake/mshioConfig.cmake DESTINATION lib/cmake/mshio)
 
 if(is_top_level)
   set(CPACK_GENERATOR TGZ)

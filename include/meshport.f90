@@ -92,6 +92,93 @@ module meshport
       integer(c_int) :: MeshportAbandon
     end function
 
+    function MeshportMemoryCreate(name, bytes, size) &
+        bind(C, name="MeshportMemoryCreate")
+      import
+      character(kind=c_char), intent(in), optional :: name(*)
+      type(*), intent(in), optional :: bytes(*)
+      integer(c_int64_t), value :: size
+      integer(c_int64_t) :: MeshportMemoryCreate
+    end function
+
+    function MeshportMemoryGetPath(handle) &
+        bind(C, name="MeshportMemoryGetPath")
+      import
+      integer(c_int64_t), value :: handle
+      type(c_ptr) :: MeshportMemoryGetPath
+    end function
+
+    function MeshportMemoryRead(handle, size, bytes, capacity) &
+        bind(C, name="MeshportMemoryRead")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int64_t), intent(inout), optional :: size
+      type(*), intent(inout), optional :: bytes(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportMemoryRead
+    end function
+
+    function MeshportMemoryClose(handle) &
+        bind(C, name="MeshportMemoryClose")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int) :: MeshportMemoryClose
+    end function
+
+    function MeshportOpen(path, dimension) &
+        bind(C, name="MeshportOpen")
+      import
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int), intent(inout), optional :: dimension
+      integer(c_int64_t) :: MeshportOpen
+    end function
+
+    function MeshportCreate(path, version, dimension) &
+        bind(C, name="MeshportCreate")
+      import
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int), value :: version
+      integer(c_int), value :: dimension
+      integer(c_int64_t) :: MeshportCreate
+    end function
+
+    function MeshportClose(handle) &
+        bind(C, name="MeshportClose")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int) :: MeshportClose
+    end function
+
+    function MeshportCountLines(handle, keyword) &
+        bind(C, name="MeshportCountLines")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      integer(c_int64_t) :: MeshportCountLines
+    end function
+
+    function MeshportBeginLines(handle, keyword, count, field_count, fields) &
+        bind(C, name="MeshportBeginLines")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: field_count
+      integer(c_int), intent(in), optional :: fields(*)
+      integer(c_int) :: MeshportBeginLines
+    end function
+
+    function MeshportFindField(handle, keyword, name, first, width) &
+        bind(C, name="MeshportFindField")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int), intent(inout), optional :: first
+      integer(c_int), intent(inout), optional :: width
+      integer(c_int) :: MeshportFindField
+    end function
+
     function MeshportGetLineWidth(handle, keyword) &
         bind(C, name="MeshportGetLineWidth")
       import
@@ -113,6 +200,20 @@ module meshport
       integer(c_int64_t), value :: capacity
       integer(c_int64_t), intent(inout), optional :: references(*)
       integer(c_int) :: MeshportGetLines
+    end function
+
+    function MeshportGetReferences(handle, keyword, first, count, type, &
+        values, capacity) &
+        bind(C, name="MeshportGetReferences")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: keyword
+      integer(c_int64_t), value :: first
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MeshportGetReferences
     end function
 
     function MeshportGetListedLines(handle, keyword, lines, count, type, &

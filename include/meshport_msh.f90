@@ -734,6 +734,104 @@ module meshport_msh
       integer(c_int64_t), value :: capacity
       integer(c_int) :: MshSetList
     end function
+
+    function MshOpenVerbatim(path, version, is_binary, rest) &
+        bind(C, name="MshOpenVerbatim")
+      import
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int), intent(inout), optional :: version
+      integer(c_int), intent(inout), optional :: is_binary
+      integer(c_int64_t), intent(inout), optional :: rest
+      integer(c_int64_t) :: MshOpenVerbatim
+    end function
+
+    function MshCreateVerbatim(path, version, is_binary) &
+        bind(C, name="MshCreateVerbatim")
+      import
+      character(kind=c_char), intent(in), optional :: path(*)
+      integer(c_int), value :: version
+      integer(c_int), value :: is_binary
+      integer(c_int64_t) :: MshCreateVerbatim
+    end function
+
+    function MshAddRest(handle, rest) &
+        bind(C, name="MshAddRest")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int64_t), value :: rest
+      integer(c_int) :: MshAddRest
+    end function
+
+    function MshFreeRest(rest) &
+        bind(C, name="MshFreeRest")
+      import
+      integer(c_int64_t), value :: rest
+      integer(c_int) :: MshFreeRest
+    end function
+
+    function MshGetElementBlockRows(handle, block, first, count, type, &
+        values, capacity) &
+        bind(C, name="MshGetElementBlockRows")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int64_t), value :: block
+      integer(c_int64_t), value :: first
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: type
+      type(*), intent(inout), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MshGetElementBlockRows
+    end function
+
+    function MshAddElementBlockRows(handle, dimension, entity, element_type, count, &
+        type, values, capacity) &
+        bind(C, name="MshAddElementBlockRows")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: dimension
+      integer(c_int), value :: entity
+      integer(c_int), value :: element_type
+      integer(c_int64_t), value :: count
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MshAddElementBlockRows
+    end function
+
+    function MshGetDataString(handle, section, index, count) &
+        bind(C, name="MshGetDataString")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int64_t), value :: section
+      integer(c_int64_t), value :: index
+      integer(c_int64_t), intent(inout), optional :: count
+      type(c_ptr) :: MshGetDataString
+    end function
+
+    function MshAddDataRows(handle, field_kind, step, component_count, count, &
+        tags, node_counts, type, values, capacity) &
+        bind(C, name="MshAddDataRows")
+      import
+      integer(c_int64_t), value :: handle
+      integer(c_int), value :: field_kind
+      integer(c_int), value :: step
+      integer(c_int), value :: component_count
+      integer(c_int64_t), value :: count
+      integer(c_int64_t), intent(in), optional :: tags(*)
+      integer(c_int), intent(in), optional :: node_counts(*)
+      integer(c_int), value :: type
+      type(*), intent(in), optional :: values(*)
+      integer(c_int64_t), value :: capacity
+      integer(c_int) :: MshAddDataRows
+    end function
+
+    function MshAddDataString(handle, text) &
+        bind(C, name="MshAddDataString")
+      import
+      integer(c_int64_t), value :: handle
+      character(kind=c_char), intent(in), optional :: text(*)
+      integer(c_int) :: MshAddDataString
+    end function
   end interface
 
 end module

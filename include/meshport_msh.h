@@ -727,6 +727,79 @@ int MshSetList(int64_t handle,
                const void *values,
                int64_t capacity);
 
+/**
+ * As `MshOpen`, but a file before version 4 gets the blocks and entities that MshIO gives it.
+ * `version` becomes 22 or 41. `rest`, unless it is NULL, gets a handle for all that is no name,
+ * whole entity, block or data, or 0 if there is none.
+ */
+int64_t MshOpenVerbatim(const char *path, int *version, int *is_binary, int64_t *rest);
+
+/**
+ * As `MshCreate`, but entities, blocks and data are written as they are given, and their tags are not
+ * checked. In 2.2 an element has only its entity's first group.
+ */
+int64_t MshCreateVerbatim(const char *path,
+                          int version,
+                          int is_binary);
+
+/**
+ * Adds the rest of a file that `MshOpenVerbatim` has read.
+ */
+int MshAddRest(int64_t handle, int64_t rest);
+
+/**
+ * Frees such a rest.
+ */
+int MshFreeRest(int64_t rest);
+
+/**
+ * Reads `count` of a block's elements, each as its tag and then those of its nodes.
+ */
+int MshGetElementBlockRows(int64_t handle,
+                           int64_t block,
+                           int64_t first,
+                           int64_t count,
+                           int type,
+                           void *values,
+                           int64_t capacity);
+
+/**
+ * As `MshAddElementBlock`, from such rows. The entity has the dimension given.
+ */
+int MshAddElementBlockRows(int64_t handle,
+                           int dimension,
+                           int entity,
+                           int element_type,
+                           int64_t count,
+                           int type,
+                           const void *values,
+                           int64_t capacity);
+
+/**
+ * Gives how many strings a data section has, and returns one of them, or "" past the last.
+ */
+const char *MshGetDataString(int64_t handle, int64_t section, int64_t index, int64_t *count);
+
+/**
+ * As `MshAddData`, for a section that has no strings and no reals yet. `node_counts` has one for each
+ * row of `MshElementNodeData`, and is NULL otherwise.
+ */
+int MshAddDataRows(int64_t handle,
+                   int field_kind,
+                   int step,
+                   int component_count,
+                   int64_t count,
+                   const int64_t *tags,
+                   const int *node_counts,
+                   int type,
+                   const void *values,
+                   int64_t capacity);
+
+/**
+ * Adds a string to the last data section. The first is its name.
+ */
+int MshAddDataString(int64_t handle, const char *text);
+
 #ifdef __cplusplus
 }
 #endif

@@ -29,6 +29,7 @@ mod vtk;
 pub use blemish::Blemish;
 pub use encoding::Encoding;
 pub use error::{Error, ErrorKind, Place, Result};
+pub use io::MemoryFile;
 pub use io::parallel::{set_threads, threads};
 pub use loss::Loss;
 pub use rows::{Columns, ColumnsMut, Number};

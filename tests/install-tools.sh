@@ -13,6 +13,7 @@ need() {
 
 need g++ c++ --version
 need gfortran gfortran --version
+need flang-19 flang-new-19 --version
 need cmake cmake --version
 need git git --version
 need pkg-config pkg-config --version

@@ -4,6 +4,7 @@ import fcntl
 import functools
 import importlib.util
 import os
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -134,3 +135,13 @@ def run_rust(code):
 def convert(source, target, *flags, **options):
     """Runs the tool, and returns its warnings or its error."""
     return run(TOOL, "convert", source, target, *flags, **options).stderr
+
+
+def as_repository(folder):
+    """Commits a copy of the work tree in a new folder, and returns its URL."""
+    shutil.copytree(ROOT, folder, ignore=shutil.ignore_patterns(".git", "target", "build"))
+
+    author = ["-c", "user.name=meshport", "-c", "user.email=meshport@example.invalid"]
+    for command in (["init", "-b", "main"], ["add", "."], [*author, "commit", "-m", "Copy"]):
+        run("git", *command, cwd=folder)
+    return folder.resolve().as_uri()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from mpi_programs import mpirun
-from programs import ROOT, made, run, saved, tables
+from programs import ROOT, as_repository, made, run, saved, tables
 
 CUBE = ROOT / "examples" / "cube.mesh"
 DEMO = ROOT / "examples" / "demo.c"
@@ -54,13 +54,7 @@ def test_find_package(prefix, way):
 
 
 def test_fetch_content():
-    shutil.copytree(ROOT, "origin", ignore=shutil.ignore_patterns(".git", "target", "build"))
-    author = ["-c", "user.name=meshport", "-c", "user.email=meshport@example.invalid"]
-    for command in (["init", "-b", "main"], ["add", "."], [*author, "commit", "-m", "Copy"]):
-        run("git", *command, cwd="origin")
-    consume(
-        Path("origin").resolve().as_uri(), f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target/fetched'}"
-    )
+    consume(as_repository(Path("origin")), f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target/fetched'}")
     assert mpirun(2, "build/heat", CUBE, 3, "out.solb", "out.pvtu").stdout.startswith("heat ")
     assert "needs PT-Scotch" in mpirun(2, "build/parts", "read", CUBE, 8, "graph", status=1).stderr
 

@@ -2,7 +2,7 @@
 # library: 7, 8 or any for libMeshb's package, meshport for its own, or a git URL.
 
 cmake_minimum_required(VERSION 3.18)
-project(consumer C Fortran)
+project(consumer C CXX Fortran)
 
 if(WAY MATCHES "^file:")
   include(FetchContent)
@@ -34,6 +34,15 @@ list(GET targets -1 last)
 target_link_libraries(fortran ${last})
 
 if("meshport::meshport" IN_LIST targets)
+  if(NOT WAY MATCHES "^file:")
+    find_package(mshio REQUIRED)
+  endif()
+  file(WRITE "${PROJECT_BINARY_DIR}/as_in_its_readme.cpp" "#include <MshIO/mshio.h>\n")
+  add_executable(mshio_user "${SOURCE}/examples/mshio.cpp" "${PROJECT_BINARY_DIR}/as_in_its_readme.cpp")
+  target_link_libraries(mshio_user mshio::mshio)
+  add_executable(arrays "${SOURCE}/examples/arrays.f90")
+  target_link_libraries(arrays meshport::meshport)
+
   find_package(MPI REQUIRED)
   add_executable(heat "${SOURCE}/examples/heat.c")
   target_link_libraries(heat meshport::mpi m)

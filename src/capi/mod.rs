@@ -20,6 +20,7 @@ mod hybmesh;
 mod iga;
 mod job;
 mod library;
+mod memory_file;
 mod mesh;
 mod msh;
 mod pointers;

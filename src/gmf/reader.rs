@@ -257,6 +257,22 @@ impl Reader {
         self.contents.opens_quickly
     }
 
+    /// The name that `ReferenceStrings` gives each field of a solution.
+    pub(crate) fn field_names(&self, keyword: Keyword) -> Result<Vec<Option<String>>> {
+        let mut names = vec![None; self.require(keyword)?.header().fields.len()];
+        if self.count(Keyword::ReferenceStrings) == 0 {
+            return Ok(names);
+        }
+
+        for row in self.strings(Keyword::ReferenceStrings)? {
+            let place = (row.integers[1] as usize).wrapping_sub(1);
+            if row.integers[0] == keyword as i64 && place < names.len() {
+                names[place] = Some(row.text());
+            }
+        }
+        Ok(names)
+    }
+
     /// Reads the rows of `Comments`, `ReferenceStrings` or `IRefGroups`.
     pub fn strings(&self, keyword: Keyword) -> Result<Vec<StringRow>> {
         let section = self.require(keyword)?;

@@ -13,7 +13,7 @@ use super::location::Location;
 use super::store::Store;
 use super::target::{Destination, Stage, Target};
 use super::temporary::{Readers, Temporary};
-use super::{descriptor, overwrite, platform, unfinished};
+use super::{descriptor, memory_file, overwrite, platform, unfinished};
 
 /// Why the data is not at its destination, and where it is instead.
 #[derive(Debug)]
@@ -32,6 +32,10 @@ impl From<io::Error> for Undelivered {
 impl Target {
     /// Replaces the previous file.
     pub(super) fn commit(mut self) -> Result<(), Undelivered> {
+        if let Destination::Memory(path) = &self.destination {
+            return Ok(memory_file::replace(path, Store::of(&self.file)?.to_bytes()?)?);
+        }
+
         if let Destination::Stream(stream) = &self.destination {
             let poured = overwrite::pour(stream, &Store::of(&self.file)?);
             let settled = poured.and_then(|()| settle(stream));
@@ -75,7 +79,7 @@ impl Target {
     /// Returns where it is, or `None` if it went to the destination for want of another place.
     pub(super) fn keep_as(mut self, suffix: &str) -> Result<Option<PathBuf>, Undelivered> {
         match self.destination {
-            Destination::Nowhere => return Ok(None),
+            Destination::Memory(_) | Destination::Nowhere => return Ok(None),
             Destination::Stream(_) => return self.commit().map(|()| None),
             Destination::Entry { .. } => self.settle()?,
         }

@@ -14,6 +14,7 @@ mod identity;
 pub(crate) mod interruption;
 pub(crate) mod loaded;
 mod location;
+mod memory_file;
 mod output;
 mod overwrite;
 pub(crate) mod parallel;
@@ -32,6 +33,7 @@ use std::path::Path;
 
 pub(crate) use decode::{deflate, inflate};
 pub(crate) use location::Location;
+pub use memory_file::MemoryFile;
 pub(crate) use output::{Output, append_shared};
 pub(crate) use source::Source;
 pub(crate) use words::Words;

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::readers::Reading;
 use super::store::{Spool, Store};
-use super::{decode, descriptor, parallel};
+use super::{decode, descriptor, memory_file, parallel};
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::memory;
 
@@ -39,21 +39,28 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn open(path: &Path) -> Result<Self> {
-        let opened = descriptor::open(path, File::options().read(true));
-        let file = opened.map_err(|cause| match cause.kind() {
-            io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => {
-                Error::new(ErrorKind::NotFound, "no such file").in_file(path)
-            }
-            _ => Error::io(path, "open", &cause),
-        })?;
-
-        let source = Self::load(path, file)?;
+        let source = Self::as_stored(path)?;
         if !decode::is_gzip(&source.head(2)?) {
             return Ok(source);
         }
 
         let expanded = decode::gunzip(path, source.stream(0), source.len())?;
         Ok(Self::new(path, expanded))
+    }
+
+    fn as_stored(path: &Path) -> Result<Self> {
+        let missing = || Error::new(ErrorKind::NotFound, "no such file").in_file(path);
+        if memory_file::is_in_memory(path) {
+            let content = memory_file::content(path).ok_or_else(missing)?;
+            return Ok(Self::new(path, Store::Memory(content)));
+        }
+
+        let opened = descriptor::open(path, File::options().read(true));
+        let file = opened.map_err(|cause| match cause.kind() {
+            io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => missing(),
+            _ => Error::io(path, "open", &cause),
+        })?;
+        Self::load(path, file)
     }
 
     /// No content, under a name for messages.
@@ -63,7 +70,7 @@ impl Source {
 
     /// Content in memory, under a name for messages.
     pub(crate) fn of_bytes(path: &Path, bytes: Vec<u8>) -> Self {
-        Self::new(path, Store::Memory(bytes))
+        Self::new(path, Store::Memory(Arc::new(bytes)))
     }
 
     pub(super) fn new(path: &Path, store: Store) -> Self {
@@ -86,7 +93,7 @@ impl Source {
         if length <= SMALL_FILE {
             let mut bytes = memory::zeroed(length as usize).map_err(|error| error.in_file(path))?;
             file.read_exact(&mut bytes).map_err(failed)?;
-            return Ok(Self { is_copy: false, ..Self::new(path, Store::Memory(bytes)) });
+            return Ok(Self { is_copy: false, ..Self::new(path, Store::Memory(Arc::new(bytes))) });
         }
 
         let store = Store::Disk { file: Arc::new(file), length };
@@ -117,7 +124,7 @@ impl Source {
     pub(crate) fn amended(mut self, start: &[u8], length: u64) -> Self {
         match &mut self.store {
             Store::Disk { length: stored, .. } => *stored = length.min(*stored),
-            Store::Memory(bytes) => bytes.truncate(length as usize),
+            Store::Memory(bytes) => Arc::make_mut(bytes).truncate(length as usize),
         }
 
         self.start = start.to_vec();

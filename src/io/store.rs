@@ -19,7 +19,7 @@ const PIECE: u64 = 256 << 10;
 #[derive(Debug)]
 pub(super) enum Store {
     Disk { file: Arc<File>, length: u64 },
-    Memory(Vec<u8>),
+    Memory(Arc<Vec<u8>>),
 }
 
 impl Store {
@@ -64,9 +64,13 @@ impl Store {
 
     /// A copy that needs no descriptor.
     pub(super) fn to_memory(&self) -> io::Result<Self> {
+        Ok(Self::Memory(self.to_bytes()?))
+    }
+
+    pub(super) fn to_bytes(&self) -> io::Result<Arc<Vec<u8>>> {
         let mut bytes = zeroed(self.len())?;
         self.read_at(0, &mut bytes)?;
-        Ok(Self::Memory(bytes))
+        Ok(Arc::new(bytes))
     }
 }
 
@@ -98,7 +102,7 @@ impl Spool {
 
     pub(super) fn into_store(self) -> io::Result<Store> {
         let Some(file) = self.file else {
-            return Ok(Store::Memory(self.memory));
+            return Ok(Store::Memory(Arc::new(self.memory)));
         };
 
         if self.skipped > 0 {

@@ -6,7 +6,7 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock, Weak};
 
 use super::descriptor::{self, Spare};
@@ -14,7 +14,7 @@ use super::location::{self, Descriptor, Found, Location};
 use super::store::Store;
 use super::temporary::{self, Readers, Temporary};
 use super::unfinished::{self, Unfinished};
-use super::{overwrite, platform, readers};
+use super::{memory_file, overwrite, platform, readers};
 
 /// Memory protects the previous file only until the new one has this size.
 const MOST_IN_MEMORY: u64 = 64 << 20;
@@ -62,6 +62,8 @@ pub(super) enum Destination {
     },
     /// A pipe, a device or a descriptor of the program's, which takes bytes in order.
     Stream(File),
+    /// The path of a `MemoryFile`.
+    Memory(PathBuf),
     /// The bytes are only read back.
     Nowhere,
 }
@@ -144,6 +146,13 @@ impl Target {
     pub(super) fn create(path: &Path) -> io::Result<Self> {
         let Found { location, previous, descriptor } = location::find(path)?;
 
+        if memory_file::is_in_memory(path) {
+            memory_file::require(path)?;
+            return Ok(
+                Staged::in_memory()?.bound_for(location, Destination::Memory(path.to_owned()))
+            );
+        }
+
         if let Some(Descriptor::Own(number)) = descriptor
             && let Some(stream) = descriptor::stream(number)?
         {
@@ -195,7 +204,7 @@ impl Target {
     pub(super) fn scratch(&self) -> io::Result<Self> {
         let beside = match self.destination {
             Destination::Entry { .. } => temporary::unnamed_in(self.location.folder()).ok(),
-            Destination::Stream(_) | Destination::Nowhere => None,
+            Destination::Stream(_) | Destination::Memory(_) | Destination::Nowhere => None,
         };
 
         let staged = match beside {
@@ -322,7 +331,7 @@ impl Target {
     pub(super) fn previous(&self) -> Option<&Metadata> {
         match &self.destination {
             Destination::Entry { previous, .. } => previous.as_deref(),
-            Destination::Stream(_) | Destination::Nowhere => None,
+            Destination::Stream(_) | Destination::Memory(_) | Destination::Nowhere => None,
         }
     }
 

@@ -90,8 +90,11 @@ impl Mesh {
     /// Reads a file of any format, and returns what it holds beyond a `Mesh`. Fails where
     /// `options` do not allow such a loss.
     pub fn open(path: impl AsRef<Path>, options: &Options) -> Result<(Self, Vec<Loss>)> {
-        let path = path.as_ref();
-        let file = File::open(path)?;
+        Self::of_file(File::open(path)?, options)
+    }
+
+    pub(super) fn of_file(file: File, options: &Options) -> Result<(Self, Vec<Loss>)> {
+        let path = &file.path().to_owned();
         options.forgive(file.blemishes())?;
 
         let forgiven = Forgiven::of(&file);

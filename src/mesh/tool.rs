@@ -1,8 +1,9 @@
-//! What the `meshport` tool takes from the library's insides. This is no part of the library's
+//! What the `meshport` tool and the Python package take from the library's insides. This is no part of the library's
 //! interface, and may change in any release.
 
 use std::fmt::Display;
 use std::path::Path;
+use std::sync::Arc;
 
 pub use super::convert::convert_file;
 pub use super::diff::diff_files;
@@ -12,12 +13,14 @@ pub use super::geometry::{Basis, Vector, vector};
 pub use super::info::{Entry, Record};
 use super::model::Mesh;
 pub use super::notice::Notice;
+use super::options::Options;
 pub use super::topology::{Cell, Numbered, Side, for_each_meeting};
 use crate::Shape;
 use crate::error::{Error, Result};
 use crate::io::Output;
 #[cfg(all(unix, feature = "tools"))]
 pub use crate::io::interruption::clean_up_when_interrupted;
+use crate::{Loss, gmf};
 
 /// Other systems have no such signals.
 #[cfg(not(all(unix, feature = "tools")))]
@@ -83,6 +86,27 @@ pub fn describe(file: &File) -> Result<Record> {
 /// As [`Mesh::check_solution`], for a file that is open already.
 pub fn check_solution(mesh: &Mesh, solution: File) -> Result<()> {
     mesh.check_open_solution(solution)
+}
+
+/// As [`Mesh::open`], for a file that is open already.
+pub fn load(file: File, options: &Options) -> Result<(Mesh, Vec<Loss>)> {
+    Mesh::of_file(file, options)
+}
+
+/// As [`Mesh::write`], without a copy.
+pub fn save(mesh: Mesh, path: &Path, options: &Options) -> Result<Vec<Loss>> {
+    mesh.validate().map_err(|error| error.in_file(path))?;
+    Arc::new(mesh).write_shared(path, options)
+}
+
+/// The name of each field of a GMF solution, if it has one.
+pub fn field_names(reader: &gmf::Reader, keyword: gmf::Keyword) -> Result<Vec<Option<String>>> {
+    reader.field_names(keyword)
+}
+
+/// Fails unless the parts of a mesh fit together.
+pub fn validate(mesh: &Mesh) -> Result<()> {
+    mesh.validate()
 }
 
 /// The corners of each face of a volume, counterclockwise from outside.

@@ -19,6 +19,8 @@ pub(crate) enum Blocks {
     Free,
     /// The caller, who must find them in the file as they are.
     Given,
+    /// The same, and the entities and the data are as given too.
+    Verbatim,
 }
 
 /// Rows of one block that stand together in the file.

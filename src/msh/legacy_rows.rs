@@ -72,6 +72,7 @@ struct Row {
     /// Its group; 0 for none.
     physical: i64,
     entity: i64,
+    missing_labels: usize,
     /// The labels after those two.
     further: Range<usize>,
     nodes: Range<usize>,
@@ -213,6 +214,7 @@ impl<'a> Rows<'a> {
     fn header(&self, row: &Row) -> Result<ElementHeader> {
         let mut header = ElementHeader::new(row.kind, narrow(row.entity)?);
         header.nodes = row.nodes.len();
+        header.missing_labels = row.missing_labels;
 
         let further = &self.stream.buffered()[row.further.clone()];
         let further = memory::collect_results(further.iter().copied().map(narrow))?;
@@ -286,7 +288,18 @@ impl<'a> Rows<'a> {
 
         let length = further.end.max(nodes.end);
         self.stream.peek(length)?;
-        Ok(Row { length, tag_column, kind, physical, entity, further, nodes, sharing })
+        let missing_labels = if self.version == Version::V3 { 0 } else { 2 - labels.len().min(2) };
+        Ok(Row {
+            length,
+            tag_column,
+            kind,
+            physical,
+            entity,
+            missing_labels,
+            further,
+            nodes,
+            sharing,
+        })
     }
 
     fn row_start(&mut self) -> Result<RowStart> {

@@ -74,6 +74,8 @@ mod stored;
 mod table;
 mod text_sections;
 mod validate;
+#[doc(hidden)]
+pub mod verbatim;
 mod views;
 mod write;
 mod write_22;

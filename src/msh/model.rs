@@ -277,6 +277,8 @@ pub struct ElementHeader {
     pub partitions: Vec<i32>,
     /// Any further tags of a version 2 file.
     pub other_tags: Vec<i32>,
+    /// How many of the two labels for the group and the entity a row of version 2 lacks.
+    pub(super) missing_labels: usize,
 }
 
 impl ElementHeader {
@@ -291,6 +293,7 @@ impl ElementHeader {
             physicals: Vec::new(),
             partitions: Vec::new(),
             other_tags: Vec::new(),
+            missing_labels: 0,
         }
     }
 
@@ -447,4 +450,26 @@ pub struct Mesh {
     /// The fields.
     pub data: Vec<Data>,
     pub(super) memo: Memo,
+}
+
+impl Mesh {
+    /// A block that was given no groups or partitions has its entity's.
+    pub(crate) fn inherit_from_entities(&mut self) -> Result<()> {
+        let entities = self.model.entities.iter().map(|entity| (entity.id, entity));
+        let entities = memory::collect_map(entities)?;
+
+        for ElementBlock { header, .. } in &mut self.elements {
+            let Some(entity) = entities.get(&header.entity) else { continue };
+
+            if header.physicals.is_empty() {
+                header.physicals = memory::copied(&entity.physicals)?;
+            }
+            if header.partitions.is_empty()
+                && let Some(parent) = &entity.parent
+            {
+                header.partitions = memory::copied(&parent.partitions)?;
+            }
+        }
+        Ok(())
+    }
 }

@@ -176,6 +176,22 @@ impl Reader {
         self.read("$Elements", [block.nodes()], first, target)
     }
 
+    /// Reads each element's tag and then those of its nodes.
+    pub(crate) fn read_element_rows(
+        &self,
+        block: usize,
+        first: u64,
+        mut target: ColumnsMut<'_>,
+    ) -> Result<()> {
+        let block = self.stored_elements(block)?;
+
+        if let Some(both) = block.tags_and_nodes() {
+            return self.read("$Elements", [both], first, target);
+        }
+        self.read("$Elements", [block.tags()], first, target.select(0..1))?;
+        self.read("$Elements", [block.nodes()], first, target.select(1..1 + block.header.nodes))
+    }
+
     fn stored_nodes(&self, block: usize) -> Result<&StoredNodes> {
         self.pick(&self.contents.nodes, block, "node blocks")
     }

@@ -93,6 +93,13 @@ impl StoredElements {
         self.table.part(self.node_column..self.node_column + self.header.nodes)
     }
 
+    /// Both, unless labels stand between them, as before version 4.
+    pub(super) fn tags_and_nodes(&self) -> Option<Part<'_>> {
+        let column = self.tag_columns[0];
+        let is_adjacent = self.node_column == column + 1;
+        is_adjacent.then(|| self.table.part(column..self.node_column + self.header.nodes))
+    }
+
     /// Puts some rows of a loaded block in place of those in the file.
     pub(super) fn hold(
         &mut self,

@@ -13,6 +13,7 @@ use super::layout::{Blocks, Layout, Piece};
 use super::model::{DataKind, Format, Id, Mesh, PeriodicLink, Scheme, Version};
 use super::names::{self, Renamed};
 use super::sink::{Sink, SinkFormat};
+use super::write_data::write_data;
 use super::write_fields::{Fields, Host};
 use super::{write_22, write_41, write_others};
 use crate::error::{Error, Result};
@@ -110,7 +111,13 @@ impl Mesh {
         // Gmsh itself saves the values of nodes that it leaves out, and a copy keeps them.
         let surplus = Surplus { keeps_gaps, keeps_strays: self.origin.is_some() };
         let fields = Fields { sections: &self.data, renamed, surplus };
-        fields.write(sink, &NewFile { mesh: self, layout, version }, &mut losses)?;
+        if blocks == Blocks::Verbatim {
+            for data in &self.data {
+                write_data(sink, &renamed.header(&data.header)?, data)?;
+            }
+        } else {
+            fields.write(sink, &NewFile { mesh: self, layout, version }, &mut losses)?;
+        }
 
         write_others::write(self, sink, format, &mut losses)?;
         Ok(losses)

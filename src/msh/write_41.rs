@@ -3,6 +3,7 @@
 //! `entities` first completes the mesh's entities, and gives each piece of the layout a home.
 //! Neighbours with one home are one block, and go to the `Sink` straight from their arrays.
 
+use super::copies::TryClone;
 use super::entities::Entities;
 use super::layout::{Blocks, Layout, Piece};
 use super::model::{Entity, GhostElement, Id, Mesh, Model, NodeBlock, Parametrization};
@@ -28,14 +29,20 @@ pub(super) fn write(
         return Ok(());
     }
 
-    let Entities { all, node_homes, element_homes } = Entities::new(mesh, pieces)?;
+    let Entities { all, node_homes, element_homes } = if layout.blocks == Blocks::Verbatim {
+        as_given(mesh, pieces)?
+    } else {
+        Entities::new(mesh, pieces)?
+    };
     let parts = memory::collect(all.iter().filter(|entity| entity.parent.is_some()))?;
     let wholes = memory::collect(all.iter().filter(|entity| entity.parent.is_none()))?;
 
-    sink.section("Entities", |sink| {
-        sink.payload()?;
-        entities_by_dimension(sink, &wholes)
-    })?;
+    if !all.is_empty() {
+        sink.section("Entities", |sink| {
+            sink.payload()?;
+            entities_by_dimension(sink, &wholes)
+        })?;
+    }
     if !parts.is_empty() {
         sink.section("PartitionedEntities", |sink| partitioned_entities(sink, model, &parts))?;
     }
@@ -45,6 +52,16 @@ pub(super) fn write(
 
     let pieces = memory::collect(element_homes.into_iter().zip(pieces))?;
     sink.section("Elements", |sink| elements(sink, &pieces, layout.blocks))
+}
+
+fn as_given(mesh: &Mesh, pieces: &[Piece<'_>]) -> Result<Entities> {
+    let node_homes = mesh.nodes.iter().map(|block| block.header.entity.unwrap_or_default());
+
+    Ok(Entities {
+        all: mesh.model.entities.try_clone()?,
+        node_homes: memory::collect(node_homes)?,
+        element_homes: memory::collect(pieces.iter().map(|piece| piece.block.header.entity))?,
+    })
 }
 
 /// The sections that Gmsh puts after `$Periodic`.

@@ -279,8 +279,15 @@ const CONVENTIONS: &str = "#include \"meshport.h\"
 
 pub fn all() -> Vec<(String, String)> {
     let mut headers = libmeshb();
-    let summary = "Errors, threads, options and number types, and GMF lines by range or list.";
-    let library = declarations(&["constants", "library"]) + "\n" + &declarations(&["gmf/checked"]);
+    let summary =
+        "Errors, threads, options, number types, files in memory, and GMF lines by range or list.";
+    let library = declarations(&["constants", "library"])
+        + "\n"
+        + &declarations(&["memory_file"])
+        + "\n"
+        + &declarations(&["gmf/plain"])
+        + "\n"
+        + &declarations(&["gmf/checked"]);
     headers.push(header("meshport.h", summary, "#include <stdint.h>", &library));
     let formats: [(&str, &str, &[&str]); 6] = [
         (
@@ -304,6 +311,7 @@ pub fn all() -> Vec<(String, String)> {
                 "msh/blocks",
                 "msh/model",
                 "msh/lists",
+                "msh/verbatim",
             ],
         ),
         ("sth", "STH and Star-Mesh files.", &["sth"]),

@@ -2,6 +2,7 @@
 
 mod fortran;
 mod headers;
+mod templates;
 
 use std::fs;
 use std::path::Path;
@@ -11,7 +12,7 @@ fn committed_files_match_the_source() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("include");
     let headers = headers::all();
     let mut drifted = Vec::new();
-    for (name, text) in fortran::all(&headers).into_iter().chain(headers) {
+    for (name, text) in fortran::all(&headers).into_iter().chain(headers).chain(templates::all()) {
         if std::env::var_os("MESHPORT_UPDATE_HEADERS").is_some() {
             fs::write(folder.join(&name), &text).unwrap();
         }

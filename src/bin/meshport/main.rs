@@ -1,15 +1,16 @@
 //! The `meshport` tool: describes, checks, converts, compares and draws mesh files of any format.
 
 mod check;
-mod choice;
+pub(crate) mod choice;
 mod convert;
 mod diff;
-mod messages;
-mod progress;
-mod report;
-mod show;
-mod view;
+pub(crate) mod messages;
+pub(crate) mod progress;
+pub(crate) mod report;
+pub(crate) mod show;
+pub(crate) mod view;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -55,7 +56,12 @@ fn info(path: &Path, as_json: bool) -> Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    run(std::env::args_os())
+}
+
+/// The Python package has this file as a module, for its own command.
+pub(crate) fn run(words: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let outcome = match Command::parse_from(words) {
         Command::Info { file, json } => info(&file, json),
         Command::Check(check) => Ok(check.run()),
         Command::View(view) => view.run().map(|()| ExitCode::SUCCESS),

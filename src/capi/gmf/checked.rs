@@ -138,6 +138,36 @@ pub unsafe extern "C" fn MeshportGetLines(
     })
 }
 
+/// Reads only the references of `count` lines from line `first` on, counted from 1.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn MeshportGetReferences(
+    handle: i64,
+    keyword: c_int,
+    first: i64,
+    count: i64,
+    r#type: c_int,
+    values: *mut c_void,
+    capacity: i64,
+) -> c_int {
+    // SAFETY: the caller passes a writable array of that type and capacity.
+    let mut references = unsafe { Buffer::new(r#type, values, capacity) };
+
+    handles::status(handle, |file: &mut File| {
+        let keyword = file.keyword(keyword)?;
+        let before = width(file.require(keyword)?, file.dimension);
+        let reader = file.reader()?;
+
+        let mut read = || {
+            if !keyword.has_reference() {
+                return Err(Error::usage(format_args!("{keyword} have no references")));
+            }
+            let target = ColumnsMut::new().skip(before).beside(references.target(count, 1)?);
+            reader.read(keyword, row(first)?, target)
+        };
+        read().map_err(|error| error.in_file(reader.path()))
+    })
+}
+
 /// As `MeshportGetLines`, for the `count` lines that `lines` names, in that order. Nearby reads
 /// are merged.
 #[unsafe(no_mangle)]

@@ -28,6 +28,7 @@ mod lines;
 mod numbering;
 mod older;
 mod older_fortran;
+mod plain;
 mod prototypes;
 mod request;
 mod shape;

@@ -10,8 +10,7 @@ use crate::Loss;
 use crate::capi::family::Format;
 use crate::error::{Error, Result};
 use crate::io::Output;
-use crate::memory;
-use crate::msh::{self, Blocks, ElementBlock, Mesh, Reader, Tally, Version};
+use crate::msh::{self, Blocks, Mesh, Reader, Tally, Version};
 
 pub(super) struct Msh;
 
@@ -23,6 +22,8 @@ pub(super) struct Writer {
     pub(super) base: Option<Reader>,
     /// Whether the caller chose tags, which must then be checked.
     pub(super) has_own_tags: bool,
+    /// Whether the mesh is to be written as it is.
+    pub(super) is_verbatim: bool,
     pub(super) tally: Tally,
     /// The blocks of each call of `MshAddElements` that made several.
     pub(super) split_calls: Vec<Range<usize>>,
@@ -38,6 +39,7 @@ impl Writer {
             mesh: Mesh::default(),
             base,
             has_own_tags: false,
+            is_verbatim: false,
             tally: Tally::default(),
             split_calls: Vec::new(),
             knows_of_order: false,
@@ -70,14 +72,18 @@ impl Format for Msh {
     type Writer = Writer;
 
     fn finish(writer: Writer) -> Result<Vec<Loss>> {
-        let Writer { mut output, format, mut mesh, base, has_own_tags, .. } = writer;
+        let Writer { mut output, format, mut mesh, base, has_own_tags, is_verbatim, .. } = writer;
         if let Some(base) = base {
             return base.append_to(output, &mesh.data);
         }
 
+        if is_verbatim {
+            return msh::verbatim::finish(mesh, output, format);
+        }
+
         if has_own_tags {
             mesh.check_tags()?;
-            inherit_from_entities(&mut mesh)?;
+            mesh.inherit_from_entities()?;
         }
         if format.version == Version::V22 {
             mesh.drop_repeated_groups();
@@ -91,24 +97,4 @@ impl Format for Msh {
         output.commit()?;
         Ok(losses)
     }
-}
-
-/// A block that was given no groups or partitions has its entity's.
-fn inherit_from_entities(mesh: &mut Mesh) -> Result<()> {
-    let entities = mesh.model.entities.iter().map(|entity| (entity.id, entity));
-    let entities = memory::collect_map(entities)?;
-
-    for ElementBlock { header, .. } in &mut mesh.elements {
-        let Some(entity) = entities.get(&header.entity) else { continue };
-
-        if header.physicals.is_empty() {
-            header.physicals = memory::copied(&entity.physicals)?;
-        }
-        if header.partitions.is_empty()
-            && let Some(parent) = &entity.parent
-        {
-            header.partitions = memory::copied(&parent.partitions)?;
-        }
-    }
-    Ok(())
 }

@@ -2,7 +2,8 @@
 //!
 //! `file` has what stands behind a handle, and `arguments` the checks that all calls share.
 //! `open` opens and closes. `solver` and `build` read and write a solver's arrays. `blocks`,
-//! `model` and `lists` show the file as it is. The header is generated from the exports and their
+//! `model` and `lists` show the file as it is, and `verbatim` as MshIO does.
+//! The header is generated from the exports and their
 //! doc comments.
 
 mod arguments;
@@ -15,3 +16,4 @@ mod model;
 mod open;
 mod schemes;
 mod solver;
+mod verbatim;

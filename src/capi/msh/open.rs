@@ -13,14 +13,16 @@ use crate::error::{Error, Result};
 use crate::io::Output;
 use crate::msh::{self, Reader, Version};
 
-fn writable_version(tenths: c_int) -> Result<Version> {
+pub(super) fn writable_format(tenths: c_int, is_binary: c_int) -> Result<msh::Format> {
+    let encoding = if is_binary == 0 { Encoding::Text } else { Encoding::Binary };
+
     match Version::from_tenths(tenths) {
-        Some(version) if version == version.writable() => Ok(version),
+        Some(version) if version == version.writable() => Ok(msh::Format { version, encoding }),
         _ => Err(Error::usage(format_args!("the version must be 22 or 41, not {tenths}"))),
     }
 }
 
-fn open_reader(path: &Path) -> Result<Reader> {
+pub(super) fn open_reader(path: &Path) -> Result<Reader> {
     let reader = Reader::open(path)?;
 
     errors::warn_of(reader.blemishes());
@@ -43,11 +45,8 @@ pub unsafe extern "C" fn MshCreate(path: *const c_char, version: c_int, is_binar
     let path = unsafe { pointers::path(path) };
 
     Msh::create(path, |path| {
-        let version = writable_version(version)?;
-        let encoding = if is_binary == 0 { Encoding::Text } else { Encoding::Binary };
-
-        let output = Output::create(path)?;
-        Ok(Writer::new(output, msh::Format { version, encoding }, None))
+        let format = writable_format(version, is_binary)?;
+        Ok(Writer::new(Output::create(path)?, format, None))
     })
 }
 

@@ -78,13 +78,16 @@ impl View {
         for what in left_out {
             complain(format_args!("{}: warning: not drawn: {what}", self.mesh.display()));
         }
+        tool::write_file(&self.output, &self.png_of(&mesh)?)
+    }
+
+    /// The mesh has no other field than the one to be drawn, and its parts fit together.
+    pub fn png_of(&self, mesh: &Mesh) -> Result<Vec<u8>> {
         if mesh.point_references.is_empty() {
             return Err(tool::misuse(&self.mesh, "it has no vertices to draw"));
         }
 
-        let picture = self.draw(&mesh)?;
-        let encoded = picture.encode().map_err(|cause| tool::misuse(&self.output, cause))?;
-        tool::write_file(&self.output, &encoded)
+        self.draw(mesh)?.encode().map_err(|cause| tool::misuse(&self.output, cause))
     }
 
     fn open(&self) -> Result<Excerpt> {

@@ -1,0 +1,3 @@
+# Gives mshio::mshio, for a project that looks for MshIO.
+
+include("${CMAKE_CURRENT_LIST_DIR}/../meshport/meshportConfig.cmake")
