@@ -16,6 +16,7 @@ import gmsh
 import numpy as np
 from mesh_tools import check, diff, reorder, view
 from partitions import mpi
+from python_reads import python
 from report import Result, draw, heading, line
 from timing import GMF_SIDE, MSH_SIDE, RELEASE, ROOT, as_process, built, figures, output, seconds
 from vtkmodules.vtkFiltersSources import vtkSphereSource
@@ -185,7 +186,7 @@ def calls() -> Iterator[Result]:
 PARTS = [
     *[gmf, msh, tags, sth, hybmesh, stl, vtk, convert],
     *[check, diff, view, reorder],
-    *[mpi, scale, shapes, calls],
+    *[mpi, python, scale, shapes, calls],
 ]
 
 

@@ -32,7 +32,7 @@ program typed
   call meshport_read_solution(file, GmfSolAtVertices, doubles)
   call check(all(doubles == solution))
   call meshport_read_solution(file, GmfSolAtTriangles, scalars)
-  call check(all(scalars == [10, 5]))
+  call check(all(scalars == [10.0, 5.0]))
 
   part = 0
   call meshport_read_lines(file, GmfVertices, part(:, 5:1:-2), first=2)

@@ -20,31 +20,31 @@ module libmeshb_bindings
 
   interface
     integer(c_int64_t) function open_file(name, mode, version, dimension, length) &
-        bind(C, name='gmfopenmeshf77_')
+        bind(C, name='meshport_fortran_open')
       import
       character(kind=c_char), intent(in) :: name(*)
       integer(c_int) :: mode, version, dimension
       integer(c_int), value :: length
     end function
 
-    integer(c_int) function close_file(handle) bind(C, name='gmfclosemeshf77_')
+    integer(c_int) function close_file(handle) bind(C, name='meshport_fortran_close')
       import
       integer(c_int64_t), intent(in) :: handle
     end function
 
-    integer(c_int) function leave_file(handle) bind(C, name='gmfcloseunfinishedmeshf77_')
+    integer(c_int) function leave_file(handle) bind(C, name='meshport_fortran_leave')
       import
       integer(c_int64_t), intent(in) :: handle
     end function
 
-    integer(c_int) function go_to(handle, keyword) bind(C, name='gmfgotokwdf77_')
+    integer(c_int) function go_to(handle, keyword) bind(C, name='meshport_fortran_go_to')
       import
       integer(c_int64_t), intent(in) :: handle
       integer(c_int), intent(in) :: keyword
     end function
 
     integer(c_int) function describe(handle, keyword, fields, reals, types, degree, nodes) &
-        bind(C, name='gmfstatkwdf77_')
+        bind(C, name='meshport_fortran_describe')
       import
       integer(c_int64_t), intent(in) :: handle
       integer(c_int), intent(in) :: keyword
@@ -52,7 +52,7 @@ module libmeshb_bindings
     end function
 
     integer(c_int) function begin(handle, keyword, rows, fields, types, degree, nodes) &
-        bind(C, name='gmfsetkwdf77_')
+        bind(C, name='meshport_fortran_begin')
       import
       integer(c_int64_t), intent(in) :: handle
       integer(c_int), intent(in) :: keyword, rows
@@ -60,14 +60,14 @@ module libmeshb_bindings
     end function
 
     integer(c_int) function set_ordering(handle, keyword, mine, in_file) &
-        bind(C, name='gmfsethonodesorderingf77_')
+        bind(C, name='meshport_fortran_ordering')
       import
       integer(c_int64_t), intent(in) :: handle
       integer(c_int), intent(in) :: keyword, mine(*), in_file(*)
     end function
 
     integer(c_int) function set_string(handle, keyword, reference, text, length) &
-        bind(C, name='gmfsetreferencestringf77_')
+        bind(C, name='meshport_fortran_string')
       import
       integer(c_int64_t), intent(in) :: handle
       integer(c_int), intent(in) :: keyword, reference
@@ -106,6 +106,11 @@ module libmeshb7
   private :: open_file, close_file, leave_file, go_to, describe, begin, set_ordering, set_string
   private :: array, move_line, move_block, block_with
 
+  ! The library's kind of integer, whatever the compiler's default.
+  integer(c_int), parameter, private :: reading = GmfRead, writing = GmfWrite, one = 1
+  integer(c_int), parameter, private :: key_of_iterations = GmfIterations, key_of_time = GmfTime
+  integer(c_int), parameter, private :: key_of_names = GmfReferenceStrings
+
   interface GmfStatKwdF90
     module procedure count_lines, describe_solution
   end interface
@@ -141,7 +146,7 @@ contains
   integer(int64) function GmfOpenMeshF90(name, GmfKey, ver, dim) result(unit)
     character(*), intent(in) :: name
     integer(int32) :: GmfKey, ver, dim
-    unit = open_file(name, GmfKey, ver, dim, len(name))
+    unit = open_file(name, GmfKey, ver, dim, len(name, c_int))
   end function
 
   integer(int32) function GmfCloseMeshF90(unit) result(res)
@@ -181,7 +186,7 @@ contains
     integer(int32) :: types(GmfMaxTyp), kept
     types = 0
     res = describe(unit, GmfKey, NmbFields, strd, types, ord, nNod)
-    kept = min(count(types /= 0), size(fields))
+    kept = min(count(types /= 0, kind=int32), size(fields, kind=int32))
     fields(:kept) = types(:kept)
   end function
 
@@ -199,19 +204,21 @@ contains
     integer(int32), intent(in), optional :: ord, nNod, iter
     character(*), intent(in), optional :: fieldNames(:)
     real(real64), intent(in), optional :: time
-    integer(int32) :: field
+    integer(int32) :: field, named, length
     if (present(iter)) then
-      res = begin(unit, GmfIterations, 1)
-      res = set_one_integer(unit, GmfIterations, iter)
+      res = begin(unit, key_of_iterations, one)
+      res = set_one_integer(unit, key_of_iterations, iter)
     end if
     if (present(time)) then
-      res = begin(unit, GmfTime, 1)
-      res = set_one_real(unit, GmfTime, time)
+      res = begin(unit, key_of_time, one)
+      res = set_one_real(unit, key_of_time, time)
     end if
     if (present(fieldNames)) then
-      res = begin(unit, GmfReferenceStrings, min(NmbFields, size(fieldNames)))
-      do field = 1, min(NmbFields, size(fieldNames))
-        res = set_string(unit, GmfKey, field, fieldNames(field), len_trim(fieldNames(field)))
+      named = min(NmbFields, size(fieldNames, kind=int32))
+      res = begin(unit, key_of_names, named)
+      do field = one, named
+        length = len_trim(fieldNames(field), int32)
+        res = set_string(unit, GmfKey, field, fieldNames(field), length)
       end do
     end if
     if (size(fields) < NmbFields) then
@@ -244,14 +251,14 @@ contains
     type(array) :: line
     line = array(integers=c_loc(Tab), stride=size(Tab), length=size(Tab))
     if (present(Ref)) line%references = c_loc(Ref)
-    res = move_line(unit, GmfRead, GmfKey, line)
+    res = move_line(unit, reading, GmfKey, line)
   end function
 
   integer(int32) function get_one_integer(unit, GmfKey, Tab) result(res)
     integer(int64), intent(in) :: unit
     integer(int32), intent(in) :: GmfKey
     integer(int32), intent(inout), target :: Tab
-    res = move_line(unit, GmfRead, GmfKey, array(integers=c_loc(Tab), stride=1, length=1))
+    res = move_line(unit, reading, GmfKey, array(integers=c_loc(Tab), stride=1, length=1))
   end function
 
   integer(int32) function get_table_integers(unit, GmfKey, ad0, ad1, Tab, Ref) result(res)
@@ -259,7 +266,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1
     integer(int32), intent(inout), contiguous, target :: Tab(:, :)
     integer(int32), intent(inout), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfRead, GmfKey, ad0, ad1, &
+    res = block_with(unit, reading, GmfKey, ad0, ad1, &
       array(integers=c_loc(Tab), stride=size(Tab, 1), length=size(Tab, kind=int64)), Ref)
   end function
 
@@ -268,7 +275,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1, strd
     integer(int32), intent(inout), contiguous, target :: Tab(:)
     integer(int32), intent(inout), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfRead, GmfKey, ad0, ad1, &
+    res = block_with(unit, reading, GmfKey, ad0, ad1, &
       array(integers=c_loc(Tab), stride=strd, length=size(Tab, kind=int64)), Ref)
   end function
 
@@ -280,14 +287,14 @@ contains
     type(array) :: line
     line = array(reals=c_loc(Tab), stride=size(Tab), length=size(Tab))
     if (present(Ref)) line%references = c_loc(Ref)
-    res = move_line(unit, GmfRead, GmfKey, line)
+    res = move_line(unit, reading, GmfKey, line)
   end function
 
   integer(int32) function get_one_real(unit, GmfKey, Tab) result(res)
     integer(int64), intent(in) :: unit
     integer(int32), intent(in) :: GmfKey
     real(real64), intent(inout), target :: Tab
-    res = move_line(unit, GmfRead, GmfKey, array(reals=c_loc(Tab), stride=1, length=1))
+    res = move_line(unit, reading, GmfKey, array(reals=c_loc(Tab), stride=1, length=1))
   end function
 
   integer(int32) function get_table_reals(unit, GmfKey, ad0, ad1, Tab, Ref) result(res)
@@ -295,7 +302,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1
     real(real64), intent(inout), contiguous, target :: Tab(:, :)
     integer(int32), intent(inout), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfRead, GmfKey, ad0, ad1, &
+    res = block_with(unit, reading, GmfKey, ad0, ad1, &
       array(reals=c_loc(Tab), stride=size(Tab, 1), length=size(Tab, kind=int64)), Ref)
   end function
 
@@ -304,7 +311,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1, strd
     real(real64), intent(inout), contiguous, target :: Tab(:)
     integer(int32), intent(inout), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfRead, GmfKey, ad0, ad1, &
+    res = block_with(unit, reading, GmfKey, ad0, ad1, &
       array(reals=c_loc(Tab), stride=strd, length=size(Tab, kind=int64)), Ref)
   end function
 
@@ -316,14 +323,14 @@ contains
     type(array) :: line
     line = array(integers=c_loc(Tab), stride=size(Tab), length=size(Tab))
     if (present(Ref)) line%references = c_loc(Ref)
-    res = move_line(unit, GmfWrite, GmfKey, line)
+    res = move_line(unit, writing, GmfKey, line)
   end function
 
   integer(int32) function set_one_integer(unit, GmfKey, Tab) result(res)
     integer(int64), intent(in) :: unit
     integer(int32), intent(in) :: GmfKey
     integer(int32), intent(in), target :: Tab
-    res = move_line(unit, GmfWrite, GmfKey, array(integers=c_loc(Tab), stride=1, length=1))
+    res = move_line(unit, writing, GmfKey, array(integers=c_loc(Tab), stride=1, length=1))
   end function
 
   integer(int32) function set_table_integers(unit, GmfKey, ad0, ad1, Tab, Ref) result(res)
@@ -331,7 +338,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1
     integer(int32), intent(in), contiguous, target :: Tab(:, :)
     integer(int32), intent(in), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfWrite, GmfKey, ad0, ad1, &
+    res = block_with(unit, writing, GmfKey, ad0, ad1, &
       array(integers=c_loc(Tab), stride=size(Tab, 1), length=size(Tab, kind=int64)), Ref)
   end function
 
@@ -340,7 +347,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1, strd
     integer(int32), intent(in), contiguous, target :: Tab(:)
     integer(int32), intent(in), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfWrite, GmfKey, ad0, ad1, &
+    res = block_with(unit, writing, GmfKey, ad0, ad1, &
       array(integers=c_loc(Tab), stride=strd, length=size(Tab, kind=int64)), Ref)
   end function
 
@@ -352,14 +359,14 @@ contains
     type(array) :: line
     line = array(reals=c_loc(Tab), stride=size(Tab), length=size(Tab))
     if (present(Ref)) line%references = c_loc(Ref)
-    res = move_line(unit, GmfWrite, GmfKey, line)
+    res = move_line(unit, writing, GmfKey, line)
   end function
 
   integer(int32) function set_one_real(unit, GmfKey, Tab) result(res)
     integer(int64), intent(in) :: unit
     integer(int32), intent(in) :: GmfKey
     real(real64), intent(in), target :: Tab
-    res = move_line(unit, GmfWrite, GmfKey, array(reals=c_loc(Tab), stride=1, length=1))
+    res = move_line(unit, writing, GmfKey, array(reals=c_loc(Tab), stride=1, length=1))
   end function
 
   integer(int32) function set_table_reals(unit, GmfKey, ad0, ad1, Tab, Ref) result(res)
@@ -367,7 +374,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1
     real(real64), intent(in), contiguous, target :: Tab(:, :)
     integer(int32), intent(in), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfWrite, GmfKey, ad0, ad1, &
+    res = block_with(unit, writing, GmfKey, ad0, ad1, &
       array(reals=c_loc(Tab), stride=size(Tab, 1), length=size(Tab, kind=int64)), Ref)
   end function
 
@@ -376,7 +383,7 @@ contains
     integer(int32), intent(in) :: GmfKey, ad0, ad1, strd
     real(real64), intent(in), contiguous, target :: Tab(:)
     integer(int32), intent(in), optional, contiguous, target :: Ref(:)
-    res = block_with(unit, GmfWrite, GmfKey, ad0, ad1, &
+    res = block_with(unit, writing, GmfKey, ad0, ad1, &
       array(reals=c_loc(Tab), stride=strd, length=size(Tab, kind=int64)), Ref)
   end function
 

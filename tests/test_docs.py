@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import sys
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,7 @@ from programs import (
     run_rust,
     saved,
 )
+from python_package import installed
 from test_packaging import packages
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -35,6 +37,16 @@ def try_c(code):
     run("mpicc", "-std=c99", *WARNINGS, f"-I{INCLUDE}", saved("sample.c", code), *flags)
     if is_program:
         assert run("./sample").stderr == ""
+
+
+def try_cpp(code):
+    run("c++", "-std=c++14", *WARNINGS, f"-I{INCLUDE}", saved("sample.cpp", code), *LINK)
+    assert run("./a.out").stderr == ""
+
+
+def try_python(code):
+    result = run(sys.executable, "-c", code, env={"PYTHONPATH": installed()})
+    assert result.stdout == "6 tetrahedra\n"
 
 
 def try_fortran(code):
@@ -75,7 +87,8 @@ def test_sample(language, code):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_and_names(page):
     text = page.read_text()
-    interface = "".join(map(Path.read_text, [*INCLUDE.iterdir(), *(ROOT / "vendored").iterdir()]))
+    sources = [*INCLUDE.rglob("*.*"), *(ROOT / "vendored").iterdir()]
+    interface = "".join(map(Path.read_text, sources))
     for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
         target = (page.parent / file if file else page).read_text()
         titles = re.findall(r"^#+ (.*)", re.sub("[',]", "", target).lower(), re.M)

@@ -13,12 +13,14 @@ GFORTRAN = ["gfortran", "-std=f2018", "-fcheck=all,no-array-temps", *WARNINGS]
 GFORTRAN += ["-Wno-unused-parameter", "-Wno-compare-reals"]
 FLANG = ["flang-new-19", "-Werror"]
 LONG = ["-fdefault-integer-8"]
+# gfortran warns of any plain `use iso_fortran_env` under that flag, with a warning without a name.
+STORAGE = ["-Wno-error"]
 
 # How the modules are compiled, and how the program. An installed module has no flag of the user's.
 COMPILERS = {
     "gfortran": (GFORTRAN, GFORTRAN),
     "long-program": (GFORTRAN, GFORTRAN + LONG),
-    "all-long": (GFORTRAN + LONG, GFORTRAN + LONG),
+    "all-long": (GFORTRAN + LONG + STORAGE, GFORTRAN + LONG),
     "flang": (FLANG, FLANG),
 }
 MODULES = [

@@ -48,7 +48,7 @@ def test_the_bytes_and_the_mesh_are_those_of_a_file(ending):
 def test_the_error_is_that_of_a_file(ending):
     convert(CUBE, f"whole.{ending}")
     content = Path(f"whole.{ending}").read_bytes()
-    cut = content[: len(content) * 2 // 3 + 1]
+    cut = content[: len(content) * 2 // 5 + 1]
     Path(f"cut.{ending}").write_bytes(cut)
 
     messages = []

@@ -3,6 +3,7 @@
 import importlib
 import io
 import os
+import re
 import sys
 import threading
 import warnings
@@ -132,15 +133,17 @@ def test_a_solution_is_read_and_written_without_its_mesh(meshport):
 
 
 def test_time_steps_and_all_else_of_a_rich_file_come_back(meshport):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with pytest.warns(meshport.LossWarning) as losses:
         mesh = meshport.read(RICH)
         mesh.write("a.msh")
         meshport.write("b.msh", meshport.reorder(mesh, "rcm"))
 
-    assert len(mesh.steps) > 1 and mesh.cell_node_data
+    assert len(mesh.steps) > 1 and mesh.cell_node_data and len(mesh.periodic)
+    assert any("periodic pairs" in str(loss.message) for loss in losses)
+
+    rest = re.sub(r"\$Periodic.*\$EndPeriodic\n", "", RICH.read_text(), flags=re.DOTALL)
     for name in "ab":
-        assert "are equal" in run(TOOL, "diff", RICH, f"{name}.msh").stdout
+        assert "are equal" in run(TOOL, "diff", saved("rest.msh", rest), f"{name}.msh").stdout
 
 
 def test_steps_make_a_series(meshport):

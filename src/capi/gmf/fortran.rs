@@ -140,7 +140,7 @@ impl Solution for Addresses {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfopenmeshf77_(
+pub(super) unsafe extern "C" fn gmfopenmeshf77_(
     name: *const c_char,
     mode: *const c_int,
     version: *mut c_int,
@@ -152,25 +152,25 @@ unsafe extern "C" fn gmfopenmeshf77_(
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfclosemeshf77_(handle: *const i64) -> c_int {
+pub(super) unsafe extern "C" fn gmfclosemeshf77_(handle: *const i64) -> c_int {
     // SAFETY: Fortran passes the argument's address.
     calls::close(unsafe { narrow_handle(handle) })
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfcloseunfinishedmeshf77_(handle: *const i64) -> c_int {
+pub(super) unsafe extern "C" fn gmfcloseunfinishedmeshf77_(handle: *const i64) -> c_int {
     // SAFETY: Fortran passes the argument's address.
     calls::leave_unfinished(unsafe { value_at(handle) })
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfgotokwdf77_(handle: *const i64, keyword: *const c_int) -> c_int {
+pub(super) unsafe extern "C" fn gmfgotokwdf77_(handle: *const i64, keyword: *const c_int) -> c_int {
     // SAFETY: Fortran passes each argument's address.
     unsafe { keywords::go_to(narrow_handle(handle), value_at(keyword)) }
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfstatkwdf77_(
+pub(super) unsafe extern "C" fn gmfstatkwdf77_(
     handle: *const i64,
     keyword: *const c_int,
     fields: *mut c_int,
@@ -186,7 +186,7 @@ unsafe extern "C" fn gmfstatkwdf77_(
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfsetkwdf77_(
+pub(super) unsafe extern "C" fn gmfsetkwdf77_(
     handle: *const i64,
     keyword: *const c_int,
     rows: *const c_int,
@@ -203,7 +203,7 @@ unsafe extern "C" fn gmfsetkwdf77_(
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfsethonodesorderingf77_(
+pub(super) unsafe extern "C" fn gmfsethonodesorderingf77_(
     handle: *const i64,
     keyword: *const c_int,
     mine: *mut c_int,
@@ -326,7 +326,7 @@ unsafe extern "C" fn gmfgetreferencestringf77_(
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn gmfsetreferencestringf77_(
+pub(super) unsafe extern "C" fn gmfsetreferencestringf77_(
     handle: *const i64,
     keyword: *const c_int,
     reference: *const c_int,

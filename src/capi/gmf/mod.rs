@@ -16,6 +16,7 @@ mod checked;
 mod constants;
 mod file;
 mod fortran;
+mod fortran_aliases;
 mod fortran_modules;
 mod generation;
 mod groups;
