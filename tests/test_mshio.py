@@ -102,6 +102,21 @@ def test_version_2_gets_entities_from_its_labels():
     )
 
 
+def test_version_2_keeps_an_element_that_is_repeated_turned_over():
+    nodes = "$Nodes\n3\n1 0 0 0\n2 1 0 0\n3 0 1 0\n$EndNodes\n"
+    elements = "$Elements\n2\n1 2 2 6 4 1 2 3\n2 2 2 8 4 1 3 2\n$EndElements\n"
+    spec = spec_of(saved("a.msh", f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{nodes}{elements}"))
+
+    assert spec["element_block"] == ["2 4 2 2 [ 1 1 2 3 2 1 3 2 ]"]
+    assert numbers(spec["surface"][0])[1].tolist() == [6, 8]
+
+
+@pytest.mark.parametrize("version", ["2.2", "4.1"])
+def test_version_2_is_saved_with_the_nodes_that_mshio_reads(version):
+    spec_of(ROOT / f"tests/samples/rich-{version}.msh", "b.msh", "2.2", 0)
+    assert "\n$Nodes\n" in Path("b.msh").read_text()
+
+
 def test_each_failure_has_its_exception():
     text = (ROOT / "tests/samples/rich-4.1.msh").read_text()
 

@@ -70,7 +70,7 @@ impl Output {
     }
 
     /// Starts a file that is not compressed, whatever its name.
-    pub(crate) fn create_plain(path: &Path) -> Result<Self> {
+    fn create_plain(path: &Path) -> Result<Self> {
         let target = Target::create(path).map_err(|cause| Error::io(path, "create", &cause))?;
         Ok(Self::new(path, target))
     }

@@ -63,6 +63,7 @@ mod nodes;
 mod numbering;
 mod partition;
 mod reader;
+mod regroup;
 mod renumber;
 mod reorder;
 mod repeats;

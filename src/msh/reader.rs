@@ -185,11 +185,12 @@ impl Reader {
     ) -> Result<()> {
         let block = self.stored_elements(block)?;
 
-        if let Some(both) = block.tags_and_nodes() {
-            return self.read("$Elements", [both], first, target);
-        }
-        self.read("$Elements", [block.tags()], first, target.select(0..1))?;
-        self.read("$Elements", [block.nodes()], first, target.select(1..1 + block.header.nodes))
+        let (part, label_count) = block.tags_to_nodes();
+        let labels = std::iter::repeat_n(None, label_count);
+        let nodes = (1..=block.header.nodes).map(Some);
+
+        let order = memory::collect([Some(0)].into_iter().chain(labels).chain(nodes))?;
+        self.read("$Elements", [part], first, target.reordered(&order))
     }
 
     fn stored_nodes(&self, block: usize) -> Result<&StoredNodes> {
@@ -214,6 +215,11 @@ impl Reader {
 
     pub(super) fn lookup(&self) -> Result<&Lookup> {
         self.naming_file(|| self.lookup.get_or_make(|| Lookup::new(&self.contents)))
+    }
+
+    /// For after a change of the blocks or the model.
+    pub(super) fn forget_lookup(&mut self) {
+        self.lookup.clear();
     }
 
     /// Names the file in an error that does not know it, such as a lack of memory.

@@ -93,11 +93,11 @@ impl StoredElements {
         self.table.part(self.node_column..self.node_column + self.header.nodes)
     }
 
-    /// Both, unless labels stand between them, as before version 4.
-    pub(super) fn tags_and_nodes(&self) -> Option<Part<'_>> {
+    /// Both, and the number of labels that stand between them before version 4.
+    pub(super) fn tags_to_nodes(&self) -> (Part<'_>, usize) {
         let column = self.tag_columns[0];
-        let is_adjacent = self.node_column == column + 1;
-        is_adjacent.then(|| self.table.part(column..self.node_column + self.header.nodes))
+        let part = self.table.part(column..self.node_column + self.header.nodes);
+        (part, self.node_column - column - 1)
     }
 
     /// Puts some rows of a loaded block in place of those in the file.

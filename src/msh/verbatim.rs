@@ -3,19 +3,16 @@
 //! That interface has the shape of version 4.1 for every file, and arranges nothing for other
 //! programs. What it has no place for is a `Rest`, which goes from a load to a save unseen.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::mem::take;
 use std::path::Path;
 
 use super::copies::TryClone;
 use super::layout::Blocks;
-use super::model::{
-    ElementBlock, ElementHeader, Entity, Format, Id, Mesh, Model, NodeBlock, NodeHeader, Version,
-};
+use super::model::{ElementBlock, Format, Mesh, Model, Version};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::io::Output;
-use crate::{Encoding, Loss, MemoryFile, memory};
+use crate::{Loss, memory};
 
 /// A file that has been opened as blocks.
 pub struct Opened {
@@ -34,16 +31,14 @@ pub struct Rest {
 }
 
 /// Opens a file of any version.
-pub fn open(reader: Reader) -> Result<Opened> {
+pub fn open(mut reader: Reader) -> Result<Opened> {
     let origin = reader.format();
     let format = Format { version: origin.version.writable(), ..origin };
 
     let rest = reader.naming_file(|| Rest::of(reader.model(), origin))?;
-    if origin.version >= Version::V40 {
-        return Ok(Opened { reader, format, rest });
+    if origin.version < Version::V40 {
+        reader.regroup().map_err(|error| error.in_file(reader.path()))?;
     }
-
-    let reader = reader.naming_file(|| in_blocks(&reader))?;
     Ok(Opened { reader, format, rest })
 }
 
@@ -109,115 +104,4 @@ impl Rest {
         mesh.memo.encoding = Some(self.origin.encoding);
         Ok(())
     }
-}
-
-/// A reader of the same mesh in version 4.1.
-fn in_blocks(reader: &Reader) -> Result<Reader> {
-    let mut old = reader.load()?;
-
-    let mut mesh = Mesh { data: take(&mut old.data), ..Mesh::default() };
-    mesh.model.names = take(&mut old.model.names);
-    mesh.model.entities = entities_of(&old.elements)?;
-    mesh.elements = runs_of_elements(old.elements)?;
-    mesh.nodes = runs_of_nodes(&old.nodes, &mesh.elements)?;
-
-    let copy = MemoryFile::new(reader.path());
-    let mut output = Output::create_plain(copy.as_ref())?;
-    let format = Format { version: Version::V41, encoding: Encoding::Binary };
-
-    mesh.write_to(&mut output, format, Blocks::Verbatim)?;
-    output.commit()?;
-    Reader::open(&copy)
-}
-
-/// An element with one label has that as its entity, and one with none has 1.
-fn entity_of(header: &ElementHeader) -> Id {
-    let tag = match header.missing_labels {
-        0 => header.entity.tag,
-        1 => header.physicals.first().copied().unwrap_or(0),
-        _ => 1,
-    };
-    Id { tag, ..header.entity }
-}
-
-/// Each has the groups of all its elements, with 0 for those that have none.
-fn entities_of(blocks: &[ElementBlock]) -> Result<Vec<Entity>> {
-    let mut groups: BTreeMap<Id, BTreeSet<i32>> = BTreeMap::new();
-
-    for ElementBlock { header, .. } in blocks.iter().filter(|all| all.header.missing_labels == 0) {
-        let own = memory::tree_entry(&mut groups, header.entity)?.or_default();
-        for &group in if header.physicals.is_empty() { &[0][..] } else { &header.physicals } {
-            memory::tree_add(own, group)?;
-        }
-    }
-
-    memory::collect_results(groups.into_iter().map(|(id, groups)| {
-        Ok(Entity { id, physicals: memory::collect(groups)?, ..Entity::default() })
-    }))
-}
-
-/// Joins neighbours of one entity and type. An element comes as often as the file has it.
-fn runs_of_elements(blocks: Vec<ElementBlock>) -> Result<Vec<ElementBlock>> {
-    let mut runs: Vec<ElementBlock> = Vec::new();
-
-    for block in blocks {
-        let header = ElementHeader::new(block.header.kind, entity_of(&block.header).tag);
-        header.kind.fixed_nodes()?;
-        let (tags, nodes) = with_repeats(block)?;
-
-        match runs.last_mut() {
-            Some(run) if run.header == header => {
-                memory::extend_from_slice(&mut run.tags, &tags)?;
-                memory::extend_from_slice(&mut run.nodes, &nodes)?;
-            }
-            _ => memory::push(&mut runs, ElementBlock::new(header, tags, nodes))?,
-        }
-    }
-    Ok(runs)
-}
-
-fn with_repeats(block: ElementBlock) -> Result<(Vec<i64>, Vec<i64>)> {
-    if block.repeated_tags.is_empty() {
-        return Ok((block.tags, block.nodes));
-    }
-
-    let mut tags = Vec::new();
-    let mut nodes = Vec::new();
-    let repeats = block.repeated_tags.chunks(block.repeated_tags.len() / block.tags.len());
-
-    for (row, (first, others)) in block.tags.iter().zip(repeats).enumerate() {
-        for &tag in [first].into_iter().chain(others) {
-            memory::push(&mut tags, tag)?;
-            memory::extend_from_slice(&mut nodes, block.nodes_of(row))?;
-        }
-    }
-    Ok((tags, nodes))
-}
-
-/// A node has the entity of the last element on it. Neighbours of one entity make a block.
-fn runs_of_nodes(blocks: &[NodeBlock], elements: &[ElementBlock]) -> Result<Vec<NodeBlock>> {
-    let mut entities: HashMap<i64, Id, foldhash::fast::RandomState> = HashMap::default();
-    for block in elements {
-        for &node in &block.nodes {
-            memory::reserve_map(&mut entities, 1)?;
-            entities.insert(node, block.header.entity);
-        }
-    }
-
-    let mut runs: Vec<NodeBlock> = Vec::new();
-    for block in blocks {
-        for (&tag, values) in block.tags.iter().zip(block.values.chunks(block.header.width())) {
-            let entity = Some(entities.get(&tag).copied().unwrap_or_default());
-
-            if runs.last().is_none_or(|run| run.header.entity != entity) {
-                let header = NodeHeader { entity, parameters: 0 };
-                memory::push(&mut runs, NodeBlock { header, ..NodeBlock::default() })?;
-            }
-
-            let run = runs.last_mut().expect("there is one by now");
-            memory::push(&mut run.tags, tag)?;
-            memory::extend_from_slice(&mut run.values, &values[..3])?;
-        }
-    }
-    Ok(runs)
 }

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use super::layout::{Layout, Piece};
+use super::layout::{Blocks, Layout, Piece};
 use super::limits;
 use super::model::{ElementHeader, Format, Id, Mesh, NodeBlock, NodeHeader, Version};
 use super::sink::Sink;
@@ -42,7 +42,8 @@ pub(super) fn write(
     }
     let wholes = Wholes(mesh.model.parents()?);
 
-    let is_parametric = suits_parametric_nodes(mesh);
+    // MshIO reads only `$Nodes`.
+    let is_parametric = layout.blocks != Blocks::Verbatim && suits_parametric_nodes(mesh);
     if has_parameters(mesh) && !is_parametric {
         losses.push(Loss::attributes("the parametric coordinates"));
     }
