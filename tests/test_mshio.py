@@ -111,6 +111,11 @@ def test_version_2_keeps_an_element_that_is_repeated_turned_over():
     assert numbers(spec["surface"][0])[1].tolist() == [6, 8]
 
 
+def test_version_2_keeps_the_order_of_its_elements():
+    blocks = spec_of(ROOT / "tests/samples/rich-2.2.msh")["element_block"]
+    assert [numbers(block)[1][0] for block in blocks] == [1, 4, 6]
+
+
 @pytest.mark.parametrize("version", ["2.2", "4.1"])
 def test_version_2_is_saved_with_the_nodes_that_mshio_reads(version):
     spec_of(ROOT / f"tests/samples/rich-{version}.msh", "b.msh", "2.2", 0)

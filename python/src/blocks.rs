@@ -6,7 +6,7 @@ use meshport::Encoding;
 use meshport::msh::verbatim::{self, Opened};
 use meshport::msh::{
     Data, DataKind, ElementBlock, ElementHeader, ElementType, Entity, Format, Id, Mesh, NodeBlock,
-    Reader, Version,
+    Version,
 };
 use pyo3::prelude::*;
 
@@ -75,10 +75,9 @@ pub fn element_type(code: i32) -> Option<(usize, usize)> {
 #[pyfunction]
 pub fn load_blocks(python: Python<'_>, path: PathBuf) -> PyResult<(FileRecord, Vec<String>)> {
     let (mesh, format, rest, blemishes) = detached(python, || {
-        let reader = Reader::open(path)?;
+        let Opened { reader, format, rest } = verbatim::open(&path)?;
         let blemishes = reader.blemishes().iter().map(ToString::to_string).collect();
 
-        let Opened { reader, format, rest } = verbatim::open(reader)?;
         Ok((reader.load()?, format, rest, blemishes))
     })?;
 

@@ -9,6 +9,7 @@ use super::borders::{Counted, is_first_section};
 use super::cursor::{Body, Cursor};
 use super::dialect::Dialect;
 use super::forgiven::{Flaw, Forgiven, Mend};
+use super::legacy::Order;
 use super::lines::Lines;
 use super::model::{DataKind, Id, Model, Scheme, Version};
 use super::stored::{StoredData, StoredElements, StoredNodes};
@@ -62,8 +63,8 @@ pub(crate) fn holds_first_section(text: &[u8]) -> bool {
 }
 
 /// Walks the whole file.
-pub(super) fn index(source: &Source) -> Result<Index> {
-    let mut walk = Walk::new(source);
+pub(super) fn index(source: &Source, order: Order) -> Result<Index> {
+    let mut walk = Walk::new(source, order);
 
     let head = source.head(HEAD_BYTES)?;
     if !looks_like_msh(&head) && !walk.lines().pass_banner()? {
@@ -97,6 +98,7 @@ type ReadModel = fn(&mut Cursor<'_>, &mut Model) -> Result<()>;
 
 struct Walk<'a> {
     source: &'a Source,
+    order: Order,
     indexer: Indexer<'a>,
     /// Goes back over a section that the indexer has counted.
     spare: Scanner,
@@ -111,9 +113,10 @@ struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    fn new(source: &'a Source) -> Self {
+    fn new(source: &'a Source, order: Order) -> Self {
         Self {
             source,
+            order,
             indexer: Indexer::new(source, Scanner::default()),
             spare: Scanner::default(),
             dialect: None,
@@ -297,7 +300,11 @@ impl<'a> Walk<'a> {
 
     fn legacy_elements(&mut self) -> Result<Counted> {
         let count = self.lines().count()?;
-        self.body(Form::Bulk, |cursor, found| legacy::elements(cursor, count, &mut found.elements))
+        let order = self.order;
+
+        self.body(Form::Bulk, |cursor, found| {
+            legacy::elements(cursor, count, order, &mut found.elements)
+        })
     }
 
     fn data(&mut self, kind: DataKind) -> Result<Counted> {

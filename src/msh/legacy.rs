@@ -16,14 +16,25 @@ use crate::error::Result;
 use crate::memory;
 use crate::rows::Layout;
 
+/// In which order the elements of such a file come.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Order {
+    /// Like elements stand together, and each comes once.
+    #[default]
+    Gathered,
+    /// The file's own, however many blocks that takes.
+    OfFile,
+}
+
 /// Finds the blocks of a section of `count` rows, and moves the cursor to its end.
 pub(super) fn elements(
     cursor: &mut Cursor<'_>,
     count: u64,
+    order: Order,
     found: &mut Vec<StoredElements>,
 ) -> Result<()> {
     let mut rows = Rows::new(cursor, count);
-    let Runs { mut blocks, is_scattered, mut mixed, .. } = Runs::find(&mut rows)?;
+    let Runs { mut blocks, is_scattered, mut mixed, .. } = Runs::find(&mut rows, order)?;
 
     if !mixed.is_empty() && !legacy_loaded::may_repeat(Rows::new(cursor, count), &mixed)? {
         mixed.clear();
@@ -43,6 +54,7 @@ pub(super) fn elements(
 /// The runs of like elements in a section, and the signs that they will not do as its blocks.
 #[derive(Default)]
 struct Runs {
+    order: Order,
     blocks: Vec<StoredElements>,
     /// Set if there were too many to keep. `blocks` is then incomplete.
     is_scattered: bool,
@@ -54,8 +66,8 @@ struct Runs {
 }
 
 impl Runs {
-    fn find(rows: &mut Rows<'_>) -> Result<Self> {
-        let mut runs = Self::default();
+    fn find(rows: &mut Rows<'_>, order: Order) -> Result<Self> {
+        let mut runs = Self { order, ..Self::default() };
         let mut previous = None;
         let mut previous_end = 0;
 
@@ -80,11 +92,13 @@ impl Runs {
 
     /// Starts a run with `length` elements, of which `first` is the first.
     fn start(&mut self, rows: &Rows<'_>, first: &Element, length: u64) -> Result<()> {
-        self.note_groups(&first.header)?;
+        if self.order == Order::Gathered {
+            self.note_groups(&first.header)?;
 
-        if self.blocks.len() == MOST_RUNS {
-            self.blocks.clear();
-            self.is_scattered = true;
+            if self.blocks.len() == MOST_RUNS {
+                self.blocks.clear();
+                self.is_scattered = true;
+            }
         }
 
         let run = StoredElements {

@@ -430,7 +430,7 @@ mod tests {
     #[test]
     fn before_version_2_2_the_third_label_is_the_partition() {
         assert_eq!(split(Version::V21, &[2, 9]), [vec![2], vec![9]]);
-        assert_eq!(split(Version::V20, &[0]), [vec![], vec![]]);
+        assert_eq!(split(Version::V20, &[0]), [[0; 0]; 2]);
     }
 
     #[test]

@@ -11,6 +11,7 @@ use super::cached::Cached;
 use super::dialect::Dialect;
 use super::index::{self, Contents, Index};
 use super::kept_values::KeptValues;
+use super::legacy::Order;
 use super::lookup::Lookup;
 use super::model::{DataHeader, ElementHeader, Format, Model, NodeHeader};
 use super::numbering::Numbering;
@@ -51,8 +52,12 @@ impl Reader {
     }
 
     pub(crate) fn from_source(source: Source) -> Result<Self> {
+        Self::in_order(source, Order::Gathered)
+    }
+
+    pub(super) fn in_order(source: Source, order: Order) -> Result<Self> {
         let source = source.into_text()?;
-        let Index { dialect, contents, tokens } = index::index(&source)?;
+        let Index { dialect, contents, tokens } = index::index(&source, order)?;
 
         let mut reader = Self {
             source,

@@ -8,10 +8,11 @@ use std::path::Path;
 
 use super::copies::TryClone;
 use super::layout::Blocks;
+use super::legacy::Order;
 use super::model::{ElementBlock, Format, Mesh, Model, Version};
 use super::reader::Reader;
 use crate::error::Result;
-use crate::io::Output;
+use crate::io::{Output, Source};
 use crate::{Loss, memory};
 
 /// A file that has been opened as blocks.
@@ -31,7 +32,8 @@ pub struct Rest {
 }
 
 /// Opens a file of any version.
-pub fn open(mut reader: Reader) -> Result<Opened> {
+pub fn open(path: &Path) -> Result<Opened> {
+    let mut reader = Reader::in_order(Source::open(path)?, Order::OfFile)?;
     let origin = reader.format();
     let format = Format { version: origin.version.writable(), ..origin };
 

@@ -22,7 +22,7 @@ pub(super) fn writable_format(tenths: c_int, is_binary: c_int) -> Result<msh::Fo
     }
 }
 
-pub(super) fn open_reader(path: &Path) -> Result<Reader> {
+fn open_reader(path: &Path) -> Result<Reader> {
     let reader = Reader::open(path)?;
 
     errors::warn_of(reader.blemishes());

@@ -5,8 +5,9 @@ use std::ffi::{c_char, c_int, c_void};
 
 use super::arguments::{data_kind, element_kind, first_row, place};
 use super::file::{Msh, Writer};
-use super::open::{open_reader, writable_format};
+use super::open::writable_format;
 use crate::capi::buffer::Buffer;
+use crate::capi::errors;
 use crate::capi::family::Format;
 use crate::capi::pointers::{self, give, natural};
 use crate::error::{Error, Result};
@@ -40,7 +41,8 @@ pub unsafe extern "C" fn MshOpenVerbatim(
     let path = unsafe { pointers::path(path) };
 
     Msh::open(path, |path| {
-        let Opened { reader, format, rest: found } = verbatim::open(open_reader(path)?)?;
+        let Opened { reader, format, rest: found } = verbatim::open(path)?;
+        errors::warn_of(reader.blemishes());
 
         let mut kept = 0;
         if let Some(found) = found.filter(|_| !rest.is_null()) {
