@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import vtk_files
 from gmsh_files import mixed, save, session
 from grids import cube, gmf, gmf_text, shuffled, solution
 from programs import TOOL, convert, program, run, saved, tables
@@ -142,3 +143,20 @@ def test_fortran():
     points, cells = cube(2)
     gmf("in.mesh", points, Tetrahedra=cells)
     assert "inverted" in run(program("check_mesh.f90")).stdout
+
+
+def test_a_mesh_in_memory_is_written_with_its_references_and_fields():
+    points, cells = cube(1)
+    references = np.arange(1, len(cells) + 1)
+    mesh = in_memory(points, cells)
+
+    api.MeshportMeshSetReferences(mesh, api.MeshportTetrahedra, references)
+    api.MeshportMeshSetField(mesh, api.MeshportVertices, "place", api.GmfVec, points)
+    with pytest.raises(Failure):
+        api.MeshportMeshSetField(mesh, api.MeshportVertices, "short", api.GmfVec, points[1:])
+    api.MeshportMeshWrite(mesh, "cube.vtu")
+
+    seen = vtk_files.seen(vtk_files.read("cube.vtu"))
+    assert seen.point_data["place"].tolist() == points.tolist()
+    assert seen.cell_data["reference"].tolist() == references.tolist()
+    assert "short" not in seen.point_data
