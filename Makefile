@@ -11,7 +11,10 @@ demo: build
 		-lm -lpthread -ldl -o target/demo
 	target/demo "$(MESH)" target/demo.sol
 
-test: lint build
+# The library is compiled while the tools are fetched.
+test:
+	$(MAKE) -j2 tools build
+	$(MAKE) lint
 	cargo test --locked
 	$(VENV)/bin/pytest -n 2
 

@@ -53,7 +53,10 @@ def test_find_package(prefix, way):
         mpirun(2, "build/parts", "read", CUBE, 8, "graph")
 
 
-def test_fetch_content():
+def test_fetch_content(monkeypatch):
+    # Optimising would take minutes, and show nothing about the packaging.
+    monkeypatch.setenv("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0")
+
     consume(as_repository(Path("origin")), f"-DMESHPORT_CARGO_TARGET_DIR={ROOT / 'target/fetched'}")
     assert mpirun(2, "build/heat", CUBE, 3, "out.solb", "out.pvtu").stdout.startswith("heat ")
     assert "needs PT-Scotch" in mpirun(2, "build/parts", "read", CUBE, 8, "graph", status=1).stderr

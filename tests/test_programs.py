@@ -26,7 +26,7 @@ def test_fortran_90_by_keyword_and_in_parallel():
 
 def test_fortran_reaches_no_variadic_call():
     used = run("nm", "--undefined-only", fortran_modules() / "libmodules.a").stdout
-    assert "gmfopenmeshf77_" in used and " Gmf" not in used
+    assert "meshport_fortran_open" in used and " Gmf" not in used
     defined = run("nm", "--dynamic", RELEASE / "libmeshport.so").stdout
     assert defined.count("f77_") == 13
 

@@ -1,7 +1,8 @@
 //! libMeshb's entry points for Fortran. None is variadic, and none goes through a variadic call.
 //!
 //! They take everything by address. A string's length comes last; it is read as an `int`, which
-//! also suits compilers that pass a `size_t`.
+//! also suits compilers that pass a `size_t`. `fortran_aliases` gives libMeshb's names to those
+//! that start with `meshport_fortran`.
 
 use std::ffi::{c_char, c_int, c_void};
 
@@ -140,7 +141,7 @@ impl Solution for Addresses {
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfopenmeshf77_(
+pub(super) unsafe extern "C" fn meshport_fortran_open(
     name: *const c_char,
     mode: *const c_int,
     version: *mut c_int,
@@ -152,25 +153,28 @@ pub(super) unsafe extern "C" fn gmfopenmeshf77_(
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfclosemeshf77_(handle: *const i64) -> c_int {
+pub(super) unsafe extern "C" fn meshport_fortran_close(handle: *const i64) -> c_int {
     // SAFETY: Fortran passes the argument's address.
     calls::close(unsafe { narrow_handle(handle) })
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfcloseunfinishedmeshf77_(handle: *const i64) -> c_int {
+pub(super) unsafe extern "C" fn meshport_fortran_leave(handle: *const i64) -> c_int {
     // SAFETY: Fortran passes the argument's address.
     calls::leave_unfinished(unsafe { value_at(handle) })
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfgotokwdf77_(handle: *const i64, keyword: *const c_int) -> c_int {
+pub(super) unsafe extern "C" fn meshport_fortran_go_to(
+    handle: *const i64,
+    keyword: *const c_int,
+) -> c_int {
     // SAFETY: Fortran passes each argument's address.
     unsafe { keywords::go_to(narrow_handle(handle), value_at(keyword)) }
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfstatkwdf77_(
+pub(super) unsafe extern "C" fn meshport_fortran_describe(
     handle: *const i64,
     keyword: *const c_int,
     fields: *mut c_int,
@@ -186,7 +190,7 @@ pub(super) unsafe extern "C" fn gmfstatkwdf77_(
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfsetkwdf77_(
+pub(super) unsafe extern "C" fn meshport_fortran_begin(
     handle: *const i64,
     keyword: *const c_int,
     rows: *const c_int,
@@ -203,7 +207,7 @@ pub(super) unsafe extern "C" fn gmfsetkwdf77_(
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfsethonodesorderingf77_(
+pub(super) unsafe extern "C" fn meshport_fortran_ordering(
     handle: *const i64,
     keyword: *const c_int,
     mine: *mut c_int,
@@ -326,7 +330,7 @@ unsafe extern "C" fn gmfgetreferencestringf77_(
 }
 
 #[unsafe(no_mangle)]
-pub(super) unsafe extern "C" fn gmfsetreferencestringf77_(
+pub(super) unsafe extern "C" fn meshport_fortran_string(
     handle: *const i64,
     keyword: *const c_int,
     reference: *const c_int,

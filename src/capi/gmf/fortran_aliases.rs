@@ -1,6 +1,7 @@
-//! Second names for the Fortran 77 calls, which the Fortran 90 modules bind to.
+//! libMeshb's names for the Fortran 77 calls that the Fortran 90 modules use too.
 //!
-//! The modules also declare those calls as external, and Flang refuses one symbol under both.
+//! The modules declare these names as external, and Flang refuses to bind to them as well. So the
+//! calls have names of their own, which a vendored file does not replace either.
 
 use std::ffi::{c_char, c_int};
 
@@ -17,17 +18,17 @@ macro_rules! aliases {
 }
 
 aliases! {
-    meshport_fortran_open = gmfopenmeshf77_(
+    gmfopenmeshf77_ = meshport_fortran_open(
         name: *const c_char,
         mode: *const c_int,
         version: *mut c_int,
         dimension: *mut c_int,
         length: c_int
     ) -> i64;
-    meshport_fortran_close = gmfclosemeshf77_(handle: *const i64) -> c_int;
-    meshport_fortran_leave = gmfcloseunfinishedmeshf77_(handle: *const i64) -> c_int;
-    meshport_fortran_go_to = gmfgotokwdf77_(handle: *const i64, keyword: *const c_int) -> c_int;
-    meshport_fortran_describe = gmfstatkwdf77_(
+    gmfclosemeshf77_ = meshport_fortran_close(handle: *const i64) -> c_int;
+    gmfcloseunfinishedmeshf77_ = meshport_fortran_leave(handle: *const i64) -> c_int;
+    gmfgotokwdf77_ = meshport_fortran_go_to(handle: *const i64, keyword: *const c_int) -> c_int;
+    gmfstatkwdf77_ = meshport_fortran_describe(
         handle: *const i64,
         keyword: *const c_int,
         fields: *mut c_int,
@@ -36,7 +37,7 @@ aliases! {
         degree: *mut c_int,
         nodes: *mut c_int
     ) -> c_int;
-    meshport_fortran_begin = gmfsetkwdf77_(
+    gmfsetkwdf77_ = meshport_fortran_begin(
         handle: *const i64,
         keyword: *const c_int,
         rows: *const c_int,
@@ -45,13 +46,13 @@ aliases! {
         degree: *const c_int,
         nodes: *const c_int
     ) -> c_int;
-    meshport_fortran_ordering = gmfsethonodesorderingf77_(
+    gmfsethonodesorderingf77_ = meshport_fortran_ordering(
         handle: *const i64,
         keyword: *const c_int,
         mine: *mut c_int,
         in_file: *mut c_int
     ) -> c_int;
-    meshport_fortran_string = gmfsetreferencestringf77_(
+    gmfsetreferencestringf77_ = meshport_fortran_string(
         handle: *const i64,
         keyword: *const c_int,
         reference: *const c_int,
