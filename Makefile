@@ -11,12 +11,13 @@ demo: build
 		-lm -lpthread -ldl -o target/demo
 	target/demo "$(MESH)" target/demo.sol
 
-# The library is compiled while the tools are fetched.
+# Each step leaves a core idle at times, so several run side by side.
 test:
-	$(MAKE) -j2 tools build
-	$(MAKE) lint
-	cargo test --locked
-	$(VENV)/bin/pytest -n 2
+	$(MAKE) -j2 build lint
+	cargo test --locked --no-run
+	cargo test --locked > target/rust-tests.log 2>&1 & \
+		$(VENV)/bin/pytest -n 2; status=$$?; \
+		wait $$! || status=1; cat target/rust-tests.log; exit $$status
 
 lint: tools
 	cargo fmt --check

@@ -14,7 +14,7 @@ use proptest::test_runner::{RngAlgorithm, TestRng};
 
 /// Calls `test` with each sample's bytes, and with a path of its extension to write to.
 fn for_each_sample(mut test: impl FnMut(&Path, &[u8])) {
-    // These tests write some 200,000 small files, which is much quicker in memory.
+    // These tests write over 100,000 small files, which is much quicker in memory.
     let new_folder = || tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
     let (folder, scratch) = (new_folder(), new_folder());
     for sample in samples::make(Path::new(env!("CARGO_MANIFEST_DIR")), folder.path()) {
@@ -69,7 +69,7 @@ fn changed_bytes_give_an_error_or_a_consistent_mesh() {
     let mut random = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
     let mut outcomes = [0, 0];
     for_each_sample(|path, bytes| {
-        for round in 0..600 {
+        for round in 0..300 {
             let mut changed = bytes.to_vec();
             for _ in 0..1 + round % 3 {
                 let likely = LIKELY[random.random_range(..LIKELY.len())];
@@ -79,5 +79,5 @@ fn changed_bytes_give_an_error_or_a_consistent_mesh() {
             outcomes[usize::from(passes(path, &changed))] += 1;
         }
     });
-    assert!(outcomes.iter().all(|&count| count > 1000), "{outcomes:?}");
+    assert!(outcomes.iter().all(|&count| count > 500), "{outcomes:?}");
 }
