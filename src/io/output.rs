@@ -61,18 +61,12 @@ impl Output {
     /// Starts a file, which is compressed if its name ends in `.gz`.
     pub(crate) fn create(path: &Path) -> Result<Self> {
         let failed = |cause| Error::io(path, "create", &cause);
-        let mut output = Self::create_plain(path)?;
+        let mut output = Self::new(path, Target::create(path).map_err(failed)?);
 
         if path.extension().is_some_and(|last| last.eq_ignore_ascii_case("gz")) {
             output.uncompressed = Some(Box::new(output.target.scratch().map_err(failed)?));
         }
         Ok(output)
-    }
-
-    /// Starts a file that is not compressed, whatever its name.
-    fn create_plain(path: &Path) -> Result<Self> {
-        let target = Target::create(path).map_err(|cause| Error::io(path, "create", &cause))?;
-        Ok(Self::new(path, target))
     }
 
     /// A file without a name, in which to draft what this one will hold. It may be gone once
